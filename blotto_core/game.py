@@ -1,0 +1,143 @@
+"""What a game is: a graph, two starts and the rule for winning a site."""
+
+from collections.abc import Hashable, Mapping
+from typing import Any, Literal
+
+import networkx as nx
+import numpy as np
+
+from . import checks
+from .checks import Floats, InputError
+from .reach import Reach
+from .rules import Cyclic, Homogeneous, Robots, require_three_types
+
+Side = Literal["red", "blue"]
+SIDES: tuple[Side, Side] = ("red", "blue")
+
+
+class Game:
+    """One simultaneous step of two robot fleets on a graph. Red maximises.
+
+    Parameters
+    ----------
+    graph : networkx graph
+        Its nodes are the sites, and their order is the order of columns everywhere.
+    red, blue : array (types, sites)
+        The starts. One type may be a flat list, and a row may map sites to amounts.
+    threshold : float
+        The margin that wins a site outright (the paper's C), in the units of the starts.
+    robots : Homogeneous, Linear or Cyclic
+        Homogeneous by default.
+    weights : list or mapping, optional
+        What each site is worth. A site that a mapping leaves out is worth 1.
+    stay : bool
+        Whether a robot may remain where it is.
+    whole : bool
+        Whether robots are indivisible.
+    name : str, optional
+    """
+
+    def __init__(
+        self,
+        graph: nx.Graph,
+        red: Any,
+        blue: Any,
+        *,
+        threshold: float,
+        robots: Robots | None = None,
+        weights: Any = None,
+        stay: bool = True,
+        whole: bool = False,
+        name: str | None = None,
+    ) -> None:
+        if not isinstance(graph, nx.Graph):
+            raise InputError(f"graph must be a networkx graph, not {type(graph).__name__}")
+        if not len(graph):
+            raise InputError("the graph has no sites")
+        if robots is not None and not isinstance(robots, Robots):
+            raise InputError("robots must be Homogeneous(), Linear(strengths) or Cyclic(ratios)")
+        self.graph = nx.freeze(graph.copy())
+        self.sites: tuple[Hashable, ...] = tuple(graph)
+        self._column = {site: column for column, site in enumerate(self.sites)}
+        self.robots = robots or Homogeneous()
+        self.threshold = checks.positive(threshold, "threshold")
+        self.stay = checks.flag(stay, "stay")
+        self.whole = checks.flag(whole, "whole")
+        self.name = name
+        self.weights = checks.frozen(self._row({} if weights is None else weights, "weights", 1))
+        if not self.weights.any():
+            raise InputError("at least one site must have a weight above 0")
+        self.red = self._start(red, "red")
+        self.blue = self._start(blue, "blue")
+        self._reach = {side: self._reach_of(side) for side in SIDES}
+
+    def reach(self, side: Side) -> Reach:
+        """Return the reachable set of `"red"` or `"blue"`."""
+        checks.choice(side, "side", SIDES)
+        return self._reach[side]
+
+    def replace(self, **changes: Any) -> "Game":
+        """Return a game that differs in the given constructor arguments."""
+        names = ("graph", "red", "blue", "threshold", "robots", "weights", "stay", "whole", "name")
+        for key in changes:
+            checks.choice(key, "the argument to replace", names)
+        return Game(**{key: getattr(self, key) for key in names} | changes)
+
+    def __repr__(self) -> str:
+        title = f"{self.name!r}: " if self.name else ""
+        return f"<Game {title}{len(self.sites)} sites, {self.robots}, threshold {self.threshold:g}>"
+
+    def _row(self, given: Any, what: str, default: float) -> Floats:
+        if isinstance(given, Mapping):
+            for site in given:
+                if site not in self._column:
+                    raise InputError(f"{what} names an unknown site: {site!r}")
+            given = [given.get(site, default) for site in self.sites]
+        values = checks.listed(given, what)
+        if len(values) != len(self.sites):
+            raise InputError(f"{what} has {len(values)} entries for {len(self.sites)} sites")
+        return np.array(
+            [
+                checks.non_negative(value, f"{what} at site {site!r}")
+                for site, value in zip(self.sites, values, strict=True)
+            ]
+        )
+
+    def _start(self, given: Any, side: Side) -> Floats:
+        rows = [given] if isinstance(given, Mapping) else checks.listed(given, side)
+        if not any(isinstance(row, Mapping) or checks.is_list(row) for row in rows):
+            rows = [rows]
+        if isinstance(self.robots, Cyclic):
+            require_three_types(len(rows), side)
+        if len(rows) != self.robots.types:
+            raise InputError(
+                f"{side} has {len(rows)} rows, but these {self.robots.kind} robots need "
+                f"{self.robots.types}: a row is a robot type and a column a site"
+            )
+        labels = [side] if len(rows) == 1 else [f"{side} type {n + 1}" for n in range(len(rows))]
+        start = np.array([self._row(*pair, 0) for pair in zip(rows, labels, strict=True)])
+        if self.whole:
+            for kind, column in np.argwhere(start != np.rint(start)):
+                raise InputError(
+                    f"whole robots need whole amounts, but {labels[kind]} has "
+                    f"{start[kind, column]:g} at site {self.sites[column]!r}"
+                )
+        return checks.frozen(start)
+
+    def _reach_of(self, side: Side) -> Reach:
+        start = getattr(self, side)
+        destinations = []
+        for column, site in enumerate(self.sites):
+            sites = {self._column[other] for other in self.graph[site]}
+            destinations.append(tuple(sorted(sites | {column} if self.stay else sites)))
+            if not destinations[-1] and start[:, column].any():
+                raise InputError(
+                    f"{side}'s robots at site {site!r} have nowhere to go: "
+                    "no edge leaves it, and staying is off"
+                )
+        return Reach(start, [destinations] * len(start), self.whole)
+
+
+def opponent(side: Side) -> Side:
+    """Return the other side."""
+    return "blue" if side == "red" else "red"

@@ -1,0 +1,141 @@
+"""Where one side's robots can be after the step: a transport polytope for each type."""
+
+import itertools
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import checks
+from .checks import Floats, InputError
+from .flows import Arcs, arrivals, route
+
+# An allocation may miss the reachable set by this share of a type's total: rounding, no more.
+TOLERANCE = 1e-9
+MOST_ENUMERATED = 200_000
+
+
+class Reach:
+    """The reachable set of one side. Get it from `Game.reach`.
+
+    Robot types are numbered from 0 and sites by their column.
+
+    Attributes
+    ----------
+    start : array (types, sites)
+    destinations : nested tuples
+        `destinations[type][site]` are the sites open to a robot that starts there.
+    """
+
+    def __init__(
+        self, start: Floats, destinations: Sequence[Sequence[tuple[int, ...]]], whole: bool
+    ) -> None:
+        self.start = start
+        self.destinations = tuple(tuple(row) for row in destinations)
+        self.whole = whole
+        # Robots with the same destinations are interchangeable, so they form one source.
+        supplies: dict[tuple[int, ...], Floats] = {}
+        for kind, site in np.argwhere(start > 0):
+            supply = supplies.setdefault(self.destinations[kind][site], np.zeros(len(start)))
+            supply[kind] += start[kind, site]
+        supplies = supplies or {(0,): np.zeros(len(start))}
+        self._supply = np.ascontiguousarray(np.array(list(supplies.values())).T)
+        sizes = [len(sites) for sites in supplies]
+        site = np.concatenate(list(supplies)).astype(np.int64)
+        incoming = np.argsort(site, kind="stable")
+        self._arcs = Arcs(
+            source=np.repeat(np.arange(len(sizes)), sizes),
+            site=site,
+            first_out=np.cumsum([0, *sizes]),
+            incoming=incoming,
+            first_in=np.searchsorted(site[incoming], np.arange(start.shape[1] + 1)),
+        )
+
+    def contains(self, allocation: ArrayLike) -> bool:
+        """Tell whether one step leads to `allocation` (types x sites), by maximum flow."""
+        wanted = np.atleast_2d(checks.array(allocation, "an allocation"))
+        if wanted.shape != self.start.shape:
+            raise InputError(
+                f"an allocation must have shape {self.start.shape} (types, sites), "
+                f"not {wanted.shape}"
+            )
+        if self.whole and (wanted != np.rint(wanted)).any():
+            return False
+        slack = 0 if self.whole else TOLERANCE * self.start.sum(axis=1)
+        return bool((np.abs(self._nearest(wanted) - wanted).sum(axis=1) <= slack).all())
+
+    def sample(self, count: int, seed: int | np.random.Generator = 0) -> Floats:
+        """Return `count` random reachable allocations, as an array (count, types, sites).
+
+        Robots that share their destinations are split by one uniform draw from the simplex.
+        """
+        rng = np.random.default_rng(seed)
+        arcs = self._arcs
+        allocations = np.zeros((checks.integer(count, "count"), *self.start.shape))
+        for kind, source in np.argwhere(self._supply > 0):
+            sites = arcs.site[arcs.first_out[source] : arcs.first_out[source + 1]]
+            shares, supply = rng.dirichlet(np.ones(len(sites)), count), self._supply[kind, source]
+            split = rng.multinomial(int(supply), shares) if self.whole else supply * shares
+            allocations[:, kind, sites] += split
+        return allocations
+
+    def extreme_transitions(self, robot_type: int = 0) -> NDArray[np.int8]:
+        """Return every 0/1 transition matrix T (eq. 7), as an array (count, to, from).
+
+        Columns sum to 1, and the reachable set is the convex hull of `T @ start[robot_type]`.
+        There are exponentially many, so this is for small graphs.
+        """
+        options = [sites or (site,) for site, sites in enumerate(self._row(robot_type))]
+        _require_few(math.prod(map(len, options)), "extreme transition matrices")
+        targets = np.array(list(itertools.product(*options)))
+        return np.eye(len(options), dtype=np.int8)[targets].transpose(0, 2, 1)
+
+    def vertices(self, robot_type: int = 0) -> Floats:
+        """Return the vertices of one type's reachable set, as an array (count, sites).
+
+        A vertex ranks the sites and sends every robot to its best destination. The count can grow
+        exponentially, so this is for small graphs.
+        """
+        row, amounts = self._row(robot_type), self.start[robot_type]
+        # A state gives the destination of each occupied site, or -1 while that is undecided.
+        occupied = np.flatnonzero(amounts)
+        states, seen = [(-1,) * len(occupied)], set()
+        found = []
+        while states:
+            state = states.pop()
+            waiting = [site for site, goal in zip(occupied, state, strict=True) if goal < 0]
+            if not waiting:
+                found.append(np.bincount(np.array(state, int), amounts[occupied], len(row)))
+            for best in {goal for site in waiting for goal in row[site]}:
+                child = tuple(
+                    best if goal < 0 and best in row[site] else goal
+                    for site, goal in zip(occupied, state, strict=True)
+                )
+                if child not in seen:
+                    seen.add(child)
+                    states.append(child)
+            _require_few(len(seen), "vertices")
+        return np.unique(np.array(found, dtype=np.float64), axis=0)
+
+    def _row(self, robot_type: int) -> tuple[tuple[int, ...], ...]:
+        if checks.integer(robot_type, "robot_type") >= len(self.start):
+            raise InputError(f"robot_type must be below {len(self.start)}, not {robot_type}")
+        return self.destinations[robot_type]
+
+    def _nearest(self, allocation: Floats) -> Floats:
+        """Return a reachable allocation that moves as little of `allocation` as possible."""
+        wanted = np.array(np.rint(allocation) if self.whole else allocation, order="C")
+        return arrivals(self._arcs, route(self._arcs, self._supply, wanted))
+
+    def _most(self) -> Floats:
+        """Return the most that each site can hold, by type."""
+        return arrivals(self._arcs, np.ascontiguousarray(self._supply[:, self._arcs.source]))
+
+
+def _require_few(count: int, what: str) -> None:
+    if count > MOST_ENUMERATED:
+        raise InputError(
+            f"this graph has too many {what} to list (the limit is {MOST_ENUMERATED:,}); "
+            "solving does not need them"
+        )

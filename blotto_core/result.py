@@ -1,0 +1,111 @@
+"""What a solve returns, and how it reads in a terminal and in a notebook."""
+
+import html
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
+from typing import Any, NamedTuple
+
+from .game import Game
+from .mix import Mix
+
+STATUSES = {
+    "converged": "the requested gap is proved",
+    "time_limit": "stopped at the time limit; the bounds hold",
+    "round_limit": "stopped at the round limit; the bounds hold",
+    "interrupted": "stopped by Ctrl-C; the bounds hold",
+    "stalled": "more work no longer narrows the gap; the bounds hold",
+    "running": "a checkpoint of an unfinished solve; the bounds hold",
+    "reduced": "the mixes were shortened and their bounds proved anew",
+}
+
+
+class Round(NamedTuple):
+    """One round of the double oracle. `pandas.DataFrame(result.history)` makes a table."""
+
+    round: int
+    seconds: float
+    value: float  # of this round's mixes
+    lower_estimate: float  # red's payoff against the best response found: not a bound
+    upper_estimate: float
+    lower: float  # the best proved so far
+    upper: float
+    red_support: int
+    blue_support: int
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result:
+    """Two mixes and a proved interval around the value of the game.
+
+    Attributes
+    ----------
+    status : str
+        `converged` only if `gap` is at most `target_gap`; otherwise the reason for stopping.
+    value : float
+        Red's expected payoff when `red` meets `blue`.
+    lower : float
+        Proved: `red` earns at least this against every reachable blue allocation.
+    upper : float
+        Proved: no reachable red allocation earns more than this against `blue`.
+    advice : str
+        What would narrow the gap, when it was not reached.
+    proof : mapping
+        For `lower` and `upper`, the settings with which `verify` repeats the proof.
+    """
+
+    game: Game
+    status: str
+    red: Mix
+    blue: Mix
+    value: float
+    lower: float
+    upper: float
+    history: tuple[Round, ...] = ()
+    target_gap: float | None = None
+    method: str = "auto"
+    solver: str = "highs"
+    seed: int = 0
+    seconds: float = 0.0
+    advice: str = ""
+    proof: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def gap(self) -> float:
+        """The width of the proved interval."""
+        return self.upper - self.lower
+
+    def __repr__(self) -> str:
+        return "\n".join(f"{label:<10}{text}" for label, text in self._summary())
+
+    def _repr_html_(self) -> str:
+        rows = "".join(
+            f'<tr><th>{label}</th><td style="text-align:left">{html.escape(text)}</td></tr>'
+            for label, text in self._summary()
+        )
+        return f'<table class="tex2jax_ignore mathjax_ignore">{rows}</table>'
+
+    def _summary(self) -> list[tuple[str, str]]:
+        game = self.game
+        title = f"{game.name}: " if game.name else ""
+        rows = [
+            ("game", f"{title}{len(game.sites)} sites, {game.robots.kind} robots"),
+            ("status", f"{self.status} ({STATUSES.get(self.status, 'stopped early')})"),
+            ("value", f"{self.value:z.6f}"),
+            ("proved", f"{interval(self.lower, self.upper)}, gap {self.gap:.3g}"),
+        ]
+        if self.history and self.status not in ("converged", "reduced"):
+            last = self.history[-1]
+            estimate = f"[{last.lower_estimate:z.6f}, {last.upper_estimate:z.6f}]"
+            rows.append(("estimate", f"{estimate}, from the last round's search; not proved"))
+        rows.append(("mixes", f"{len(self.red)} red and {len(self.blue)} blue allocations"))
+        rows.append(("work", f"{len(self.history)} rounds in {self.seconds:.1f} s"))
+        return [*rows, ("advice", self.advice)] if self.advice else rows
+
+
+def interval(lower: float, upper: float, decimals: int = 6) -> str:
+    """Write a proved interval, rounded outwards so that the printed one holds too."""
+    unit = Decimal(1).scaleb(-decimals)
+    low = (Decimal(lower) / unit).to_integral_value(ROUND_FLOOR) * unit
+    high = (Decimal(upper) / unit).to_integral_value(ROUND_CEILING) * unit
+    return f"[{low:z.{decimals}f}, {high:z.{decimals}f}]"
