@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numba import njit
+from numpy.typing import NDArray
 
 from .checks import Floats, Ints
 
@@ -16,6 +17,7 @@ class Arcs(NamedTuple):
     first_out: Ints  # source s owns the arcs first_out[s]:first_out[s + 1]
     incoming: Ints  # the arcs again, ordered by site
     first_in: Ints  # site j receives by incoming[first_in[j]:first_in[j + 1]]
+    between: NDArray[np.int32]  # the arc from each source to each site, or -1
 
 
 @njit(cache=True, nogil=True)

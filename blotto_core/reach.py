@@ -44,12 +44,16 @@ class Reach:
         sizes = [len(sites) for sites in supplies]
         site = np.concatenate(list(supplies)).astype(np.int64)
         incoming = np.argsort(site, kind="stable")
+        source = np.repeat(np.arange(len(sizes)), sizes)
+        between = np.full((len(sizes), start.shape[1]), -1, np.int32)
+        between[source, site] = np.arange(len(site))
         self._arcs = Arcs(
-            source=np.repeat(np.arange(len(sizes)), sizes),
+            source=source,
             site=site,
             first_out=np.cumsum([0, *sizes]),
             incoming=incoming,
             first_in=np.searchsorted(site[incoming], np.arange(start.shape[1] + 1)),
+            between=between,
         )
 
     def contains(self, allocation: ArrayLike) -> bool:
@@ -131,6 +135,11 @@ class Reach:
     def _most(self) -> Floats:
         """Return the most that each site can hold, by type."""
         return arrivals(self._arcs, np.ascontiguousarray(self._supply[:, self._arcs.source]))
+
+    def _least(self) -> Floats:
+        """Return what each site holds whatever the side does, by type."""
+        forced = self._supply * (np.diff(self._arcs.first_out) == 1)
+        return arrivals(self._arcs, np.ascontiguousarray(forced[:, self._arcs.source]))
 
 
 def _require_few(count: int, what: str) -> None:

@@ -1,0 +1,36 @@
+"""Many good responses at once, from local search. What it finds is an estimate, never a bound."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..budget import Budget
+from ..checks import Floats
+from ..rules import Cyclic
+from . import curve_search, cyclic_search
+from .problem import Problem
+
+
+class Found(NamedTuple):
+    """Reachable allocations and what they earn, best first."""
+
+    allocations: Floats
+    scores: Floats
+    work: float
+
+
+def search(problem: Problem, starts: Floats, rng: np.random.Generator, budget: Budget) -> Found:
+    """Climb from each of `starts`, which must be reachable."""
+    kind = cyclic_search if isinstance(problem.game.robots, Cyclic) else curve_search
+    state = rng.integers(2**63, size=1, dtype=np.uint64)
+    allocations, work = kind.climb(problem, np.array(starts, order="C"), state, budget.flag)
+    budget.check()
+    return ranked(problem, allocations, work)
+
+
+def ranked(problem: Problem, allocations: Floats, work: float = 0.0) -> Found:
+    """Score allocations exactly, and sort them."""
+    scores = problem.scores(allocations)
+    order = np.argsort(-scores, kind="stable")
+    work += 6e-10 * allocations.size * len(problem.against)
+    return Found(allocations[order], scores[order], work)

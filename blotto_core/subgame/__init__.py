@@ -1,0 +1,1 @@
+"""The matrix game on the allocations found so far."""
