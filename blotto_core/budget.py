@@ -21,7 +21,10 @@ class Stopped(Exception):
 class Budget:
     """A time limit that compiled code can see: `flag` is raised when work must stop."""
 
-    def __init__(self, time_limit: float | None = None) -> None:
+    def __init__(
+        self, time_limit: float | None = None, tick: Callable[[], object] = lambda: None
+    ) -> None:
+        self.tick = tick  # called while waiting, to keep a progress bar moving
         self.limit = math.inf if time_limit is None else time_limit
         self.flag = np.zeros(1, np.uint8)
         self._started = time.monotonic()
@@ -72,7 +75,7 @@ class Budget:
             for side in sides:
                 threading.Thread(target=run, args=(side,), daemon=True).start()
             while wait(futures.values(), timeout=0.1).not_done and not self.stopped:
-                pass
+                self.tick()
         except KeyboardInterrupt:
             self.stop()
             wait(futures.values(), timeout=1)

@@ -35,10 +35,22 @@ def scores(game: Game, allocations: Floats, against: Mix) -> Floats:
 
     The margin is odd, so the same function serves red and blue.
     """
-    theirs = _columns(game, against.allocations)
+    return _scores(game, allocations, against.allocations, against.probabilities, game.weights)
+
+
+def site_scores(game: Game, site: int, amounts: Floats, against: Mix) -> Floats:
+    """Return what each row of `amounts` (count, types) earns at one site against a mix."""
+    theirs, weight = against.allocations[:, :, [site]], game.weights[site : site + 1]
+    return _scores(game, amounts[:, :, None], theirs, against.probabilities, weight)
+
+
+def _scores(
+    game: Game, allocations: Floats, against: Floats, probabilities: Floats, weights: Floats
+) -> Floats:
+    theirs = _columns(game, against)
     blocks = (allocations[at : at + _BLOCK] for at in range(0, len(allocations), _BLOCK))
-    matrices = (_matrix(leads(game, block), theirs, game.weights) for block in blocks)
-    return np.concatenate([np.einsum("ik,k->i", part, against.probabilities) for part in matrices])
+    matrices = (_matrix(leads(game, block), theirs, weights) for block in blocks)
+    return np.concatenate([np.einsum("ik,k->i", part, probabilities) for part in matrices])
 
 
 def payoff_matrix(game: Game, red: Floats, blue: Floats) -> Floats:

@@ -87,6 +87,18 @@ minimum = _lanewise(lambda builder, a, b: builder.select(builder.fcmp_ordered("<
 
 
 @intrinsic
+def absolute(typing: Any, vector: Any) -> Any:
+    """Drop each lane's sign."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        kind, name = arguments[0].type, f"llvm.fabs.v{LANES}f{vector.dtype.bitwidth}"
+        fabs = cgutils.get_or_insert_function(builder.module, ir.FunctionType(kind, [kind]), name)
+        return builder.call(fabs, arguments)
+
+    return vector(vector), build
+
+
+@intrinsic
 def where_at_most(typing: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
     """Take `then` in the lanes where `left <= right`, and `otherwise` in the rest."""
 

@@ -1,0 +1,84 @@
+"""Which prover a game gets, and the guards around those that rest on a MILP solver."""
+
+import contextlib
+import math
+from functools import partial
+
+import numpy as np
+
+from ..budget import Budget, Stopped
+from ..checks import Floats
+from ..game import Game
+from ..rules import Cyclic
+from . import envelopes
+from .lattice import proof as lattice
+from .milp import MODELLING, maximise
+from .problem import Goal, Problem, Proof, Prover
+from .search import ranked, search
+
+METHODS = ("auto", "paper")
+# With greater coefficients a solver's tolerances can cut off the optimum, so its bound is no proof.
+_TRUSTED_COEFFICIENT = 1e4
+_MILP_ERROR = 2e-9  # of the total weight
+
+
+def prover_for(game: Game, method: str, solver: str) -> Prover:
+    """Return the prover of a method."""
+    if method == "paper":
+        return partial(_by_big_m, solver)
+    if game.whole and game.robots.types > 1 and not isinstance(game.robots, Cyclic):
+        return partial(_by_pieces, solver)
+    return _compiled
+
+
+def _compiled(problem: Problem, known: Floats, goal: Goal, budget: Budget) -> Proof:
+    oracle = lattice if isinstance(problem.game.robots, Cyclic) else envelopes
+    return oracle.prove(problem, known, goal, budget)
+
+
+def _by_big_m(solver: str, problem: Problem, known: Floats, goal: Goal, budget: Budget) -> Proof:
+    """The paper's oracle: one response, from a MILP solved to the end."""
+    proof = _by_milp("big_m", solver, problem, known, Goal(), budget)
+    if proof.bound < math.inf:
+        return proof._replace(final=True)
+    rough = Goal(slack=0.01 * problem.game.weights.sum(), effort=1)
+    return _compiled(problem, proof.responses, rough, budget)._replace(responses=proof.responses)
+
+
+def _by_pieces(solver: str, problem: Problem, known: Floats, goal: Goal, budget: Budget) -> Proof:
+    """Whole robots of unequal strengths: divisible ones give a bound, and a MILP tightens it."""
+    quick = Goal(goal.target, goal.slack, goal.refuted_above, min(goal.effort, 0.05))
+    first = envelopes.prove(problem, known, quick, budget)
+    found = float(problem.scores(first.responses[:1])[0])
+    cost = 0.02 * len(problem.game.sites)
+    if first.bound <= goal.enough(found) or goal.effort < cost or budget.stopped:
+        return first
+    second = _by_milp("pieces", solver, problem, first.responses, goal, budget)
+    responses = ranked(problem, np.concatenate([second.responses, first.responses])).allocations
+    work = first.work + cost + min(goal.effort, 10 * cost)
+    return Proof(min(first.bound, second.bound), responses, work, final=second.final)
+
+
+def _by_milp(
+    formulation: str, solver: str, problem: Problem, known: Floats, goal: Goal, budget: Budget
+) -> Proof:
+    """Solve a formulation. The bound is infinite unless the solver has one that can be trusted."""
+    from . import formulations  # CVXPY takes a second to import
+
+    weight = float(problem.game.weights.sum())
+    with MODELLING:
+        model = getattr(formulations, formulation)(problem)
+    slack, nodes = 0.5 * goal.slack / weight, 1 + 200 * goal.effort
+    bound = weight * maximise(model.objective, model.constraints, solver, budget, slack, nodes)
+    bound += weight * _MILP_ERROR + problem.rounding()
+    solved = model.allocation.value
+    response = known[:1] if solved is None else problem.reach._nearest(np.maximum(solved, 0))[None]
+    # Payoffs are recomputed outside the solver, and search gets a chance to expose a wrong bound.
+    earned = best = float(problem.scores(response)[0])
+    with contextlib.suppress(Stopped):
+        rng = np.random.default_rng(0)
+        starts = np.concatenate([response, known[:8], problem.reach.sample(16, rng)])
+        best = max(best, search(problem, starts, rng, budget).scores[0])
+    if best > bound or not model.largest <= _TRUSTED_COEFFICIENT:
+        bound = math.inf
+    return Proof(bound, response, final=bound <= earned + 1e-8 * weight)
