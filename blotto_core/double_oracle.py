@@ -8,7 +8,7 @@ from .budget import Budget
 from .game import SIDES, Game, Side, opponent
 from .methods import Method
 from .mix import Mix
-from .oracles.problem import Goal, Problem
+from .oracles.problem import Problem, Proof
 from .oracles.search import Found, ranked
 from .result import Round
 
@@ -70,26 +70,26 @@ class DoubleOracle:
         problems = {side: Problem(self.game, side, mixes[opponent(side)]) for side in SIDES}
         found = self.budget.both(lambda side: self.method.explore(problems[side], mixes[side]))
         goals = self.method.goals(found, last)
-        return self.prove(problems, found, goals) if goals else found
+        proofs: dict[Side, Proof] = {}
 
-    def prove(
-        self,
-        problems: Mapping[Side, Problem],
-        found: Mapping[Side, Found],
-        goals: Mapping[Side, Goal],
-    ) -> dict[Side, Found]:
-        """Bound both best responses, and keep each mix that concedes less than the best so far."""
-
-        def attempt(side: Side) -> Any:
-            problem, known = problems[side], found[side].allocations
-            proof = self.method.prover(problem, known, goals[side], self.budget)
-            if proof.bound < self.best[opponent(side)].concedes:
-                self.best[opponent(side)] = Certificate(problem.against, proof.bound, proof.recipe)
+        def prove(side: Side) -> Proof:
+            problem, goal, earlier = problems[side], goals[side], proofs.get(side)
+            if earlier and earlier.resume:
+                proof = earlier.resume(goal)
+            else:
+                proof = self.method.prover(problem, found[side].allocations, goal, self.budget)
+            self.offer(opponent(side), problem.against, proof)
             return proof
 
-        proofs = self.budget.both(attempt)
-        self.method.proved(proofs)
-        return {
-            side: self.method.merged(found[side], ranked(problems[side], proofs[side].responses))
-            for side in SIDES
-        }
+        while goals:
+            proofs = self.budget.both(prove)
+            responses = {side: ranked(problems[side], proofs[side].responses) for side in SIDES}
+            more = not self.budget.stopped and self.upper - self.lower > self.method.gap
+            goals = self.method.further(proofs, responses) if more else {}
+        return self.method.merged(found, responses) if proofs else found
+
+    def offer(self, side: Side, mix: Mix, proof: Proof) -> None:
+        """Keep a side's mix if it is proved to concede less than the best so far."""
+        if proof.bound < self.best[side].concedes:
+            recipe = {**proof.recipe, "work": proof.work}
+            self.best[side] = Certificate(mix, float(proof.bound), recipe)

@@ -12,7 +12,7 @@ from .mix import Mix
 from .oracles.problem import Goal, Problem, Proof, Prover
 from .oracles.search import Found, ranked, search
 from .rules import Cyclic
-from .schedule import Schedule
+from .schedule import EveryRound, Occasional
 from .subgame.pool import Pool
 
 
@@ -42,11 +42,12 @@ class Method:
         """Return what to prove this round, if anything."""
         return dict.fromkeys(SIDES, Goal())
 
-    def proved(self, proofs: Mapping[Side, Proof]) -> None:
-        """Take note of how the proofs went."""
+    def further(self, proofs: Mapping[Side, Proof], found: Mapping[Side, Found]) -> dict[Side, Goal]:
+        """Return how far to carry this round's proofs on, if at all."""
+        return {}
 
-    def merged(self, explored: Found, proved: Found) -> Found:
-        """Return the responses of a round that had a proof."""
+    def merged(self, explored: dict[Side, Found], proved: dict[Side, Found]) -> dict[Side, Found]:
+        """Return the responses of a round that had proofs."""
         return proved
 
     def worth_adding(self, found: Mapping[Side, Found], value: float) -> dict[Side, Floats]:
@@ -65,8 +66,9 @@ class Tuned(Method):
 
     def __init__(self, game: Game, prover: Prover, gap: float, seed: int, budget: Budget) -> None:
         super().__init__(game, prover, gap, seed, budget)
+        self.pool.patience = P["patience"]
         self.cyclic = isinstance(game.robots, Cyclic)
-        self.schedule = Schedule(gap, self.cyclic, budget)
+        self.schedule = (Occasional if self.cyclic else EveryRound)(gap, budget)
         self.weight = float(game.weights.sum())
         self.estimate = self.weight  # the gap that search saw last round
         self.exact = False
@@ -89,7 +91,7 @@ class Tuned(Method):
         count = int(max(P["add"], P["grow"] * len(own)))
         fresh = int(P["fresh"] * count) if self.cyclic or self.game.whole else 0
         played = own.allocations[rng.integers(len(own), size=count - fresh)]
-        starts = np.concatenate([played, problem.reach.sample(fresh, rng)])
+        starts = np.concatenate([played, problem.reach._scattered(fresh, rng, P["alpha"])])
         return search(problem, starts, rng, self.budget)
 
     def goals(self, found: Mapping[Side, Found], last: bool) -> dict[Side, Goal]:
@@ -97,14 +99,12 @@ class Tuned(Method):
         work, self.pool.work = self.pool.work + max(found[side].work for side in SIDES), 0.0
         return self.schedule.goals(scores, work, last)
 
-    def proved(self, proofs: Mapping[Side, Proof]) -> None:
-        self.schedule.proved(list(proofs.values()))
+    def further(self, proofs: Mapping[Side, Proof], found: Mapping[Side, Found]) -> dict[Side, Goal]:
+        estimate = sum(float(found[side].scores[0]) for side in SIDES)
+        return self.schedule.further(list(proofs.values()), estimate)
 
-    def merged(self, explored: Found, proved: Found) -> Found:
-        scores = np.concatenate([explored.scores, proved.scores])
-        order = np.argsort(-scores, kind="stable")
-        allocations = np.concatenate([explored.allocations, proved.allocations])
-        return Found(allocations[order], scores[order], explored.work)
+    def merged(self, explored: dict[Side, Found], proved: dict[Side, Found]) -> dict[Side, Found]:
+        return {side: explored[side].joined(proved[side]) for side in SIDES}
 
     def worth_adding(self, found: Mapping[Side, Found], value: float) -> dict[Side, Floats]:
         self.estimate = float(found["red"].scores[0] + found["blue"].scores[0])
@@ -115,4 +115,4 @@ class Tuned(Method):
         return self.schedule.stalled(self.exact and not added, proved_gap)
 
 
-P = dict(fine=1e-3, small=150, tol=0.4, lo=50, hi=1000, add=80, grow=0.03, fresh=0.2)
+P = dict(fine=1e-3, small=150, tol=0.4, lo=50, hi=1000, add=80, grow=0.03, fresh=0.2, alpha=1, patience=5)

@@ -74,12 +74,15 @@ class Reach:
 
         Robots that share their destinations are split by one uniform draw from the simplex.
         """
-        rng = np.random.default_rng(seed)
-        arcs = self._arcs
-        allocations = np.zeros((checks.integer(count, "count"), *self.start.shape))
+        return self._scattered(checks.integer(count, "count"), np.random.default_rng(seed), 1)
+
+    def _scattered(self, count: int, rng: np.random.Generator, evenness: float) -> Floats:
+        """Split each source by a Dirichlet draw. An `evenness` below 1 favours the extremes."""
+        arcs, allocations = self._arcs, np.zeros((count, *self.start.shape))
         for kind, source in np.argwhere(self._supply > 0):
             sites = arcs.site[arcs.first_out[source] : arcs.first_out[source + 1]]
-            shares, supply = rng.dirichlet(np.ones(len(sites)), count), self._supply[kind, source]
+            shares = rng.dirichlet(np.full(len(sites), evenness), count)
+            supply = self._supply[kind, source]
             split = rng.multinomial(int(supply), shares) if self.whole else supply * shares
             allocations[:, kind, sites] += split
         return allocations

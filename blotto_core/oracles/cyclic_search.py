@@ -28,10 +28,10 @@ def climb(problem: Problem, starts: Floats, state: State, flag: NDArray) -> tupl
     found = _climb(
         reach._arcs, reach._supply, starts, theirs, forms, spans, game.whole, moves, state, flag
     )
-    return found, len(starts) * moves * (1.5e-7 + 3e-10 * padded)
+    return found, len(starts) * moves * (1e-7 + 3e-10 * padded)
 
 
-@njit(cache=True, nogil=True)
+@njit(cache=True, nogil=True, inline="always")
 def _site_value(
     theirs: Singles, site: int, forms: Floats, amounts: Floats, scratch: Singles
 ) -> float:
@@ -70,44 +70,64 @@ def _climb(
     flag: NDArray,
 ) -> Floats:
     found = np.empty_like(starts)
+    spaces = np.empty(starts.shape[2]), np.empty(3), np.empty(3), np.empty(3)
     scratch = np.empty(simd.LANES, np.float32)
-    values, steps = np.empty(starts.shape[2]), np.empty(3)
-    given, taken = np.empty(3), np.empty(3)
     for index in range(len(starts)):
         flows = route(arcs, supply, starts[index])
-        amounts = arrivals(arcs, flows)
-        for site in range(len(values)):
-            for kind in range(3):
-                given[kind] = amounts[kind, site]
-            values[site] = _site_value(theirs, site, forms, given, scratch)
-        widest = 0.5 * 0.1 ** uniform(state)
-        for move in range(0 if simd.is_raised(flag) else moves):
-            giver, via, taker = draw_sites(arcs, state)
-            if giver == taker:
-                continue
-            size = widest * 0.1 ** (move / moves + uniform(state) ** 2)
-            moved = False
-            for kind in range(3):
-                step = 0.0
-                if uniform(state) < 0.7:
-                    step = (2 * uniform(state) - 1) * size * spans[kind]
-                    if whole:
-                        step = np.sign(step) * np.ceil(abs(step) + uniform(state) ** 3 - 0.5)
-                    if step > 0:
-                        step = min(step, capacity(arcs, flows, kind, giver, via, taker))
-                    else:
-                        step = max(step, -capacity(arcs, flows, kind, taker, via, giver))
-                steps[kind], moved = step, moved or step != 0
-                given[kind], taken[kind] = amounts[kind, giver] - step, amounts[kind, taker] + step
-            if not moved:
-                continue
-            at_giver = _site_value(theirs, giver, forms, given, scratch)
-            at_taker = _site_value(theirs, taker, forms, taken, scratch)
-            if at_giver + at_taker >= values[giver] + values[taker]:
-                values[giver], values[taker] = at_giver, at_taker
-                for kind in range(3):
-                    amounts[kind, giver], amounts[kind, taker] = given[kind], taken[kind]
-                    ends = (giver, taker) if steps[kind] > 0 else (taker, giver)
-                    shift(arcs, flows, kind, ends[0], via, ends[1], abs(steps[kind]))
+        if not simd.is_raised(flag):
+            amounts = arrivals(arcs, flows)
+            _walk(arcs, flows, amounts, theirs, forms, spans, whole, moves, state, spaces, scratch)
         found[index] = arrivals(arcs, flows)
     return found
+
+
+# Without reference counting, which would take most of the time; so it must allocate nothing.
+@njit(cache=True, nogil=True, _nrt=False)
+def _walk(
+    arcs: Arcs,
+    flows: Floats,
+    amounts: Floats,
+    theirs: Singles,
+    forms: Floats,
+    spans: Floats,
+    whole: bool,
+    moves: int,
+    state: State,
+    spaces: tuple[Floats, Floats, Floats, Floats],
+    scratch: Singles,
+) -> None:
+    values, steps, given, taken = spaces
+    for site in range(len(values)):
+        for kind in range(3):
+            given[kind] = amounts[kind, site]
+        values[site] = _site_value(theirs, site, forms, given, scratch)
+    widest = 0.1 ** uniform(state)
+    for move in range(moves):
+        giver, via, taker = draw_sites(arcs, state)
+        if giver == taker:
+            continue
+        leap = uniform(state) < 0.15
+        size = 2 if leap else widest * np.exp(-2.3 * (move / moves + 1.5 * uniform(state) ** 2))
+        moved = False
+        for kind in range(3):
+            step = 0.0
+            if uniform(state) < (0.5 if leap else 0.7):
+                step = (2 * uniform(state) - 1) * size * spans[kind]
+                if whole:
+                    step = np.sign(step) * np.ceil(abs(step) + uniform(state) ** 3 - 0.5)
+                if step > 0:
+                    step = min(step, capacity(arcs, flows, kind, giver, via, taker))
+                else:
+                    step = max(step, -capacity(arcs, flows, kind, taker, via, giver))
+            steps[kind], moved = step, moved or step != 0
+            given[kind], taken[kind] = amounts[kind, giver] - step, amounts[kind, taker] + step
+        if not moved:
+            continue
+        at_giver = _site_value(theirs, giver, forms, given, scratch)
+        at_taker = _site_value(theirs, taker, forms, taken, scratch)
+        if at_giver + at_taker >= values[giver] + values[taker]:
+            values[giver], values[taker] = at_giver, at_taker
+            for kind in range(3):
+                amounts[kind, giver], amounts[kind, taker] = given[kind], taken[kind]
+                ends = (giver, taker) if steps[kind] > 0 else (taker, giver)
+                shift(arcs, flows, kind, ends[0], via, ends[1], abs(steps[kind]))

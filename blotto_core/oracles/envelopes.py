@@ -28,7 +28,7 @@ def prove(problem: Problem, known: Floats, goal: Goal, budget: Budget) -> Proof:
     reach, strengths = problem.reach, problem.game.robots.forms[0]
     curves, error = site_curves(problem), curve_error(problem)
     supply = np.einsum("m,ms->s", strengths, reach._supply)
-    cost = 2e-6 + 1e-7 * len(curves.strength)
+    cost = 3e-6 + 6e-9 * len(curves.strength) + 2e-7 * len(reach._arcs.site)
     most = int(min(max(goal.effort / cost, 1), _MOST_NODES))
     found = float(problem.scores(known[:1])[0])
     limits = (goal.target - error, max(goal.slack - error, error), goal.refuted_above)

@@ -84,6 +84,6 @@ def draw_sites(arcs: Arcs, state: State) -> tuple[int, int, int]:
     taker = neighbour(arcs, state, giver)
     if uniform(state) < 0.3:
         further = neighbour(arcs, state, taker)
-        if further not in (giver, taker) and taker != giver:
+        if giver != taker != further != giver:
             return giver, taker, further
     return giver, -1, taker

@@ -68,6 +68,7 @@ class Proof(NamedTuple):
     work: float = 0.0
     recipe: Mapping[str, Any] = {}
     final: bool = False  # no further effort would lower the bound
+    resume: Callable[[Goal], "Proof"] | None = None  # goes on from here, where a prover can
 
 
 # A prover starts from known responses (at least one), and when stopped returns what it has.

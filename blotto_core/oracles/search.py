@@ -18,6 +18,12 @@ class Found(NamedTuple):
     scores: Floats
     work: float
 
+    def joined(self, other: "Found") -> "Found":
+        scores = np.concatenate([self.scores, other.scores])
+        order = np.argsort(-scores, kind="stable")
+        allocations = np.concatenate([self.allocations, other.allocations])
+        return Found(allocations[order], scores[order], self.work + other.work)
+
 
 def search(problem: Problem, starts: Floats, rng: np.random.Generator, budget: Budget) -> Found:
     """Climb from each of `starts`, which must be reachable."""

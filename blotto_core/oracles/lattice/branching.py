@@ -1,179 +1,180 @@
-"""Branch and bound on one lattice, for the constraints that the tree or the lattice misses.
+"""Branch and bound over regions and lattices, greatest bound first.
 
-Every reachable allocation lies in some node's region, and has a rounding to that node's lattice
-which keeps the node's limits and whose tables sum to at least its payoff. So the greatest bound of
-any node bounds the best response, however the branches were chosen and whenever they stop.
+A node has a part for each robot type. Every reachable allocation has a node that answers for it,
+and that node's best sum of tables is at least its payoff. So the greatest bound of any node bounds
+the best response, however the branches were chosen and whenever the search stops.
 """
 
 import heapq
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from ...budget import Budget
 from ...checks import Floats, Ints
-from .circulation import best_cut, settle, tighten
-from .convolution import maximise
-from .grid import outwards, snapping_error
-from .tables import Table, shifted
+from . import parts
+from .atlas import Atlas
+from .circulation import best_cut, settle
+from .convolution import expected_work, maximise
+from .grid import SNAP, Divisions
+from .parts import Part
 from .tree import Tree
 
-_HEAP_BYTES = 100e6
-
-
-class Part(NamedTuple):
-    """What a node knows about one robot type. Each array has an entry for each arc."""
-
-    least: Floats  # the region, in robots
-    most: Floats
-    anchor: Floats  # a circulation on which the lattice is centred
-    low: Floats  # the limits on lattice points, in steps from the anchor
-    high: Floats
-
+_HEAP_BYTES = 150e6
+_MOST_POINTS = 15e6  # in one node's tables; with their padded copies, about 200 MB
+_MOST_WORK = 60  # on one node
+Q = dict(node=0.008, waste=1.15, anchor=0.02, q=2, root=0.004, bias=.6, own=2, cheap=0.001, few=5)
 
 Node = tuple[Part, ...]
+# Each child comes with its maximiser, if that is known. None means that a rule does not apply.
+Children = list[tuple[Node, Ints | None]] | None
 
 
 class Step(NamedTuple):
     """The state of the search after one more node."""
 
     bound: float
-    floor: float  # the bound will not fall below this on this lattice
     allocation: Floats  # the node's maximiser, which may be out of reach
     work: float
 
 
-class Branching:
-    """The search on the lattice with sides `steps`, whose site tables start from zero robots."""
+def root(tree: Tree, atlas: Atlas, divisions: Divisions) -> Node:
+    """Return the node that answers for every allocation."""
+    steps = atlas.grid.steps(divisions)
+    return tuple(parts.whole_part(tree, kind, divisions[kind], steps[kind]) for kind in range(3))
 
-    def __init__(self, tree: Tree, steps: Floats, budget: Budget) -> None:
-        self.tree, self.steps, self.budget = tree, steps, budget
-        parts = [
-            self._part(kind, tree.low[kind], tree.high[kind], 0 * tree.low[kind])
-            for kind in range(3)
-        ]
-        self.root: Node = tuple(part for part in parts if part is not None)
-        self.low, self.high = self._limits(self.root)
-        self._work = 0.0
 
-    def run(self, tables: list[Table], weight: float) -> Iterator[Step]:
-        """Evaluate nodes, greatest bound first, until the greatest cannot be lowered."""
-        precision = float(np.finfo(tables[0].values.dtype).eps)
-        error = 4 * len(tables) * precision * weight + snapping_error(self.tree, weight)
-        order = itertools.count()
-        heap = [(-math.inf, next(order), self.root)]
-        most = _HEAP_BYTES / (1000 + 40 * self.tree.low.shape[1])
-        floor = -math.inf
-        while heap and -heap[0][0] > floor and len(heap) < most:
-            inherited, _, node = heapq.heappop(heap)
-            self._work = 0.0
-            value, totals = self._maximise(node, tables)
-            bound = min(value + error, -inherited)
-            anchors = np.array([part.anchor[: self.tree.nodes] for part in node])
-            point = anchors + totals * self.steps[:, None]
-            children = self._cut(node, totals) or self._move_lattice(node, point)
-            for child in children:
-                heapq.heappush(heap, (-bound, next(order), child))
-            if not children:
-                floor = max(floor, bound)
-            greatest = max(floor, -heap[0][0] if heap else floor)
-            yield Step(greatest, floor, point[:, : self.tree.sites], self._work)
+def work_on(tree: Tree, node: Node) -> float:
+    """Estimate the work of a node's convolutions; infinite if they would not fit in memory."""
+    low, high = _box(tree, node)
+    if (high - low + 1.0).prod(axis=0).sum() > _MOST_POINTS:
+        return math.inf
+    return float(expected_work(tree.merges, low, high).sum())
 
-    def _part(self, kind: int, least: Floats, most: Floats, anchor: Floats) -> Part | None:
-        low, high = outwards(least, most, anchor, self.steps[kind])
-        return self._tightened(Part(least, most, anchor, low, high))
 
-    def _tightened(self, part: Part) -> Part | None:
-        feasible = tighten(self.tree.network, part.low, part.high, self.tree.nodes, 1e-9)
-        return part if feasible else None
+def branch(tree: Tree, atlas: Atlas, start: Node, found: Callable[[], float]) -> Iterator[Step]:
+    """Evaluate nodes until the one of greatest bound cannot be divided, or memory is used up.
 
-    def _limits(self, node: Node) -> tuple[Ints, Ints]:
-        count = self.tree.nodes
-        low, high = [part.low[:count] for part in node], [part.high[:count] for part in node]
-        return np.array(low, np.int64), np.array(high, np.int64)
+    `found` gives the best reachable payoff known. It steers the search and bounds nothing.
+    """
+    weight, arcs = float(atlas.problem.game.weights.sum()), tree.low.shape[1]
+    order = itertools.count()
+    heap: list[tuple[float, int, Node, Ints | None]] = [(-math.inf, 0, start, None)]
+    closed = -math.inf
+    while heap and -heap[0][0] > closed and len(heap) < _HEAP_BYTES / (2000 + 50 * arcs):
+        negated, _, node, totals = heapq.heappop(heap)
+        bound, work, atlas.work = -negated, 3e-4, 0.0
+        divisions = tuple(part.divisions for part in node)
+        anchors = np.array([part.anchor[: tree.nodes] for part in node])
+        if totals is None:
+            low, high = _box(tree, node)
+            tables = [
+                atlas.table(site, divisions, anchors[:, site], low[:, site], high[:, site])
+                for site in range(tree.sites)
+            ]
+            value, totals, cost = maximise(tables, tree.merges, low, high, atlas.budget)
+            # Allow for the rounded sums, and for each arc's snapping on tables of bounded range.
+            error = 4 * tree.sites * float(np.finfo(tables[0].values.dtype).eps)
+            error += 0 if atlas.grid.is_exact(divisions) else 3 * arcs * SNAP * 16
+            bound, work = min(bound, value + error * weight), work + cost + atlas.work
+        point = anchors + totals * np.array([[part.step] for part in node])
+        if not heap or bound >= -heap[0][0]:
+            # The bound is too high by the lift, and by what the maximiser gains out of reach.
+            earned = float(atlas.problem.scores(point[None, :, : tree.sites])[0])
+            attempts = [_restore_cut, _move_lattice, _refine]
+            if Q["bias"] * (bound - earned) > earned - found() or work_on(tree, node) < Q["cheap"]:
+                attempts.insert(0, attempts.pop())
+            tried = (attempt(tree, atlas, node, totals, point) for attempt in attempts)
+            children = next((children for children in tried if children is not None), None)
+            work += 2e-8 * tree.nodes * arcs**2
+            closed = max(closed, bound) if children is None else closed
+        else:
+            children = [(node, totals)]
+        for child, known in children or []:
+            heapq.heappush(heap, (-bound, -1 - next(order), child, known))
+        greatest = max(closed, -heap[0][0]) if heap else bound
+        yield Step(max(greatest, closed), point[:, : tree.sites], work)
 
-    def _maximise(self, node: Node, tables: list[Table]) -> tuple[float, Ints]:
-        low, high = self._limits(node)
-        moved = []
-        for site, table in enumerate(tables):
-            position = np.array([part.anchor[site] for part in node]) / self.steps
-            if position.any():
-                table = _recentred(table, position, low[:, site], high[:, site])
-                self._work += 2e-4 + 1.5e-8 * table.values.size
-            moved.append(table)
-        value, totals, work = maximise(moved, self.tree.merges, low, high, self.budget)
-        self._work += work + 2e-4
-        return value, totals
 
-    def _cut(self, node: Node, totals: Ints) -> list[Node]:
-        """Split the lattice points, if the maximiser breaks a cut by a whole step."""
-        tree, shortfalls = self.tree, []
-        for part, wanted in zip(node, totals, strict=True):
-            low, high = part.low.copy(), part.high.copy()
-            low[: tree.sites] = high[: tree.sites] = wanted[: tree.sites]
-            shortfalls.append(settle(tree.network, low, high, 0 * low, 1e-9))
-        kind = int(np.argmax(shortfalls))
-        if not shortfalls[kind]:
-            return []
-        part = node[kind]
-        arc, value = best_cut(tree.network, part.low, part.high, totals[kind].astype(np.float64))
-        self._work += 1e-7 * tree.nodes**2 * len(part.low)
-        below = part._replace(low=part.low.copy(), high=_with(part.high, arc, value))
-        above = part._replace(low=_with(part.low, arc, value + 1), high=part.high.copy())
-        return _children(node, kind, [self._tightened(below), self._tightened(above)])
+def _restore_cut(tree: Tree, atlas: Atlas, node: Node, totals: Ints, point: Floats) -> Children:
+    """Branch if the maximiser breaks, by whole steps, a cut that the tree does not see."""
+    shortfalls = [_shortfall(tree, part, totals[part.kind]) for part in node]
+    if not any(shortfalls):
+        return None
+    part = node[int(np.argmax(shortfalls))]
+    wanted = totals[part.kind].astype(np.float64)
+    halves = parts.cut(tree, part, *best_cut(tree.network, part.low, part.high, wanted))
+    return _inheriting(tree, _replacing(node, halves), totals)
 
-    def _move_lattice(self, node: Node, point: Floats) -> list[Node]:
-        """Split the region, if the maximiser is out of reach by a fraction of a step.
 
-        That happens where a face of the reachable set runs between lattice points. The part of the
-        region near the maximiser gets a lattice with a point on that face.
-        """
-        tree = self.tree
-        nearest = tree.flows(np.maximum(point[:, : tree.sites], 0))
-        misses = np.abs(nearest[:, : tree.nodes] - point).max(axis=1) / self.steps
-        for kind in np.argsort(-misses):
-            part, step = node[kind], self.steps[kind]
-            if misses[kind] < 0.02:
-                break
-            # Allocations with a rounding among this node's points are within a step of them.
-            least = np.maximum(part.least, part.anchor + (part.low - 1) * step)
-            most = np.minimum(part.most, part.anchor + (part.high + 1) * step)
-            if not part.anchor.any():
-                regions = [(least, most, nearest[kind])]
-            else:
-                apart = np.clip(part.anchor, least, most) - np.clip(nearest[kind], least, most)
-                arc = int(np.abs(apart[: tree.nodes]).argmax())
-                if abs(apart[arc]) < 1.5 * step:
-                    continue
-                middle = np.clip(nearest[kind], least, most)[arc] + apart[arc] / 2
-                anchors = (nearest[kind], part.anchor)[:: 1 if apart[arc] > 0 else -1]
-                regions = [
-                    (least.copy(), _with(most, arc, middle), anchors[0]),
-                    (_with(least, arc, middle), most.copy(), anchors[1]),
-                ]
-            kept = [region for region in regions if tree.narrow(kind, *region[:2])]
-            return _children(node, kind, [self._part(kind, *region) for region in kept])
+def _move_lattice(tree: Tree, atlas: Atlas, node: Node, totals: Ints, point: Floats) -> Children:
+    """Branch if the maximiser lies just beyond a face that runs between lattice points."""
+    if tree.sites > Q["few"]:
+        return None
+    nearest = tree.flows(np.maximum(point[:, : tree.sites], 0))
+    misses = np.abs(nearest[:, : tree.nodes] - point).max(axis=1) / [part.step for part in node]
+    for kind in np.argsort(-misses)[: np.count_nonzero(misses > Q["anchor"])]:
+        moved = parts.anchored(tree, node[kind], nearest[kind])
+        if moved is not None:
+            return [(child, None) for child in _replacing(node, moved)]
+    return None
+
+
+def _refine(tree: Tree, atlas: Atlas, node: Node, totals: Ints, point: Floats) -> Children:
+    """Halve one type's steps. A large node is split first, since one half may not need that."""
+    steps = np.diag([part.step for part in node])
+    around = atlas.problem.scores(point[:, : tree.sites] + np.vstack([steps, -steps, 0*steps])[:, :, None])
+    roughness = np.abs(around[:3] + around[3:6] - 2 * around[6:])
+    finer = atlas.grid.finer(tuple(part.divisions for part in node), roughness)
+    if finer is None:
+        return None
+    kind, count = finer
+    if halved := _halved(tree, node, kind):
+        return _inheriting(tree, halved, totals)
+    refined = _replacing(node, parts.refined(tree, node[kind], count, atlas.grid.step(kind, count)))
+    if any(work_on(tree, child) > _MOST_WORK for child in refined):
+        return None
+    return [(child, None) for child in refined]
+
+
+def _halved(tree: Tree, node: Node, refining: int) -> list[Node]:
+    """Split the widest axis of the dearest convolution, unless that would mostly repeat work."""
+    low, high = _box(tree, node)
+    works = expected_work(tree.merges, low, high)
+    if works.sum() < Q["node"] and (high - low + 1.0).prod(axis=0).sum() < 1e6:
         return []
+    arcs = tree.merges[works.argmax()] if len(works) else np.arange(tree.sites)
+    # The last type runs along the vectors, which must stay long.
+    widths = (high - low)[:, arcs] * [[1], [1], [0.6]]
+    widths[refining] *= Q['own']
+    kind, position = np.unravel_index(widths.argmax(), widths.shape)
+    arc = arcs[position]
+    if high[kind, arc] - low[kind, arc] < 2:
+        return []
+    middle = (low[kind, arc] + high[kind, arc]) // 2
+    halves = _replacing(node, parts.split(tree, node[kind], arc, middle))
+    return halves if sum(work_on(tree, half) for half in halves) <= (Q["waste"] if len(works) > 1 else 1.5) * works.sum() else []
 
 
-def _with(values: Floats, index: int, value: float) -> Floats:
-    changed = values.copy()
-    changed[index] = value
-    return changed
+def _shortfall(tree: Tree, part: Part, totals: Ints) -> float:
+    low, high = part.low.copy(), part.high.copy()
+    low[: tree.sites] = high[: tree.sites] = totals[: tree.sites]
+    return settle(tree.network, low, high, 0 * low, 1e-9)
 
 
-def _children(node: Node, kind: int, parts: list[Part | None]) -> list[Node]:
-    return [(*node[:kind], part, *node[kind + 1 :]) for part in parts if part is not None]
+def _box(tree: Tree, node: Node) -> tuple[Ints, Ints]:
+    low = np.array([part.low[: tree.nodes] for part in node], np.int64)
+    return low, np.array([part.high[: tree.nodes] for part in node], np.int64)
 
 
-def _recentred(table: Table, position: Floats, low: Ints, high: Ints) -> Table:
-    """Return the part of `table` from `low` to `high` on the lattice whose zero is `position`."""
-    whole = np.floor(position + 1e-11).astype(np.int64)
-    offsets = np.where(position - whole > 1e-11, position - whole, 0)
-    last = table.low + table.values.shape - 1
-    begin = np.clip(low + whole - 1, table.low, last)
-    moved = shifted(table.within(begin, np.clip(high + whole + 2, table.low, last)), offsets)
-    return Table(moved.values, moved.low - whole)
+def _replacing(node: Node, replacements: list[Part]) -> list[Node]:
+    return [(*node[: part.kind], part, *node[part.kind + 1 :]) for part in replacements]
+
+
+def _inheriting(tree: Tree, nodes: list[Node], totals: Ints) -> Children:
+    """A child on the same lattice that still holds the maximiser needs no new convolution."""
+    boxes = [_box(tree, node) for node in nodes]
+    holds = [((low <= totals) & (totals <= high)).all() for low, high in boxes]
+    return [(node, totals if held else None) for node, held in zip(nodes, holds, strict=True)]

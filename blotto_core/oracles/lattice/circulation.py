@@ -100,13 +100,16 @@ def best_cut(net: Network, low: Floats, high: Floats, totals: Floats) -> tuple[i
     The limits are whole and tight, and `totals` are flows on the first arcs that no circulation has.
     """
     count = len(totals)
+    low, high = low.copy(), high.copy()
+    tighten(net, low, high, len(low), 1e-9)
     best, best_arc, best_value = -np.inf, -1, 0.0
-    for arc in range(count):
+    for arc in range(len(low)):
         if low[arc] == high[arc]:
             continue
         middle = np.floor((low[arc] + high[arc]) / 2)
         last = np.nan
-        for value in (middle, np.floor((middle + totals[arc]) / 2), totals[arc] - 1, totals[arc]):
+        at = totals[arc] if arc < count else middle
+        for value in (middle, np.floor((middle + at) / 2), at - 1, at):
             if not low[arc] <= value < high[arc] or value == last:
                 continue
             last, least, shrink = value, np.inf, np.inf

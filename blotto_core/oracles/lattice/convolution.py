@@ -6,11 +6,11 @@ from numpy.typing import NDArray
 
 from ... import simd
 from ...budget import Budget
-from ...checks import Ints
+from ...checks import Floats, Ints
 from .tables import Table
 
 _ROWS = 4
-_VECTOR_WORK = 5e-10
+_VECTOR_WORK = 4e-10
 
 
 def maximise(
@@ -20,9 +20,10 @@ def maximise(
 
     Tree nodes are the sites, then one for each pair in `merges`; the last is the root. Each node's
     total lies between `low` and `high` (types x tree nodes), which at the root are equal.
+    The sites' tables span exactly their limits.
     """
     sites = len(tables)
-    best = [table.within(low[:, site], high[:, site]) for site, table in enumerate(tables)]
+    best = list(tables)
     work = 4e-5 * sites
     for node, (left, right) in enumerate(merges[:-1], sites):
         table, vectors = _combine(best[left], best[right], low[:, node], high[:, node], budget)
@@ -38,19 +39,18 @@ def maximise(
     return greatest, totals, work
 
 
-def pairs(merges: Ints, low: Ints, high: Ints) -> float:
-    """Count roughly the work of `maximise`, without doing it."""
-    widths = (high - low + 1).astype(np.float64)
-    sites, vectors = len(merges) + 1, 0.0
-    for node, (left, right) in enumerate(merges[:-1], sites):
-        a, b, out = widths[:, left], widths[:, right], widths[:, node]
-        # Of the a * b pairs on an axis, two corner triangles fall outside the node's limits.
-        below = np.maximum(low[:, node] - low[:, left] - low[:, right], 0)
-        above = np.maximum(high[:, left] + high[:, right] - high[:, node], 0)
-        kept = np.maximum(a * b - (below * (below + 1) + above * (above + 1)) / 2, 1)
-        kept[2] += simd.LANES * min(a[2], b[2], out[2])
-        vectors += kept.prod() / simd.LANES
-    return _VECTOR_WORK * vectors
+def expected_work(merges: Ints, low: Ints, high: Ints) -> Floats:
+    """Count roughly the work of each convolution in `maximise`, without doing it."""
+    left, right = merges[:-1].T
+    nodes = len(merges) + 1 + np.arange(len(left))
+    widths = high - low + 1.0
+    # Of the pairs on an axis, two corner triangles fall outside the node's limits.
+    below = np.maximum(low[:, nodes] - low[:, left] - low[:, right], 0)
+    above = np.maximum(high[:, left] + high[:, right] - high[:, nodes], 0)
+    outside = (below * (below + 1.0) + above * (above + 1.0)) / 2
+    kept = np.maximum(widths[:, left] * widths[:, right] - outside, 1)
+    kept[2] += simd.LANES * np.minimum(widths[2, left], widths[2, right])
+    return _VECTOR_WORK * kept.prod(axis=0) / simd.LANES
 
 
 def _combine(left: Table, right: Table, low: Ints, high: Ints, budget: Budget) -> tuple[Table, int]:

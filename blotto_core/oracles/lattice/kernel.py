@@ -11,11 +11,11 @@ from numba import njit
 from numpy.typing import NDArray
 
 from ... import simd
-from ...checks import Floats
+from ...checks import Floats, Ints
 
 Singles = NDArray[np.float32]
 
-ROWS = 4  # a block is ROWS x ROWS x LANES lattice points
+_ROWS = 4  # a block is _ROWS x _ROWS x LANES lattice points
 _BATCH = 64  # terms summed in float32 before they move to float64
 
 
@@ -45,23 +45,18 @@ def lift_for(slopes: Floats, magnitudes: Floats) -> Lift:
 
 
 @njit(cache=True, nogil=True)
-def lifted_planes(
-    leads: Floats,
-    probabilities: Floats,
-    slopes: Floats,
-    lift: Lift,
-    rows: int,
-    lanes: int,
-    flag: NDArray,
+def lifted_payoffs(
+    leads: Floats, probabilities: Floats, slopes: Floats, lift: Lift, shape: Ints
 ) -> tuple[Singles, int]:
-    """Tabulate ROWS planes of `rows` x `lanes` points; also count the vectors evaluated.
+    """Tabulate a box of lattice points, and count the vectors evaluated.
 
     `leads[form, k]` is the form's value against allocation k at the first point.
     """
-    planes = np.zeros((ROWS, -(-rows // ROWS) * ROWS, -(-lanes // simd.LANES) * simd.LANES), "f4")
-    offsets = np.empty((ROWS * ROWS, 3, simd.LANES), np.float32)
+    blocks = (-(-shape[0] // _ROWS), -(-shape[1] // _ROWS), -(-shape[2] // simd.LANES))
+    table = np.empty((blocks[0] * _ROWS, blocks[1] * _ROWS, blocks[2] * simd.LANES), np.float32)
+    offsets = np.empty((_ROWS * _ROWS, 3, simd.LANES), np.float32)
     for row, form, lane in np.ndindex(offsets.shape):
-        rise = slopes[form, 0] * (row // ROWS) + slopes[form, 1] * (row % ROWS)
+        rise = slopes[form, 0] * (row // _ROWS) + slopes[form, 1] * (row % _ROWS)
         offsets[row, form, lane] = rise + slopes[form, 2] * lane + lift.ahead[form]
     span = offsets[-1, :, -1].astype(np.float64) * (1 + 1e-6)
     limit = 1 + lift.reach
@@ -71,34 +66,32 @@ def lifted_planes(
     terms = np.empty((len(probabilities) + 1, 4), np.float32)
     partial, sums = np.empty(simd.LANES, np.float32), np.empty(simd.LANES)
     evaluated = 0
-    for row in range(0, planes.shape[1], ROWS):
-        for lane in range(0, planes.shape[2], simd.LANES):
-            if simd.is_raised(flag):
-                return planes, evaluated
-            first = slopes[0, 1] * row + slopes[0, 2] * lane
-            second = slopes[1, 1] * row + slopes[1, 2] * lane
-            third = slopes[2, 1] * row + slopes[2, 2] * lane
-            # Against most allocations the whole block is won or lost.
-            settled, count = 0.0, 0
-            for k in range(len(probabilities)):
-                a, b, c = leads[0, k] + first, leads[1, k] + second, leads[2, k] + third
-                won = _median(a, b, c) > limit
-                lost = _median(a + span[0], b + span[1], c + span[2]) < -limit
-                settled += probabilities[k] * (np.int64(won) - np.int64(lost))
-                terms[count, 0], terms[count, 1], terms[count, 2] = a, b, c
-                terms[count, 3] = probabilities[k]
-                count += 1 - np.int64(won) - np.int64(lost)
-            evaluated += ROWS * ROWS * count + len(probabilities)
-            for inner in range(ROWS * ROWS):
-                sums[:] = settled
-                for begin in range(0, count, _BATCH):
-                    end = min(begin + _BATCH, count)
-                    _sum_terms(terms, begin, end, offsets, inner, constants, partial)
-                    for position in range(simd.LANES):
-                        sums[position] += partial[position]
+    for block in np.ndindex(blocks):
+        plane, row, lane = block[0] * _ROWS, block[1] * _ROWS, block[2] * simd.LANES
+        first = slopes[0, 0] * plane + slopes[0, 1] * row + slopes[0, 2] * lane
+        second = slopes[1, 0] * plane + slopes[1, 1] * row + slopes[1, 2] * lane
+        third = slopes[2, 0] * plane + slopes[2, 1] * row + slopes[2, 2] * lane
+        # Against most allocations the whole block is won or lost.
+        settled, count = 0.0, 0
+        for k in range(len(probabilities)):
+            a, b, c = leads[0, k] + first, leads[1, k] + second, leads[2, k] + third
+            won = _median(a, b, c) > limit
+            lost = _median(a + span[0], b + span[1], c + span[2]) < -limit
+            settled += probabilities[k] * (np.int64(won) - np.int64(lost))
+            terms[count, 0], terms[count, 1], terms[count, 2] = a, b, c
+            terms[count, 3] = probabilities[k]
+            count += 1 - np.int64(won) - np.int64(lost)
+        evaluated += _ROWS * _ROWS * count + len(probabilities)
+        for inner in range(_ROWS * _ROWS):
+            sums[:] = settled
+            for begin in range(0, count, _BATCH):
+                end = min(begin + _BATCH, count)
+                _sum_terms(terms, begin, end, offsets, inner, constants, partial)
                 for position in range(simd.LANES):
-                    planes[inner // ROWS, row + inner % ROWS, lane + position] = sums[position]
-    return planes, evaluated
+                    sums[position] += partial[position]
+            for position in range(simd.LANES):
+                table[plane + inner // _ROWS, row + inner % _ROWS, lane + position] = sums[position]
+    return table[: shape[0], : shape[1], : shape[2]], evaluated
 
 
 @njit(cache=True, nogil=True, inline="always")

@@ -19,11 +19,12 @@ _STEPS = 400
 _FINENESS = 3
 
 
-def affordable_cells(problem: Problem, effort: float) -> int:
-    """Return the most cells an axis that `price_bound` can afford, within memory and `effort`."""
+def affordable_cells(problem: Problem, effort: float, wanted: int | None) -> int:
+    """Return the cells an axis for `price_bound`: as `wanted` or `effort` allows, within memory."""
     sites = len(problem.game.sites)
     a_cell = _STEPS * 1.5e-9 + _FINENESS**3 * VECTOR_WORK * (1 + len(problem.against) / 24)
-    return int(np.clip((effort / sites / a_cell) ** (1 / 3), 2, min(20, (2e7 / sites) ** (1 / 3))))
+    cells = wanted or (effort / sites / a_cell) ** (1 / 3)
+    return int(np.clip(cells, 2, min(20, (2e7 / sites) ** (1 / 3))))
 
 
 def price_bound(problem: Problem, cells: int, budget: Budget) -> tuple[float, float]:
@@ -35,8 +36,9 @@ def price_bound(problem: Problem, cells: int, budget: Budget) -> tuple[float, fl
     work = _STEPS * 1.5e-9 * tables.size
     for site, (corner, sides) in enumerate(zip(least, steps, strict=True)):
         counts = np.where(sides > 0, cells, 0)
-        tables[site], cost = covering_table(problem, site, corner, sides, counts, _FINENESS, budget)
+        tables[site], cost = covering_table(problem, site, corner, sides, counts, _FINENESS)
         work += cost
+        budget.check()
     totals = reach.start.sum(axis=1)
     unit = np.where(totals > 0, totals, 1)
     scale = float(problem.game.weights.sum())

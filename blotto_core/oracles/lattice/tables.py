@@ -5,15 +5,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...budget import Budget
 from ...checks import Floats, Ints
 from ...payoffs import site_scores
 from ..problem import Problem
-from .kernel import ROWS, lift_for, lifted_planes
+from .grid import SNAP
+from .kernel import lift_for, lifted_payoffs
 
 # Of a site's weight: all the float32 error in making a table, coarsening it and shifting it.
 TABLE_ERROR = 5e-5
-VECTOR_WORK = 5e-9
+VECTOR_WORK = 4e-9
 
 
 class Table(NamedTuple):
@@ -29,25 +29,13 @@ class Table(NamedTuple):
             raise AssertionError("a site's table does not span its range")
         return Table(self.values[begin[0] : end[0], begin[1] : end[1], begin[2] : end[2]], low)
 
-    def interpolate(self, points: Floats) -> Floats:
-        """Return the interpolant at `points` (count, 3), given in lattice steps."""
-        from scipy.ndimage import map_coordinates
-
-        return map_coordinates(self.values, (points - self.low).T, order=1, mode="nearest")
-
 
 def covering_table(
-    problem: Problem,
-    site: int,
-    corner: Floats,
-    steps: Floats,
-    cells: Ints,
-    fineness: int,
-    budget: Budget,
+    problem: Problem, site: int, corner: Floats, steps: Floats, cells: Ints, fineness: int
 ) -> tuple[NDArray[np.float32], float]:
     """Cover the site's payoff on `cells` cells of sides `steps` from `corner`; count the work.
 
-    The payoff is lifted on a lattice `fineness` times finer, where lifting costs far less.
+    The payoff is lifted on a lattice `fineness` times finer, where the lift is far smaller.
     """
     game, mix = problem.game, problem.against
     forms = game.robots.forms / game.threshold
@@ -55,29 +43,23 @@ def covering_table(
     theirs = mix.allocations[:, :, site]
     lift = lift_for(slopes, forms @ (corner + steps * cells + theirs.max(axis=0)))
     leads = np.ascontiguousarray(np.einsum("fm,km->fk", forms, corner - theirs))
-    planes, rows, lanes = (int(size) for size in cells * fineness + 1)
-    slabs, vectors = [], 0
-    for plane in range(0, planes, ROWS):
-        ahead = leads + slopes[:, :1] * plane
-        slab, count = lifted_planes(ahead, mix.probabilities, slopes, lift, rows, lanes, budget.flag)
-        budget.check()
-        slab = slab[: planes - plane, :rows, :lanes]
-        slabs.append(_coarsen(_coarsen(slab, 1, fineness), 2, fineness))
-        vectors += count
-    values = _coarsen(np.concatenate(slabs), 0, fineness) + np.float32(TABLE_ERROR)
-    work = VECTOR_WORK * vectors + 5e-9 * planes * rows * lanes + 1e-4 * len(slabs)
-    return np.ascontiguousarray(values * np.float32(game.weights[site])), work
+    values, vectors = lifted_payoffs(leads, mix.probabilities, slopes, lift, cells * fineness + 1)
+    work = VECTOR_WORK * vectors + 3e-9 * values.size + 4e-4
+    most = problem.reach._most()[:, site]
+    for axis in range(3):
+        if not lift.reach and cells[axis]:
+            # Looking a cell ahead may stop at the most that the site can hold.
+            last = max(int(np.ceil((most - corner)[axis] / steps[axis] * fineness - SNAP)), 1)
+            values = values.take(np.arange(values.shape[axis]).clip(max=last - 1), axis)
+        values = _coarsen(values, axis, fineness)
+    return (values + np.float32(TABLE_ERROR)) * np.float32(game.weights[site]), work
 
 
-def exact_table(problem: Problem, site: int, low: Ints, high: Ints, budget: Budget) -> Floats:
-    """Return the site's payoff for every whole number of robots from `low` to `high`."""
-    rest = np.mgrid[low[1] : high[1] + 1, low[2] : high[2] + 1].reshape(2, -1).T
-    planes = []
-    for count in range(low[0], high[0] + 1):
-        amounts = np.column_stack([np.full(len(rest), float(count)), rest])
-        planes.append(site_scores(problem.game, site, amounts, problem.against))
-        budget.check()
-    return np.array(planes).reshape(high - low + 1)
+def exact_table(problem: Problem, site: int, low: Ints, cells: Ints) -> tuple[Floats, float]:
+    """Return the site's payoff for whole robots from `low` to `low + cells`, and the work."""
+    amounts = np.indices(tuple(cells + 1), np.float64).reshape(3, -1).T + low
+    values = site_scores(problem.game, site, amounts, problem.against).reshape(cells + 1)
+    return values, 1e-4 + 1.5e-9 * values.size * len(problem.against)
 
 
 def shifted(table: Table, offsets: Floats) -> Table:

@@ -51,32 +51,41 @@ class Tree:
 def candidate_merges(reach: Reach, chains: int) -> list[Ints]:
     """Return trees whose subtrees few robots can both enter and avoid: a bushy one, and chains.
 
-    A chain adds one site at a time. On a ring it hides a single flow from the convolution.
+    A chain adds one site at a time, depth first. On a ring it hides just one flow from the
+    convolution, so that branching on that flow restores every cut.
     """
     touches = (reach._arcs.between >= 0).T.astype(np.int64)
     totals = reach._supply.sum(axis=1, keepdims=True)
     weight = (reach._supply / np.where(totals > 0, totals, 1)).sum(axis=0)
     degree, sites = touches.sum(axis=0), len(touches)
+    adjacent = touches @ touches.T > 0
 
     def width(counts: Ints) -> Floats:
         return np.round((((counts > 0) & (counts < degree)) * weight).sum(axis=-1), 9)
 
-    def grow(seed: int | None) -> tuple[float, Ints]:
-        counts, merges, cost = dict(enumerate(touches)), [], 0.0
+    def bushy() -> Ints:
+        counts, merges = dict(enumerate(touches)), []
         for node in range(sites, 2 * sites - 1):
             names, rows = list(counts), np.array(list(counts.values()))
             widths = width(rows[:, None] + rows)
             np.fill_diagonal(widths, np.inf)
-            if seed is not None:
-                widths[np.array(names) != (seed if node == sites else node - 1)] = np.inf
             a, b = np.unravel_index(widths.argmin(), widths.shape)
             counts[node] = counts.pop(names[a]) + counts.pop(names[b])
-            merges.append(sorted((names[a], names[b])))
-            cost += widths[a, b] ** 3
-        return cost, np.array(merges, np.int64).reshape(-1, 2)
+            merges.append([names[a], names[b]])
+        return np.array(merges, np.int64).reshape(-1, 2)
+
+    def chain(first: int) -> tuple[float, Ints]:
+        order, waiting, cost = [first], np.arange(sites) != first, 0.0
+        while waiting.any():
+            near = (adjacent[site] & waiting for site in reversed(order))
+            options = np.flatnonzero(next((row for row in near if row.any()), waiting))
+            widths = width(touches[order].sum(axis=0) + touches[options])
+            order.append(int(options[widths.argmin()]))
+            waiting[order[-1]] = False
+            cost += widths.min() ** 3
+        return cost, np.column_stack([order[1:], [first, *range(sites, 2 * sites - 2)]])
 
     if sites <= 3:
-        return [grow(None)[1]]
-    grown = sorted((grow(seed) for seed in range(sites)), key=lambda pair: pair[0])
-    distinct = {merges.tobytes(): merges for _, merges in [grow(None), *grown]}
-    return list(distinct.values())[: chains + 1]
+        return [bushy()]
+    grown = sorted(map(chain, range(sites)), key=lambda pair: pair[0])
+    return [bushy(), *(merges for _, merges in grown[:chains])]
