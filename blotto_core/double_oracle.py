@@ -8,7 +8,7 @@ from .budget import Budget
 from .game import SIDES, Game, Side, opponent
 from .methods import Method
 from .mix import Mix
-from .oracles.problem import Problem, Proof
+from .oracles.problem import Goal, Problem, Proof
 from .oracles.search import Found, ranked
 from .result import Round
 
@@ -41,10 +41,10 @@ class DoubleOracle:
     def upper(self) -> float:
         return self.best["blue"].concedes
 
-    def rounds(self, start: Mapping[Side, Mix] | None, count: float = math.inf) -> Iterator[Round]:
+    def rounds(self, count: float = math.inf) -> Iterator[Round]:
         """Play at most `count` rounds, until the caller has had enough or nothing new turns up."""
         method, pool = self.method, self.method.pool
-        pool.add({side: (start[side] if start else self.best[side].mix).allocations for side in SIDES})
+        pool.add({side: self.best[side].mix.allocations for side in SIDES})
         number = 0
         while number < count and not self.stalled:
             number += 1
@@ -62,7 +62,7 @@ class DoubleOracle:
                 blue_support=len(mixes["blue"]),
             )
             self.budget.check()
-            added = pool.add(method.worth_adding(found, value))  # lines 6 and 7
+            added = pool.add(method.worth_adding(found, value), method.patience)  # lines 6 and 7
             self.stalled = method.stalled(added, self.upper - self.lower)
 
     def respond(self, mixes: Mapping[Side, Mix], last: bool) -> dict[Side, Found]:
@@ -87,6 +87,21 @@ class DoubleOracle:
             more = not self.budget.stopped and self.upper - self.lower > self.method.gap
             goals = self.method.further(proofs, responses) if more else {}
         return self.method.merged(found, responses) if proofs else found
+
+    def adopt(self, mixes: Mapping[Side, Mix], goals: Mapping[Side, Goal]) -> None:
+        """Go on from earlier mixes. Their bounds are proved again, never taken on trust."""
+        problems = {side: Problem(self.game, side, mixes[opponent(side)]) for side in SIDES}
+        for side in SIDES:
+            bound = problems[opponent(side)].sitewise_bound()
+            self.best[side] = Certificate(mixes[side], bound, {})
+
+        def prove(side: Side) -> Proof:
+            known = ranked(problems[side], mixes[side].allocations).allocations
+            proof = self.method.prover(problems[side], known, goals[side], self.budget)
+            self.offer(opponent(side), problems[side].against, proof)
+            return proof
+
+        self.method.resumed(mixes, self.budget.both(prove))
 
     def offer(self, side: Side, mix: Mix, proof: Proof) -> None:
         """Keep a side's mix if it is proved to concede less than the best so far."""

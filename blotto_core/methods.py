@@ -13,24 +13,29 @@ from .oracles.problem import Goal, Problem, Proof, Prover
 from .oracles.search import Found, ranked, search
 from .rules import Cyclic
 from .schedule import EveryRound, Occasional
-from .subgame.pool import Pool
+from .subgame.pool import Equilibrium, Pool
+
+Responses = dict[Side, Found]
+Goals = dict[Side, Goal]
 
 
 class Method:
     """Algorithm 1 as printed: an exact subgame, and one proved best response a side each round."""
 
-    patience = math.inf
-
     def __init__(self, game: Game, prover: Prover, gap: float, seed: int, budget: Budget) -> None:
         self.game, self.prover, self.gap, self.budget = game, prover, gap, budget
         self.rngs = dict(zip(SIDES, np.random.default_rng(seed).spawn(2), strict=True))
-        self.pool = Pool(game, budget, self.patience)
+        self.pool = Pool(game, budget)
+        self.patience = math.inf  # the rounds for which an unplayed allocation stays in the pool
 
     def first_allocation(self, side: Side) -> Floats:
         """Return the allocation that a side begins with."""
         return self.game.reach(side).sample(1, self.rngs[side])[0]
 
-    def equilibrium(self) -> tuple[dict[Side, Mix], float]:
+    def resumed(self, mixes: Mapping[Side, Mix], proofs: Mapping[Side, Proof]) -> None:
+        """Take note that the solve goes on from these mixes."""
+
+    def equilibrium(self) -> Equilibrium:
         """Return this round's mixes and their value."""
         return self.pool.solve_exactly()
 
@@ -38,19 +43,19 @@ class Method:
         """Return the responses that come without a proof."""
         return ranked(problem, own.allocations[:1])
 
-    def goals(self, found: Mapping[Side, Found], last: bool) -> dict[Side, Goal]:
+    def goals(self, found: Responses, last: bool) -> Goals:
         """Return what to prove this round, if anything."""
         return dict.fromkeys(SIDES, Goal())
 
-    def further(self, proofs: Mapping[Side, Proof], found: Mapping[Side, Found]) -> dict[Side, Goal]:
+    def further(self, proofs: Mapping[Side, Proof], found: Responses) -> Goals:
         """Return how far to carry this round's proofs on, if at all."""
         return {}
 
-    def merged(self, explored: dict[Side, Found], proved: dict[Side, Found]) -> dict[Side, Found]:
+    def merged(self, explored: Responses, proved: Responses) -> Responses:
         """Return the responses of a round that had proofs."""
         return proved
 
-    def worth_adding(self, found: Mapping[Side, Found], value: float) -> dict[Side, Floats]:
+    def worth_adding(self, found: Responses, value: float) -> dict[Side, Floats]:
         """Choose the responses that enter the pool."""
         return {side: found[side].allocations[:1] for side in SIDES}
 
@@ -62,52 +67,61 @@ class Method:
 class Tuned(Method):
     """Many searched responses a round, a subgame solved only as well as needed, and few proofs."""
 
-    patience = 5
-
     def __init__(self, game: Game, prover: Prover, gap: float, seed: int, budget: Budget) -> None:
         super().__init__(game, prover, gap, seed, budget)
-        self.pool.patience = P["patience"]
         self.cyclic = isinstance(game.robots, Cyclic)
         self.schedule = (Occasional if self.cyclic else EveryRound)(gap, budget)
         self.weight = float(game.weights.sum())
-        self.estimate = self.weight  # the gap that search saw last round
-        self.exact = False
+        self.estimate = self.least_estimate = self.weight  # the gap as search sees it
+        self.exact, self.exact_rounds, self.support = False, 0, 0
 
     def first_allocation(self, side: Side) -> Floats:
-        # Staying put keeps the amounts that the starts have, and so the curves' knots few.
+        # Staying put keeps to the amounts that the starts have, so the curves' knots stay few.
         reach = self.game.reach(side)
         return reach._nearest(reach.start)
 
-    def equilibrium(self) -> tuple[dict[Side, Mix], float]:
-        fine = max(self.gap, self.estimate) < P["fine"] * self.weight
-        small = not self.cyclic and len(self.pool) <= P["small"] and self.gap < 1e-3 * self.weight
-        self.exact = small or (fine and len(self.pool) <= 1500)
+    def resumed(self, mixes: Mapping[Side, Mix], proofs: Mapping[Side, Proof]) -> None:
+        self.estimate = sum(proof.bound for proof in proofs.values()) / 4
+        self.support = max(map(len, mixes.values()))
+        self.schedule.work += max(proof.work for proof in proofs.values())
+
+    def equilibrium(self) -> Equilibrium:
+        # Regret matching is far faster on long mixes, but only an exact solution gets the last
+        # digits. So exact solutions are for small gaps: on short mixes, or once the end is near.
+        small = self.support <= 60 and (self.game.whole or not self.cyclic)
+        near = self.least_estimate < 1e-3 * self.weight and self.support <= 1500
+        self.exact = self.gap < 1e-4 * self.weight and (small or near)
+        self.exact_rounds += self.exact
+        self.patience = 10 + self.exact_rounds // 10 if self.exact else 5
         if self.exact:
-            return self.pool.solve_exactly()
-        return self.pool.solve_roughly(P["tol"] * self.estimate, (P["lo"], P["hi"]))
+            solved = self.pool.solve_exactly(central=self.exact_rounds > 25)
+        else:
+            solved = self.pool.solve_roughly(0.3 * self.estimate)
+        self.support = max(map(len, solved.mixes.values()))
+        return solved
 
     def explore(self, problem: Problem, own: Mix) -> Found:
         rng = self.rngs[problem.side]
-        count = int(max(P["add"], P["grow"] * len(own)))
-        fresh = int(P["fresh"] * count) if self.cyclic or self.game.whole else 0
+        count = max(90, len(own) // 25) if self.cyclic and not self.exact else 30 + len(own) // 200
+        # Random amounts would give divisible robots of one type ever more knots.
+        fresh = count // 4 if self.cyclic or self.game.whole else 0
         played = own.allocations[rng.integers(len(own), size=count - fresh)]
-        starts = np.concatenate([played, problem.reach._scattered(fresh, rng, P["alpha"])])
+        starts = np.concatenate([played, problem.reach._scattered(fresh, rng, 0.4)])
         return search(problem, starts, rng, self.budget)
 
-    def goals(self, found: Mapping[Side, Found], last: bool) -> dict[Side, Goal]:
-        scores = {side: float(found[side].scores[0]) for side in SIDES}
+    def goals(self, found: Responses, last: bool) -> Goals:
         work, self.pool.work = self.pool.work + max(found[side].work for side in SIDES), 0.0
-        return self.schedule.goals(scores, work, last)
+        return self.schedule.goals(_best(found), work, last)
 
-    def further(self, proofs: Mapping[Side, Proof], found: Mapping[Side, Found]) -> dict[Side, Goal]:
-        estimate = sum(float(found[side].scores[0]) for side in SIDES)
-        return self.schedule.further(list(proofs.values()), estimate)
+    def further(self, proofs: Mapping[Side, Proof], found: Responses) -> Goals:
+        return self.schedule.further(list(proofs.values()), sum(_best(found).values()))
 
-    def merged(self, explored: dict[Side, Found], proved: dict[Side, Found]) -> dict[Side, Found]:
+    def merged(self, explored: Responses, proved: Responses) -> Responses:
         return {side: explored[side].joined(proved[side]) for side in SIDES}
 
-    def worth_adding(self, found: Mapping[Side, Found], value: float) -> dict[Side, Floats]:
-        self.estimate = float(found["red"].scores[0] + found["blue"].scores[0])
+    def worth_adding(self, found: Responses, value: float) -> dict[Side, Floats]:
+        self.estimate = max(sum(_best(found).values()), 0)
+        self.least_estimate = min(self.least_estimate, self.estimate)
         least = {"red": value + 1e-10 * self.weight, "blue": 1e-10 * self.weight - value}
         return {side: found[side].allocations[found[side].scores > least[side]] for side in SIDES}
 
@@ -115,4 +129,5 @@ class Tuned(Method):
         return self.schedule.stalled(self.exact and not added, proved_gap)
 
 
-P = dict(fine=1e-3, small=150, tol=0.4, lo=50, hi=1000, add=80, grow=0.03, fresh=0.2, alpha=1, patience=5)
+def _best(found: Responses) -> dict[Side, float]:
+    return {side: float(found[side].scores[0]) for side in SIDES}

@@ -79,7 +79,7 @@ class Reach:
     def _scattered(self, count: int, rng: np.random.Generator, evenness: float) -> Floats:
         """Split each source by a Dirichlet draw. An `evenness` below 1 favours the extremes."""
         arcs, allocations = self._arcs, np.zeros((count, *self.start.shape))
-        for kind, source in np.argwhere(self._supply > 0):
+        for kind, source in np.argwhere(self._supply > 0) if count else ():
             sites = arcs.site[arcs.first_out[source] : arcs.first_out[source + 1]]
             shares = rng.dirichlet(np.full(len(sites), evenness), count)
             supply = self._supply[kind, source]

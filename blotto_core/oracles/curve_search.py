@@ -22,7 +22,7 @@ def climb(problem: Problem, starts: Floats, state: State, flag: NDArray) -> tupl
     found = _climb(
         reach._arcs, reach._supply, starts, curves, strengths, game.whole, moves, state, flag
     )
-    return found, len(starts) * moves * 6e-8
+    return found, len(starts) * moves * 1.2e-7
 
 
 @njit(cache=True, nogil=True)

@@ -24,10 +24,12 @@ def site_curves(problem: Problem) -> Curves:
     """Return the curves, with strengths counted in robots of strength 1."""
     game, reach, mix = problem.game, problem.reach, problem.against
     strengths = game.robots.forms[0]
+    theirs = np.ascontiguousarray(np.einsum("m,kmn->nk", strengths, mix.allocations))
+    order = np.argsort(theirs, axis=1)
     return Curves(
         *_curves(
-            np.ascontiguousarray(np.einsum("m,kmn->nk", strengths, mix.allocations)),
-            mix.probabilities,
+            np.take_along_axis(theirs, order, axis=1),
+            mix.probabilities[order],
             game.weights,
             game.threshold,
             strengths @ reach._least(),
@@ -56,7 +58,10 @@ def _curves(
     merged: float,
     unit: float,
 ) -> tuple[Ints, Floats, Floats]:
-    """A `unit` above 0 puts the knots on its multiples, where whole robots meet the true curve."""
+    """Take each site's opposing strengths in rising order.
+
+    A `unit` above 0 puts the knots on its multiples, where whole robots meet the true curve.
+    """
     sites, count = theirs.shape
     first = np.zeros(sites + 1, np.int64)
     strength = np.empty(sites * (4 * count + 2))
@@ -64,17 +69,17 @@ def _curves(
     mass, moment = np.zeros(count + 1), np.zeros(count + 1)
     end = 0
     for site in range(sites):
-        order = np.argsort(theirs[site])
-        rivals = theirs[site][order]
+        rivals = theirs[site]
         for k in range(count):
-            mass[k + 1] = mass[k] + probabilities[order[k]]
-            moment[k + 1] = moment[k] + probabilities[order[k]] * rivals[k]
-        kinks = np.concatenate((rivals - threshold, rivals + threshold))
+            mass[k + 1] = mass[k] + probabilities[site, k]
+            moment[k + 1] = moment[k] + probabilities[site, k] * rivals[k]
+        distinct = np.append(rivals[:1], rivals[1:][rivals[1:] > rivals[:-1]])
+        kinks = np.concatenate((distinct - threshold, distinct + threshold))
         if unit > 0:
             kinks = np.concatenate((np.floor(kinks / unit), np.ceil(kinks / unit))) * unit
         strength[end] = least[site]
         end += 1
-        for kink in kinks[np.argsort(kinks)]:
+        for kink in kinks[np.argsort(kinks, kind="mergesort")]:
             if strength[end - 1] + merged < kink < most[site] - merged:
                 strength[end] = kink
                 end += 1

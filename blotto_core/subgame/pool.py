@@ -1,6 +1,8 @@
 """The allocations that each side has found so far, and the equilibrium among them."""
 
+import math
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +18,7 @@ _MOST_ALLOCATIONS = 8000  # a side: the matrix then takes 128 MB
 _MOST_AMOUNTS = 6e6  # in one side's allocations
 _NEGLIGIBLE = 1e-9
 _BLOCK = 256
+_STEPS = (50, 1000)  # of regret matching in one round, at least and at most
 
 
 class _Stock:
@@ -56,28 +59,36 @@ class _Stock:
         return Mix(self.allocations[used], probabilities[used] / probabilities[used].sum())
 
 
-class Pool:
-    """The subgame. An allocation that is not played for `patience` rounds leaves it."""
+class Equilibrium(NamedTuple):
+    """The subgame's mixes and red's payoff when they meet."""
 
-    def __init__(self, game: Game, budget: Budget, patience: float) -> None:
-        self.game, self.budget, self.patience = game, budget, patience
+    mixes: dict[Side, Mix]
+    value: float
+
+
+class Pool:
+    """The subgame. `work` counts what it has cost."""
+
+    def __init__(self, game: Game, budget: Budget) -> None:
+        self.game, self.budget = game, budget
         self.stocks = {side: _Stock(getattr(game, side)) for side in SIDES}
         self.work = 0.0
+        self._weight = float(game.weights.sum())
         # Regret matching is limited by memory traffic, so its copy of the payoffs is 16-bit.
-        self._unit = float(game.weights.sum()) / 32767
+        self._unit = self._weight / 32767
         self._matrix = np.empty((0, 0), np.int16)
 
-    def __len__(self) -> int:
-        return max(len(stock.keys) for stock in self.stocks.values())
+    def add(self, offered: Mapping[Side, Floats], patience: float = math.inf) -> int:
+        """Add each allocation that is new, and return how many were.
 
-    def add(self, offered: Mapping[Side, Floats]) -> int:
-        """Add each allocation that is new, and return how many were."""
+        Those that have not been played for `patience` rounds make room.
+        """
         rows, columns = (
-            self.stocks[side].update(offered[side], self.patience, self.game.whole)
-            for side in SIDES
+            self.stocks[side].update(offered[side], patience, self.game.whole) for side in SIDES
         )
         red, blue = (self.stocks[side].allocations for side in SIDES)
         matrix, old = np.empty((len(red), len(blue)), np.int16), self._matrix
+        middle = len(rows) // 2
 
         def extend(side: Side) -> None:
             if side == "red":
@@ -85,35 +96,39 @@ class Pool:
             else:
                 part = matrix[: len(rows), len(columns) :].T
                 self._fill(part, blue[len(columns) :], red[: len(rows)], -1)
-            half = slice(0, len(rows) // 2) if side == "red" else slice(len(rows) // 2, len(rows))
+            half = slice(0, middle) if side == "red" else slice(middle, len(rows))
             matrix[half, : len(columns)] = old.take(rows[half], 0).take(columns, 1)
 
         self.budget.both(extend)
         self._matrix = matrix
-        self.work += 1e-9 * matrix.size + 2e-10 * red[0].size * (matrix.size - len(rows) * len(columns))
+        new_entries = matrix.size - len(rows) * len(columns)
+        self.work += 1e-9 * matrix.size + 2e-10 * red[0].size * new_entries
         return len(red) + len(blue) - len(rows) - len(columns)
 
-    def solve_exactly(self) -> tuple[dict[Side, Mix], float]:
-        """Return the subgame's equilibrium and its value."""
+    def solve_exactly(self, central: bool = False) -> Equilibrium:
+        """Solve the subgame by linear programming."""
         matrix = payoff_matrix(self.game, *(self.stocks[side].allocations for side in SIDES))
-        red, blue = solve_exactly(matrix, self.budget)
-        self.work += 2e-3 + 3e-9 * matrix.size * min(matrix.shape)
-        return self._mixes(red, blue, 0), float(np.einsum("i,ij,j", red, matrix, blue))
+        # What was played last round, or has just been found, is likely to be played now.
+        red, blue = (stock.played + 1e-2 / (1 + 20 * stock.idle) for stock in self.stocks.values())
+        red, blue, work = solve_exactly(matrix, self.budget, (red, blue), central)
+        self.work += work + 4e-10 * matrix.size * self.game.red.size
+        return Equilibrium(self._mixes(red, blue, 0), float(np.einsum("i,ij,j", red, matrix, blue)))
 
-    def solve_roughly(self, tolerance: float, steps: tuple[int, int]) -> tuple[dict[Side, Mix], float]:
-        """Return mixes within about `tolerance` of the subgame's equilibrium, and their value."""
+    def solve_roughly(self, tolerance: float) -> Equilibrium:
+        """Solve the subgame to a gap of about `tolerance`, by regret matching."""
         regrets = self.stocks["red"].regrets, self.stocks["blue"].regrets
-        red, blue, _, taken = match_regrets(
-            self._matrix, *regrets, tolerance / self._unit, steps, self.budget.flag
+        red, blue, _, steps = match_regrets(
+            self._matrix, *regrets, tolerance / self._unit, _STEPS, self.budget.flag
         )
         self.budget.check()
-        self.work += taken * (2e-6 + 1.2e-10 * self._matrix.size)
+        self.work += steps * (2e-6 + 1.2e-10 * self._matrix.size)
         value = self._unit * float(np.einsum("i,ij,j", red, self._matrix, blue))
-        return self._mixes(red, blue, 0.01), value
+        return Equilibrium(self._mixes(red, blue, min(0.02, 5 * tolerance / self._weight)), value)
 
-    def _mixes(self, red: Floats, blue: Floats, share: float) -> dict[Side, Mix]:
+    def _mixes(self, red: Floats, blue: Floats, spare: float) -> dict[Side, Mix]:
+        """Drop at most `spare` of each side's probability, beyond what is negligible anyway."""
         return {
-            side: self.stocks[side].mix(played, max(share / len(played), _NEGLIGIBLE))
+            side: self.stocks[side].mix(played, max(spare / len(played), _NEGLIGIBLE))
             for side, played in zip(SIDES, (red, blue), strict=True)
         }
 

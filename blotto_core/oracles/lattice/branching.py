@@ -25,7 +25,9 @@ from .tree import Tree
 _HEAP_BYTES = 150e6
 _MOST_POINTS = 15e6  # in one node's tables; with their padded copies, about 200 MB
 _MOST_WORK = 60  # on one node
-Q = dict(node=0.008, waste=1.15, anchor=0.02, q=2, root=0.004, bias=.6, own=2, cheap=0.001, few=5)
+_CHEAP = 0.001  # a node with less work is refined before anything else is tried
+_LARGE = 0.008  # and one with more is split before it is refined
+_ANCHORED_SITES = 5  # with more, there are too many faces to give each a lattice
 
 Node = tuple[Part, ...]
 # Each child comes with its maximiser, if that is known. None means that a rule does not apply.
@@ -84,7 +86,7 @@ def branch(tree: Tree, atlas: Atlas, start: Node, found: Callable[[], float]) ->
             # The bound is too high by the lift, and by what the maximiser gains out of reach.
             earned = float(atlas.problem.scores(point[None, :, : tree.sites])[0])
             attempts = [_restore_cut, _move_lattice, _refine]
-            if Q["bias"] * (bound - earned) > earned - found() or work_on(tree, node) < Q["cheap"]:
+            if 0.6 * (bound - earned) > earned - found() or work_on(tree, node) < _CHEAP:
                 attempts.insert(0, attempts.pop())
             tried = (attempt(tree, atlas, node, totals, point) for attempt in attempts)
             children = next((children for children in tried if children is not None), None)
@@ -94,8 +96,7 @@ def branch(tree: Tree, atlas: Atlas, start: Node, found: Callable[[], float]) ->
             children = [(node, totals)]
         for child, known in children or []:
             heapq.heappush(heap, (-bound, -1 - next(order), child, known))
-        greatest = max(closed, -heap[0][0]) if heap else bound
-        yield Step(max(greatest, closed), point[:, : tree.sites], work)
+        yield Step(max(closed, -heap[0][0] if heap else bound), point[:, : tree.sites], work)
 
 
 def _restore_cut(tree: Tree, atlas: Atlas, node: Node, totals: Ints, point: Floats) -> Children:
@@ -111,11 +112,11 @@ def _restore_cut(tree: Tree, atlas: Atlas, node: Node, totals: Ints, point: Floa
 
 def _move_lattice(tree: Tree, atlas: Atlas, node: Node, totals: Ints, point: Floats) -> Children:
     """Branch if the maximiser lies just beyond a face that runs between lattice points."""
-    if tree.sites > Q["few"]:
+    if tree.sites > _ANCHORED_SITES:
         return None
     nearest = tree.flows(np.maximum(point[:, : tree.sites], 0))
     misses = np.abs(nearest[:, : tree.nodes] - point).max(axis=1) / [part.step for part in node]
-    for kind in np.argsort(-misses)[: np.count_nonzero(misses > Q["anchor"])]:
+    for kind in np.argsort(-misses)[: np.count_nonzero(misses > 0.02)]:
         moved = parts.anchored(tree, node[kind], nearest[kind])
         if moved is not None:
             return [(child, None) for child in _replacing(node, moved)]
@@ -125,8 +126,9 @@ def _move_lattice(tree: Tree, atlas: Atlas, node: Node, totals: Ints, point: Flo
 def _refine(tree: Tree, atlas: Atlas, node: Node, totals: Ints, point: Floats) -> Children:
     """Halve one type's steps. A large node is split first, since one half may not need that."""
     steps = np.diag([part.step for part in node])
-    around = atlas.problem.scores(point[:, : tree.sites] + np.vstack([steps, -steps, 0*steps])[:, :, None])
-    roughness = np.abs(around[:3] + around[3:6] - 2 * around[6:])
+    nudged = point[:, : tree.sites] + np.vstack([steps, -steps, np.zeros(3)])[:, :, None]
+    around = atlas.problem.scores(nudged)
+    roughness = np.abs(around[:3] + around[3:6] - 2 * around[6])
     finer = atlas.grid.finer(tuple(part.divisions for part in node), roughness)
     if finer is None:
         return None
@@ -143,19 +145,20 @@ def _halved(tree: Tree, node: Node, refining: int) -> list[Node]:
     """Split the widest axis of the dearest convolution, unless that would mostly repeat work."""
     low, high = _box(tree, node)
     works = expected_work(tree.merges, low, high)
-    if works.sum() < Q["node"] and (high - low + 1.0).prod(axis=0).sum() < 1e6:
+    if works.sum() < _LARGE and (high - low + 1.0).prod(axis=0).sum() < 1e6:
         return []
     arcs = tree.merges[works.argmax()] if len(works) else np.arange(tree.sites)
     # The last type runs along the vectors, which must stay long.
     widths = (high - low)[:, arcs] * [[1], [1], [0.6]]
-    widths[refining] *= Q['own']
+    widths[refining] *= 2
     kind, position = np.unravel_index(widths.argmax(), widths.shape)
     arc = arcs[position]
     if high[kind, arc] - low[kind, arc] < 2:
         return []
     middle = (low[kind, arc] + high[kind, arc]) // 2
     halves = _replacing(node, parts.split(tree, node[kind], arc, middle))
-    return halves if sum(work_on(tree, half) for half in halves) <= (Q["waste"] if len(works) > 1 else 1.5) * works.sum() else []
+    allowed = (1.25 if len(works) > 1 else 1.5) * works.sum()
+    return halves if sum(work_on(tree, half) for half in halves) <= allowed else []
 
 
 def _shortfall(tree: Tree, part: Part, totals: Ints) -> float:

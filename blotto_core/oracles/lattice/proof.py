@@ -13,7 +13,7 @@ from ...checks import Floats
 from ..problem import Goal, Problem, Proof
 from ..search import Found, ranked, search
 from .atlas import Atlas
-from .branching import Q, Node, Step, branch, root, work_on
+from .branching import Node, Step, branch, root, work_on
 from .grid import Grid
 from .prices import affordable_cells, price_bound
 from .tree import Tree, candidate_merges
@@ -21,6 +21,7 @@ from .tree import Tree, candidate_merges
 MOST_SITES = 30  # beyond this no tree is worth its cost, and prices alone give the bound
 _CHAINS = 2
 _TRIAL_WORK = 0.04
+_ROOT_WORK = 0.004
 _KEPT = 32
 
 
@@ -104,7 +105,7 @@ def _steps(problem: Problem, scout: _Scout, budget: Budget) -> Iterator[Step]:
     trees = [Tree(reach, merges) for merges in candidate_merges(reach, _CHAINS)]
     # Where the payoff is nearly a step, the lift falls only with the first power of the fineness.
     steep = grid.sway.max() / game.threshold > 1000
-    atlas = Atlas(problem, grid, Q.get("steep", 4) if steep else Q["q"], budget)
+    atlas = Atlas(problem, grid, 4 if steep else 2, budget)
     searches = [branch(tree, atlas, _first_node(tree, atlas), scout.found) for tree in trees]
     reached = []
     for trial in searches:
@@ -124,6 +125,6 @@ def _first_node(tree: Tree, atlas: Atlas) -> Node:
     resolution = min(16 * total / widths.max(), 1000) if widths.any() else 1
     while True:
         node = root(tree, atlas, atlas.grid.divisions(resolution))
-        if work_on(tree, node) < Q["root"] or resolution < 1:
+        if work_on(tree, node) < _ROOT_WORK or resolution < 1:
             return node
         resolution /= 1.2
