@@ -8,9 +8,10 @@ from .budget import Budget
 from .game import SIDES, Game, Side, opponent
 from .methods import Method
 from .mix import Mix
-from .oracles.problem import Goal, Problem, Proof
+from .oracles.problem import Problem, Proof
 from .oracles.search import Found, ranked
-from .result import Round
+from .result import Result, Round
+from .verification import repeat_proof
 
 
 class Certificate(NamedTuple):
@@ -26,12 +27,10 @@ class DoubleOracle:
 
     def __init__(self, game: Game, method: Method, budget: Budget) -> None:
         self.game, self.method, self.budget = game, method, budget
-        self.best: dict[Side, Certificate] = {}
+        self.best = {
+            side: self._at_once(side, Mix(method.first_allocation(side)[None])) for side in SIDES
+        }
         self.stalled = False
-        for side in SIDES:
-            mix = Mix(method.first_allocation(side)[None])
-            bound = Problem(game, opponent(side), mix).sitewise_bound()
-            self.best[side] = Certificate(mix, bound, {})
 
     @property
     def lower(self) -> float:
@@ -88,20 +87,20 @@ class DoubleOracle:
             goals = self.method.further(proofs, responses) if more else {}
         return self.method.merged(found, responses) if proofs else found
 
-    def adopt(self, mixes: Mapping[Side, Mix], goals: Mapping[Side, Goal]) -> None:
-        """Go on from earlier mixes. Their bounds are proved again, never taken on trust."""
-        problems = {side: Problem(self.game, side, mixes[opponent(side)]) for side in SIDES}
-        for side in SIDES:
-            bound = problems[opponent(side)].sitewise_bound()
-            self.best[side] = Certificate(mixes[side], bound, {})
+    def adopt(self, earlier: Result) -> None:
+        """Go on from an earlier result. Its bounds are proved again, never taken on trust."""
+        mixes = {side: getattr(earlier, side) for side in SIDES}
+        self.best = {side: self._at_once(side, mixes[side]) for side in SIDES}
 
         def prove(side: Side) -> Proof:
-            known = ranked(problems[side], mixes[side].allocations).allocations
-            proof = self.method.prover(problems[side], known, goals[side], self.budget)
-            self.offer(opponent(side), problems[side].against, proof)
+            proof = repeat_proof(earlier, side, self.budget)
+            self.offer(side, mixes[side], proof)
             return proof
 
         self.method.resumed(mixes, self.budget.both(prove))
+
+    def _at_once(self, side: Side, mix: Mix) -> Certificate:
+        return Certificate(mix, Problem(self.game, opponent(side), mix).sitewise_bound(), {})
 
     def offer(self, side: Side, mix: Mix, proof: Proof) -> None:
         """Keep a side's mix if it is proved to concede less than the best so far."""

@@ -1,6 +1,7 @@
 """What a game is: a graph, two starts and the rule for winning a site."""
 
-from collections.abc import Hashable, Mapping
+import dataclasses
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, Literal
 
 import networkx as nx
@@ -8,11 +9,28 @@ import numpy as np
 
 from . import checks
 from .checks import Floats, InputError
+from .graphs import plain_graph
+from .movement import Movement, destinations, movement_of
 from .reach import Reach
 from .rules import Cyclic, Homogeneous, Robots, require_three_types
 
 Side = Literal["red", "blue"]
 SIDES: tuple[Side, Side] = ("red", "blue")
+MOST_WHOLE_ROBOTS = 10**9
+# Beyond this many thresholds in a fleet, rounding would blur who wins a site.
+MOST_THRESHOLDS = 1e12
+_KEPT = (
+    "graph",
+    "red",
+    "blue",
+    "threshold",
+    "robots",
+    "weights",
+    "stay",
+    "whole",
+    "movement",
+    "name",
+)
 
 
 class Game:
@@ -34,6 +52,10 @@ class Game:
         Whether a robot may remain where it is.
     whole : bool
         Whether robots are indivisible.
+    movement : list of Movement
+        Other edges or ranges, for some robot types or for one side.
+    length : str
+        The edge attribute that holds lengths, if the graphs have any.
     name : str, optional
     """
 
@@ -48,25 +70,27 @@ class Game:
         weights: Any = None,
         stay: bool = True,
         whole: bool = False,
+        movement: Sequence[Movement] = (),
+        length: str = "length",
         name: str | None = None,
     ) -> None:
-        if not isinstance(graph, nx.Graph):
-            raise InputError(f"graph must be a networkx graph, not {type(graph).__name__}")
+        self.graph = plain_graph(graph, length)
         if not len(graph):
             raise InputError("the graph has no sites")
         if robots is not None and not isinstance(robots, Robots):
             raise InputError("robots must be Homogeneous(), Linear(strengths) or Cyclic(ratios)")
-        self.graph = nx.freeze(graph.copy())
         self.sites: tuple[Hashable, ...] = tuple(graph)
         self._column = {site: column for column, site in enumerate(self.sites)}
         self.robots = robots or Homogeneous()
         self.threshold = checks.positive(threshold, "threshold")
         self.stay = checks.flag(stay, "stay")
         self.whole = checks.flag(whole, "whole")
-        self.name = name
+        self.name = None if name is None else str(name)
         self.weights = checks.frozen(self._row({} if weights is None else weights, "weights", 1))
-        if not self.weights.any():
-            raise InputError("at least one site must have a weight above 0")
+        checks.positive(self.weights.max(), "the greatest weight")
+        self.movement = tuple(
+            self._rule(rule, length) for rule in checks.listed(movement, "movement")
+        )
         self.red = self._start(red, "red")
         self.blue = self._start(blue, "blue")
         self._reach = {side: self._reach_of(side) for side in SIDES}
@@ -78,10 +102,9 @@ class Game:
 
     def replace(self, **changes: Any) -> "Game":
         """Return a game that differs in the given constructor arguments."""
-        names = ("graph", "red", "blue", "threshold", "robots", "weights", "stay", "whole", "name")
         for key in changes:
-            checks.choice(key, "the argument to replace", names)
-        return Game(**{key: getattr(self, key) for key in names} | changes)
+            checks.choice(key, "the argument to replace", (*_KEPT, "length"))
+        return Game(**{key: getattr(self, key) for key in _KEPT} | changes)
 
     def __repr__(self) -> str:
         title = f"{self.name!r}: " if self.name else ""
@@ -122,20 +145,55 @@ class Game:
                     f"whole robots need whole amounts, but {labels[kind]} has "
                     f"{start[kind, column]:g} at site {self.sites[column]!r}"
                 )
+        for label, total in zip(labels, start.sum(axis=1), strict=True):
+            if total:
+                checks.positive(total, f"the total of {label}")
+            if self.whole and total > MOST_WHOLE_ROBOTS:
+                raise InputError(
+                    f"{label} has more than the limit of {MOST_WHOLE_ROBOTS:,} whole robots"
+                )
+        self._require_resolvable(start.sum(axis=1), side)
         return checks.frozen(start)
+
+    def _require_resolvable(self, amounts: Floats, what: str) -> None:
+        if (self.robots.forms @ amounts).max() > MOST_THRESHOLDS * self.threshold:
+            raise InputError(
+                f"the threshold is too small: {what} is worth more than the limit of "
+                f"{MOST_THRESHOLDS:g} thresholds"
+            )
+
+    def _rule(self, rule: Movement, length: str) -> Movement:
+        if not isinstance(rule, Movement):
+            raise InputError(f"movement must be a list of Movement, but holds {rule!r:.60}")
+        if (rule.robot_type or 1) > self.robots.types:
+            raise InputError(
+                f"a movement is for robot type {rule.robot_type}, but there are {self.robots.types}"
+            )
+        if rule.graph is None:
+            return rule
+        graph = plain_graph(rule.graph, length)
+        for site in graph:
+            if site not in self._column:
+                raise InputError(f"a movement's graph has an unknown site: {site!r}")
+        return dataclasses.replace(rule, graph=graph)
 
     def _reach_of(self, side: Side) -> Reach:
         start = getattr(self, side)
-        destinations = []
-        for column, site in enumerate(self.sites):
-            sites = {self._column[other] for other in self.graph[site]}
-            destinations.append(tuple(sorted(sites | {column} if self.stay else sites)))
-            if not destinations[-1] and start[:, column].any():
+        rules = [movement_of(self.graph, self.movement, side, n + 1) for n in range(len(start))]
+        rows = {
+            rule: [
+                tuple(sorted(self._column[other] for other in destinations(rule, site, self.stay)))
+                for site in self.sites
+            ]
+            for rule in set(rules)
+        }
+        for kind, column in np.argwhere(start > 0):
+            if not rows[rules[kind]][column]:
                 raise InputError(
-                    f"{side}'s robots at site {site!r} have nowhere to go: "
-                    "no edge leaves it, and staying is off"
+                    f"{side}'s robots at site {self.sites[column]!r} have nowhere to go: "
+                    "no other site is in their range, and staying is off"
                 )
-        return Reach(start, [destinations] * len(start), self.whole)
+        return Reach(start, [rows[rule] for rule in rules], self.whole)
 
 
 def opponent(side: Side) -> Side:

@@ -21,8 +21,12 @@ def run_highs(
     budget: Budget,
     options: Mapping[str, Any],
     integers: Any = (),
+    enough: float = np.inf,
 ) -> highspy.Highs:
-    """Minimise `cost @ x`, with `matrix @ x` and `x` between their limits."""
+    """Minimise `cost @ x`, with `matrix @ x` and `x` between their limits.
+
+    With `integers`, it also stops once the dual bound has risen to `enough`.
+    """
     columns = sparse.csc_array(matrix)
     model = highspy.HighsLp()
     model.num_row_, model.num_col_ = columns.shape
@@ -45,7 +49,7 @@ def run_highs(
         highs.changeColsIntegrality(len(integers), integers, np.ones(len(integers), np.uint8))
 
     def poll(event: Any) -> None:
-        if budget.stopped:
+        if budget.stopped or (len(integers) and event.data_out.mip_dual_bound >= enough):
             event.interrupt()
 
     linear = highs.cbIpmInterrupt if options.get("solver") == "ipm" else highs.cbSimplexInterrupt

@@ -94,7 +94,7 @@ class Tuned(Method):
         self.exact_rounds += self.exact
         self.patience = 10 + self.exact_rounds // 10 if self.exact else 5
         if self.exact:
-            solved = self.pool.solve_exactly(central=self.exact_rounds > 25)
+            solved = self.pool.solve_exactly(central=not small or self.exact_rounds > 25)
         else:
             solved = self.pool.solve_roughly(0.3 * self.estimate)
         self.support = max(map(len, solved.mixes.values()))

@@ -27,6 +27,7 @@ def as_mix(game: Game, given: Mix | ArrayLike, what: str) -> Mix:
             f"{what}'s allocations must have shape {game.red.shape} (types, sites), "
             f"not {given.allocations.shape[1:]}"
         )
+    game._require_resolvable(given.allocations.max(axis=(0, 2)), what)
     return given
 
 

@@ -19,25 +19,19 @@ MOST_ENUMERATED = 200_000
 class Reach:
     """The reachable set of one side. Get it from `Game.reach`.
 
-    Robot types are numbered from 0 and sites by their column.
-
-    Attributes
-    ----------
-    start : array (types, sites)
-    destinations : nested tuples
-        `destinations[type][site]` are the sites open to a robot that starts there.
+    Robot types are counted from 1, as in the paper. `start` is the side's start (types x sites).
     """
 
     def __init__(
         self, start: Floats, destinations: Sequence[Sequence[tuple[int, ...]]], whole: bool
     ) -> None:
         self.start = start
-        self.destinations = tuple(tuple(row) for row in destinations)
+        self._destinations = tuple(tuple(row) for row in destinations)
         self.whole = whole
         # Robots with the same destinations are interchangeable, so they form one source.
         supplies: dict[tuple[int, ...], Floats] = {}
         for kind, site in np.argwhere(start > 0):
-            supply = supplies.setdefault(self.destinations[kind][site], np.zeros(len(start)))
+            supply = supplies.setdefault(self._destinations[kind][site], np.zeros(len(start)))
             supply[kind] += start[kind, site]
         supplies = supplies or {(0,): np.zeros(len(start))}
         self._supply = np.ascontiguousarray(np.array(list(supplies.values())).T)
@@ -55,6 +49,11 @@ class Reach:
             first_in=np.searchsorted(site[incoming], np.arange(start.shape[1] + 1)),
             between=between,
         )
+        # The most that each site can hold, and what it holds whatever the side does, by type.
+        carried = np.ascontiguousarray(self._supply[:, source])
+        self._most, self._least = np.zeros_like(start), np.zeros_like(start)
+        np.add.at(self._most, (slice(None), site), carried)
+        np.add.at(self._least, (slice(None), site), carried * (np.array(sizes) == 1)[source])
 
     def contains(self, allocation: ArrayLike) -> bool:
         """Tell whether one step leads to `allocation` (types x sites), by maximum flow."""
@@ -87,10 +86,10 @@ class Reach:
             allocations[:, kind, sites] += split
         return allocations
 
-    def extreme_transitions(self, robot_type: int = 0) -> NDArray[np.int8]:
+    def extreme_transitions(self, robot_type: int = 1) -> NDArray[np.int8]:
         """Return every 0/1 transition matrix T (eq. 7), as an array (count, to, from).
 
-        Columns sum to 1, and the reachable set is the convex hull of `T @ start[robot_type]`.
+        Columns sum to 1, and the reachable set is the convex hull of T times the type's start.
         There are exponentially many, so this is for small graphs.
         """
         options = [sites or (site,) for site, sites in enumerate(self._row(robot_type))]
@@ -98,13 +97,13 @@ class Reach:
         targets = np.array(list(itertools.product(*options)))
         return np.eye(len(options), dtype=np.int8)[targets].transpose(0, 2, 1)
 
-    def vertices(self, robot_type: int = 0) -> Floats:
+    def vertices(self, robot_type: int = 1) -> Floats:
         """Return the vertices of one type's reachable set, as an array (count, sites).
 
         A vertex ranks the sites and sends every robot to its best destination. The count can grow
         exponentially, so this is for small graphs.
         """
-        row, amounts = self._row(robot_type), self.start[robot_type]
+        row, amounts = self._row(robot_type), self.start[robot_type - 1]
         # A state gives the destination of each occupied site, or -1 while that is undecided.
         occupied = np.flatnonzero(amounts)
         states, seen = [(-1,) * len(occupied)], set()
@@ -126,23 +125,14 @@ class Reach:
         return np.unique(np.array(found, dtype=np.float64), axis=0)
 
     def _row(self, robot_type: int) -> tuple[tuple[int, ...], ...]:
-        if checks.integer(robot_type, "robot_type") >= len(self.start):
-            raise InputError(f"robot_type must be below {len(self.start)}, not {robot_type}")
-        return self.destinations[robot_type]
+        if checks.integer(robot_type, "robot_type", 1) > len(self.start):
+            raise InputError(f"robot_type must be at most {len(self.start)}, not {robot_type}")
+        return self._destinations[robot_type - 1]
 
     def _nearest(self, allocation: Floats) -> Floats:
         """Return a reachable allocation that moves as little of `allocation` as possible."""
         wanted = np.array(np.rint(allocation) if self.whole else allocation, order="C")
         return arrivals(self._arcs, route(self._arcs, self._supply, wanted))
-
-    def _most(self) -> Floats:
-        """Return the most that each site can hold, by type."""
-        return arrivals(self._arcs, np.ascontiguousarray(self._supply[:, self._arcs.source]))
-
-    def _least(self) -> Floats:
-        """Return what each site holds whatever the side does, by type."""
-        forced = self._supply * (np.diff(self._arcs.first_out) == 1)
-        return arrivals(self._arcs, np.ascontiguousarray(forced[:, self._arcs.source]))
 
 
 def _require_few(count: int, what: str) -> None:

@@ -16,7 +16,7 @@ STATUSES = {
     "interrupted": "stopped by Ctrl-C; the bounds hold",
     "stalled": "more work no longer narrows the gap; the bounds hold",
     "running": "a checkpoint of an unfinished solve; the bounds hold",
-    "reduced": "the mixes were shortened and their bounds proved anew",
+    "shortened": "the mixes were shortened and their bounds proved anew",
 }
 
 
@@ -94,7 +94,7 @@ class Result:
             ("value", f"{self.value:z.6f}"),
             ("proved", f"{interval(self.lower, self.upper)}, gap {self.gap:.3g}"),
         ]
-        if self.history and self.status not in ("converged", "reduced"):
+        if self.history and self.status not in ("converged", "shortened"):
             last = self.history[-1]
             estimate = f"[{last.lower_estimate:z.6f}, {last.upper_estimate:z.6f}]"
             rows.append(("estimate", f"{estimate}, from the last round's search; not proved"))

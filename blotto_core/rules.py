@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike
 from . import checks
 from .checks import Floats, InputError
 
+MOST_TYPES = 32
+
 
 class Robots:
     """What the three kinds share: the margin is the median of some linear forms."""
@@ -67,8 +69,10 @@ class Linear(Robots):
 
     def __post_init__(self) -> None:
         given = checks.listed(self.strengths, "strengths")
-        if not given:
-            raise InputError("strengths must have one entry for each robot type, but is empty")
+        if not 1 <= len(given) <= MOST_TYPES:
+            raise InputError(
+                f"strengths needs an entry for each of 1 to {MOST_TYPES} types, not {len(given)}"
+            )
         strengths = tuple(checks.positive(value, "each strength") for value in given)
         object.__setattr__(self, "strengths", strengths)
 

@@ -32,8 +32,8 @@ def site_curves(problem: Problem) -> Curves:
             mix.probabilities[order],
             game.weights,
             game.threshold,
-            strengths @ reach._least(),
-            strengths @ reach._most(),
+            strengths @ reach._least,
+            strengths @ reach._most,
             _MERGED * float(strengths @ reach.start.sum(axis=1)),
             float(strengths[0]) if game.whole and len(strengths) == 1 else 0.0,
         )

@@ -23,7 +23,7 @@ def climb(problem: Problem, starts: Floats, state: State, flag: NDArray) -> tupl
     theirs[:, :3, : len(mix)] = leads(game, mix.allocations).transpose(1, 2, 0)
     theirs[:, 3, : len(mix)] = game.weights[:, None] * mix.probabilities
     forms = game.robots.forms / game.threshold
-    spans = (reach._most() - reach._least()).max(axis=1)
+    spans = (reach._most - reach._least).max(axis=1)
     moves = _MOVES_A_SITE * len(game.sites)
     found = _climb(
         reach._arcs, reach._supply, starts, theirs, forms, spans, game.whole, moves, state, flag

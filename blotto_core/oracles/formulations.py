@@ -49,7 +49,7 @@ def big_m(problem: Problem) -> Formulation:
     """
     game, mix = problem.game, problem.against
     allocation, constraints = reachable(problem)
-    least, most = problem.reach._least() - mix.allocations, problem.reach._most() - mix.allocations
+    least, most = problem.reach._least - mix.allocations, problem.reach._most - mix.allocations
     sizes = [1.0]
 
     def linear(form: Floats) -> Bounded:
@@ -109,4 +109,6 @@ def pieces(problem: Problem) -> Formulation:
         filled <= previous @ full + ~inner,
     ]
     objective = rises / game.weights.sum() @ filled
-    return Formulation(objective, constraints, allocation, float(curves.strength.max() / game.threshold))
+    return Formulation(
+        objective, constraints, allocation, float(curves.strength.max() / game.threshold)
+    )

@@ -39,6 +39,14 @@ class _Model(NamedTuple):
     integers: Ints
 
 
+class Limits(NamedTuple):
+    """When a solver may stop. Only HiGHS heeds the last two."""
+
+    slack: float = 0.0  # between the bound and the best solution
+    target: float = -math.inf  # a bound that is low enough
+    nodes: float = math.inf
+
+
 def require_solver(solver: str) -> None:
     """Raise `InputError` unless the solver can be used."""
     try:
@@ -55,12 +63,11 @@ def maximise(
     constraints: list["cp.Constraint"],
     solver: str,
     budget: Budget,
-    slack: float = 0.0,
-    nodes: float = math.inf,
+    limits: Limits,
 ) -> float:
-    """Return an upper bound on the objective (infinite if there is none), `slack` from the best.
+    """Return an upper bound on the objective (infinite if there is none).
 
-    The variables hold the best solution found, or None. Only HiGHS heeds the limit on `nodes`.
+    The variables hold the best solution found, or None.
     """
     import cvxpy as cp
 
@@ -76,7 +83,7 @@ def maximise(
     integers = np.array(sorted([*binaries, *data["int_vars_idx"]]), np.int64)
     model = _Model(data["c"], data["A"], data["b"], data["G"], data["h"], low, high, integers)
     run = {"highs": _highs, "gurobi": _gurobi, "glpk": _glpk}[solver]
-    least, values = run(model, budget, slack, nodes)
+    least, values = run(model, budget, limits)
     if values is not None:
         solution = {"status": 0, "fun": model.cost @ values, "x": values}
         with MODELLING:
@@ -84,20 +91,22 @@ def maximise(
     return -least
 
 
-def _highs(model: _Model, budget: Budget, slack: float, nodes: float) -> tuple[float, Any]:
+def _highs(model: _Model, budget: Budget, limits: Limits) -> tuple[float, Any]:
     options = {
         "mip_rel_gap": 0.0,
-        "mip_abs_gap": slack,
+        "mip_abs_gap": limits.slack,
         "mip_feasibility_tolerance": TOLERANCE,
-        "mip_max_nodes": int(min(nodes, 2**31 - 1)),
+        "mip_max_nodes": int(min(limits.nodes, 2**31 - 1)),
         "time_limit": max(budget.remaining, 1e-3),
     }
     row_limits = (
         np.concatenate([model.equal_to, np.full(len(model.at_most_of), -np.inf)]),
         np.concatenate([model.equal_to, model.at_most_of]),
     )
-    matrix, limits = sparse.vstack([model.equal, model.at_most]), (model.low, model.high)
-    highs = run_highs(model.cost, matrix, row_limits, limits, budget, options, model.integers)
+    matrix, box = sparse.vstack([model.equal, model.at_most]), (model.low, model.high)
+    highs = run_highs(
+        model.cost, matrix, row_limits, box, budget, options, model.integers, -limits.target
+    )
     info, status = highs.getInfo(), highs.getModelStatus().name
     values = np.array(highs.getSolution().col_value) if info.primal_solution_status == 2 else None
     bounded = status in ("kOptimal", "kTimeLimit", "kInterrupt", "kSolutionLimit")
@@ -106,10 +115,10 @@ def _highs(model: _Model, budget: Budget, slack: float, nodes: float) -> tuple[f
     return (info.mip_dual_bound if bounded and started else -math.inf), values
 
 
-def _gurobi(model: _Model, budget: Budget, slack: float, nodes: float) -> tuple[float, Any]:
+def _gurobi(model: _Model, budget: Budget, limits: Limits) -> tuple[float, Any]:
     import gurobipy as gp
 
-    settings = {"OutputFlag": 0, "MIPGap": 0, "MIPGapAbs": slack, "Threads": 1}
+    settings = {"OutputFlag": 0, "MIPGap": 0, "MIPGapAbs": limits.slack, "Threads": 1}
     settings |= {"FeasibilityTol": TOLERANCE, "IntFeasTol": TOLERANCE}
     kinds = np.full(len(model.cost), "C")
     kinds[model.integers] = "I"
@@ -132,7 +141,7 @@ def _gurobi(model: _Model, budget: Budget, slack: float, nodes: float) -> tuple[
         raise InputError(f"Gurobi cannot be used: {error}") from None
 
 
-def _glpk(model: _Model, budget: Budget, slack: float, nodes: float) -> tuple[float, Any]:
+def _glpk(model: _Model, budget: Budget, limits: Limits) -> tuple[float, Any]:
     from cvxopt import glpk, matrix, spmatrix
 
     def converted(rows: Any) -> Any:

@@ -38,7 +38,7 @@ class Problem(NamedTuple):
 
     def sitewise_bound(self) -> float:
         """Bound the best response at once, by letting every site have all that can reach it."""
-        return float(self.scores(self.reach._most()[None])[0]) + self.rounding()
+        return float(self.scores(self.reach._most[None])[0]) + self.rounding()
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,9 @@
 
 import contextlib
 import math
+from collections.abc import Mapping
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -11,8 +13,9 @@ from ..checks import Floats
 from ..game import Game
 from ..rules import Cyclic
 from . import envelopes
+from .curves import curve_error
 from .lattice import proof as lattice
-from .milp import MODELLING, maximise
+from .milp import MODELLING, Limits, maximise
 from .problem import Goal, Problem, Proof, Prover
 from .search import ranked, search
 
@@ -29,6 +32,35 @@ def prover_for(game: Game, method: str, solver: str) -> Prover:
     if game.whole and game.robots.types > 1 and not isinstance(game.robots, Cyclic):
         return partial(_by_pieces, solver)
     return _compiled
+
+
+def claim_tolerance(problem: Problem) -> float:
+    """Return by how much a repeated proof may miss a stored bound: rounding, twice over."""
+    return 3 * (
+        problem.rounding() if isinstance(problem.game.robots, Cyclic) else curve_error(problem)
+    )
+
+
+def reprove(
+    problem: Problem,
+    known: Floats,
+    claim: float,
+    recipe: Mapping[str, Any],
+    method: str,
+    budget: Budget,
+) -> Proof:
+    """Try to prove a stored bound from nothing. The recipe only says how long to try, and how."""
+    enough = claim + claim_tolerance(problem)
+    patience = 10 + 2 * min(recipe.get("work", 30), 1e4)
+    by_milp = method == "paper" and isinstance(problem.game.robots, Cyclic)
+    goal = Goal(enough, 0, enough, 1 if by_milp else patience, recipe)
+    proof = prover_for(problem.game, "auto", "highs")(problem, known, goal, budget)
+    if by_milp and proof.bound > goal.enough(problem.scores(proof.responses[:1])[0]):
+        # The MILP's bounds are exact, which no lattice is.
+        second = _by_milp("big_m", "highs", problem, proof.responses, goal, budget)
+        responses = ranked(problem, np.concatenate([proof.responses, second.responses]))
+        return Proof(min(proof.bound, second.bound), responses.allocations, proof.work)
+    return proof
 
 
 def _compiled(problem: Problem, known: Floats, goal: Goal, budget: Budget) -> Proof:
@@ -53,14 +85,22 @@ def _by_pieces(solver: str, problem: Problem, known: Floats, goal: Goal, budget:
     cost = 0.02 * len(problem.game.sites)
     if first.bound <= goal.enough(found) or goal.effort < cost or budget.stopped:
         return first
-    second = _by_milp("pieces", solver, problem, first.responses, goal, budget)
+    second = _by_milp(
+        "pieces", solver, problem, first.responses, goal, budget, 1 + 500 * goal.effort
+    )
     responses = ranked(problem, np.concatenate([second.responses, first.responses])).allocations
     work = first.work + cost + min(goal.effort, 10 * cost)
     return Proof(min(first.bound, second.bound), responses, work, final=second.final)
 
 
 def _by_milp(
-    formulation: str, solver: str, problem: Problem, known: Floats, goal: Goal, budget: Budget
+    formulation: str,
+    solver: str,
+    problem: Problem,
+    known: Floats,
+    goal: Goal,
+    budget: Budget,
+    nodes: float = math.inf,
 ) -> Proof:
     """Solve a formulation. The bound is infinite unless the solver has one that can be trusted."""
     from . import formulations  # CVXPY takes a second to import
@@ -68,9 +108,9 @@ def _by_milp(
     weight = float(problem.game.weights.sum())
     with MODELLING:
         model = getattr(formulations, formulation)(problem)
-    slack, nodes = 0.5 * goal.slack / weight, 1 + 200 * goal.effort
-    bound = weight * maximise(model.objective, model.constraints, solver, budget, slack, nodes)
-    bound += weight * _MILP_ERROR + problem.rounding()
+    error = weight * _MILP_ERROR + problem.rounding()
+    limits = Limits(0.5 * goal.slack / weight, (goal.target - error) / weight, nodes)
+    bound = weight * maximise(model.objective, model.constraints, solver, budget, limits) + error
     solved = model.allocation.value
     response = known[:1] if solved is None else problem.reach._nearest(np.maximum(solved, 0))[None]
     # Payoffs are recomputed outside the solver, and search gets a chance to expose a wrong bound.

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..budget import Budget
 from ..checks import Floats
+from ..mix import Mix
 from ..rules import Cyclic
 from . import curve_search, cyclic_search
 from .problem import Problem
@@ -32,6 +33,26 @@ def search(problem: Problem, starts: Floats, rng: np.random.Generator, budget: B
     allocations, work = kind.climb(problem, np.array(starts, order="C"), state, budget.flag)
     budget.check()
     return ranked(problem, allocations, work)
+
+
+def searched(
+    problem: Problem,
+    rng: np.random.Generator,
+    budget: Budget,
+    own: Mix | None = None,
+    count: int = 32,
+) -> Found:
+    """Search outside a solve: from random allocations, and from the best of the side's `own`."""
+    starts = problem.reach._scattered(count, rng, 0.4)
+    if own is None:
+        found = search(problem, starts, rng, budget)
+    else:
+        known = ranked(problem, own.allocations)
+        found = search(problem, np.concatenate([known.allocations[:count], starts]), rng, budget)
+        found = found.joined(known)
+    return search(problem, found.allocations[: count // 4].repeat(2, axis=0), rng, budget).joined(
+        found
+    )
 
 
 def ranked(problem: Problem, allocations: Floats, work: float = 0.0) -> Found:

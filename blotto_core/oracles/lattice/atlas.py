@@ -21,7 +21,7 @@ class Atlas:
 
     def __init__(self, problem: Problem, grid: Grid, fineness: int, budget: Budget) -> None:
         self.problem, self.grid, self.fineness, self.budget = problem, grid, fineness, budget
-        self.least, self.most = problem.reach._least().T, problem.reach._most().T
+        self.least, self.most = problem.reach._least.T, problem.reach._most.T
         self.work = 0.0
         self._side = _FINE_CELLS // fineness
         self._blocks: OrderedDict[tuple, NDArray] = OrderedDict()

@@ -19,7 +19,7 @@ _STEPS = 400
 _FINENESS = 3
 
 
-def affordable_cells(problem: Problem, effort: float, wanted: int | None) -> int:
+def affordable_cells(problem: Problem, effort: float, wanted: float | None) -> int:
     """Return the cells an axis for `price_bound`: as `wanted` or `effort` allows, within memory."""
     sites = len(problem.game.sites)
     a_cell = _STEPS * 1.5e-9 + _FINENESS**3 * VECTOR_WORK * (1 + len(problem.against) / 24)
@@ -30,8 +30,8 @@ def affordable_cells(problem: Problem, effort: float, wanted: int | None) -> int
 def price_bound(problem: Problem, cells: int, budget: Budget) -> tuple[float, float]:
     """Return the bound from tables of `cells` cells an axis, and the work."""
     reach = problem.reach
-    least = reach._least().T
-    steps = (reach._most().T - least) / cells
+    least = reach._least.T
+    steps = (reach._most.T - least) / cells
     tables = np.empty((len(least), cells + 1, cells + 1, cells + 1), np.float32)
     work = _STEPS * 1.5e-9 * tables.size
     for site, (corner, sides) in enumerate(zip(least, steps, strict=True)):

@@ -55,11 +55,15 @@ class _Attempt:
         responses = np.concatenate([self.given.allocations, self.scout.best.allocations])
         best = ranked(self.problem, responses)
         bound = max(self.bound, best.scores[0] + self.problem.rounding())
-        return Proof(bound, best.allocations, self.work, dict(self.recipe), self.final, self.advance)
+        return Proof(
+            bound, best.allocations, self.work, dict(self.recipe), self.final, self.advance
+        )
 
     def wanting(self, goal: Goal) -> bool:
         found = max(self.given.scores[0], self.scout.found())
-        return self.bound > goal.enough(found) and self.work < goal.effort and not self.budget.stopped
+        return (
+            self.bound > goal.enough(found) and self.work < goal.effort and not self.budget.stopped
+        )
 
     def price(self, goal: Goal) -> None:
         """Bound by prices, if the effort allows much finer tables than they last had."""

@@ -45,7 +45,7 @@ def covering_table(
     leads = np.ascontiguousarray(np.einsum("fm,km->fk", forms, corner - theirs))
     values, vectors = lifted_payoffs(leads, mix.probabilities, slopes, lift, cells * fineness + 1)
     work = VECTOR_WORK * vectors + 3e-9 * values.size + 4e-4
-    most = problem.reach._most()[:, site]
+    most = problem.reach._most[:, site]
     for axis in range(3):
         if not lift.reach and cells[axis]:
             # Looking a cell ahead may stop at the most that the site can hold.

@@ -23,7 +23,9 @@ class Tree:
         parents = np.full(self.nodes, hub)
         parents[merges] = np.arange(self.sites, self.nodes)[:, None]
         self.network = network(
-            np.concatenate([np.arange(self.nodes), np.full(len(sources), hub), sources[arcs.source]]),
+            np.concatenate(
+                [np.arange(self.nodes), np.full(len(sources), hub), sources[arcs.source]]
+            ),
             np.concatenate([parents, sources, arcs.site]),
         )
         self.totals = supply.sum(axis=1)

@@ -1,0 +1,100 @@
+"""The commands and their flags."""
+
+import argparse
+import importlib.metadata
+from collections.abc import Callable
+
+from ..game import SIDES
+from ..oracles.milp import SOLVERS
+from ..oracles.provers import METHODS
+from ..sweeps import VARIED
+from . import acting, solving
+
+
+def parser() -> argparse.ArgumentParser:
+    """Return the parser. A command's function is in the `run` of what it parses."""
+    top = argparse.ArgumentParser(
+        prog="blotto",
+        description="Equilibria of Colonel Blotto games on graphs, with proved bounds.",
+        epilog="Exit status: 0 done, 1 a fault was found, 2 bad input, 3 stopped early.",
+    )
+    top.add_argument(
+        "--version", action="version", version=importlib.metadata.version("blotto-core")
+    )
+    commands = top.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(
+        run: Callable[[argparse.Namespace], int], *, on_result: bool = True
+    ) -> argparse.ArgumentParser:
+        text = run.__doc__
+        sub = commands.add_parser(run.__name__, help=text, description=text, allow_abbrev=False)
+        sub.set_defaults(run=run)
+        if on_result:
+            sub.add_argument("result", metavar="RESULT.json")
+        return sub
+
+    sub = command(solving.solve, on_result=False)
+    sub.add_argument(
+        "scenario", metavar="SCENARIO", help="or a result or checkpoint, to go on from"
+    )
+    _solving_flags(sub)
+    sub.add_argument("--seed", type=int, default=0, metavar="N")
+    sub.add_argument("--out", metavar="RESULT.json", help="default: SCENARIO's name + .result.json")
+
+    sub = command(solving.verify)
+    sub.add_argument("--time-limit", type=float, metavar="SECONDS")
+
+    sub = command(solving.sweep, on_result=False)
+    sub.add_argument("scenarios", nargs="+", metavar="SCENARIO")
+    sub.add_argument("--out", required=True, metavar="FOLDER")
+    sub.add_argument(
+        "--vary",
+        action="append",
+        default=[],
+        metavar="KEY=V1,V2",
+        help=f"keys: {', '.join(VARIED)}",
+    )
+    sub.add_argument("--seeds", type=int, nargs="+", default=[0], metavar="N")
+    _solving_flags(sub)
+    sub.add_argument("--workers", type=int, metavar="N", help="local processes")
+    sub.add_argument("--cluster", metavar="ADDRESS", help="of a Dask scheduler")
+
+    sub = command(acting.plan)
+    _drawing_flags(sub)
+    sub.add_argument("--out", metavar="ORDERS.csv", help="default: standard output")
+
+    sub = command(acting.plot)
+    _drawing_flags(sub)
+    sub.add_argument("--show", choices=acting.PICTURES, default="overview")
+    sub.add_argument("--out", metavar="PICTURE", help=".png, .pdf or .svg; default: RESULT.png")
+
+    sub = command(acting.shorten)
+    sub.add_argument("--size", type=int, required=True, metavar="K")
+    sub.add_argument("--out", metavar="SHORT.json", help="also store the shortened result")
+
+    sub = command(acting.score, on_result=False)
+    sub.add_argument("scenario", metavar="SCENARIO", help="or a result, for its game")
+    sub.add_argument("plan", metavar="PLAN", help="an allocation, written like a start")
+    sub.add_argument("--side", choices=SIDES, default="red")
+    _limit_flags(sub)
+
+    sub = command(acting.export)
+    sub.add_argument("--out", required=True, metavar="GAME.nfg", help="or GAME.npz")
+    return top
+
+
+def _limit_flags(sub: argparse.ArgumentParser) -> None:
+    sub.add_argument("--gap", type=float, metavar="G", help="the gap to prove, in payoff units")
+    sub.add_argument("--time-limit", type=float, metavar="SECONDS")
+
+
+def _solving_flags(sub: argparse.ArgumentParser) -> None:
+    _limit_flags(sub)
+    sub.add_argument("--max-rounds", type=int, metavar="N")
+    sub.add_argument("--method", choices=METHODS, default="auto")
+    sub.add_argument("--solver", choices=SOLVERS, default="highs")
+
+
+def _drawing_flags(sub: argparse.ArgumentParser) -> None:
+    sub.add_argument("--side", choices=SIDES, default="red")
+    sub.add_argument("--seed", type=int, metavar="N", help="repeats a draw; default: unpredictable")

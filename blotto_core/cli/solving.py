@@ -1,0 +1,121 @@
+"""The commands that compute and check equilibria."""
+
+import os
+import sys
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+from .. import solving, sweeps, verification
+from ..checks import InputError
+from ..files import values
+from ..files.documents import parse_yaml
+from ..files.results import FaultyResult, load_either, load_result, save_result
+from ..files.text import located, require_writable
+from ..game import Game
+from ..result import Result
+
+FAULT, STOPPED_EARLY = 1, 3
+
+
+def solve(options: Namespace) -> int:
+    """Find an equilibrium and prove how close it is."""
+    source = Path(options.scenario)
+    given = load_either(source)
+    game, earlier = (given.game, given) if isinstance(given, Result) else (given, None)
+    default = source if earlier else Path(f"{source.stem}.result.json")
+    out = Path(options.out or str(default).replace(".checkpoint.json", ".json"))
+    if not earlier:
+        require_distinct(out, source)
+    require_writable(out)
+    checkpoint = None
+    if out.is_file() or not out.exists():
+        checkpoint = out.with_name(f"{out.name.removesuffix('.json')}.checkpoint.json")
+        earlier = _from_checkpoint(checkpoint, game, earlier)
+    result = solving.solve(
+        game, seed=options.seed, resume=earlier, checkpoint=checkpoint, **_limits(options)
+    )
+    # A resumed solve that was stopped at once may not have proved the old bounds again.
+    worse = earlier is not None and result.gap > earlier.gap + 1e-6 * game.weights.sum()
+    if worse and out.exists() and out.samefile(source):
+        note(f"{out} is left as it was, since its bounds were not reached again")
+    else:
+        save_result(result, out)
+        note(f"wrote {out}")
+    if checkpoint and not worse:
+        checkpoint.unlink(missing_ok=True)
+    print(result)
+    return 0 if result.status == "converged" else STOPPED_EARLY
+
+
+def _from_checkpoint(path: Path, game: Game, earlier: Result | None) -> Result | None:
+    """Return what a killed run of the same command left, if that is further on."""
+    if not path.exists():
+        return earlier
+    left = load_result(path)
+    if not solving.same_game(left.game, game):
+        raise InputError(
+            f"{path} is the checkpoint of another game: move it, or choose another --out"
+        )
+    if earlier and earlier.gap <= left.gap:
+        return earlier
+    note(f"resuming from {path}; delete it to start afresh")
+    return left
+
+
+def verify(options: Namespace) -> int:
+    """Check a result file, and prove its bounds again."""
+    try:
+        verdict = verification.verify(load_result(options.result), time_limit=options.time_limit)
+    except FaultyResult as fault:
+        verdict = verification.Verdict((str(fault),))
+    print(verdict)
+    return 0 if verdict else FAULT
+
+
+def sweep(options: Namespace) -> int:
+    """Solve many scenarios, seeds or parameter values."""
+    vary: dict[str, list[Any]] = {}
+    for text in options.vary:
+        key, _, listed = text.partition("=")
+        with located(f"--vary {text}"):
+            vary.setdefault(key, []).extend(_typed(item, key) for item in parse_yaml(f"[{listed}]"))
+    table = sweeps.sweep(
+        options.scenarios,
+        options.out,
+        vary=vary,
+        seeds=options.seeds,
+        workers=options.workers,
+        cluster=options.cluster,
+        **_limits(options),
+    )
+    print(table.drop(columns=["file", "error"]).to_string(index=False))
+    for message in dict.fromkeys(table.error[table.error != ""]):
+        note(f"failed: {message}")
+    note(f"wrote {Path(options.out) / 'sweep.csv'}")
+    if (table.status == "failed").any():
+        return FAULT
+    return 0 if (table.status == "converged").all() else STOPPED_EARLY
+
+
+def _typed(item: Any, key: str) -> Any:
+    if isinstance(item, list):
+        return [_typed(part, key) for part in item]
+    return values.flag(item, key) if key in ("stay", "whole") else values.number(item, key)
+
+
+def _limits(options: Namespace) -> dict[str, Any]:
+    return {
+        key: getattr(options, key)
+        for key in ("gap", "time_limit", "max_rounds", "method", "solver")
+    }
+
+
+def require_distinct(out: str | Path, source: str | Path) -> None:
+    """Refuse to write over the file that a command reads."""
+    if os.path.isfile(out) and os.path.samefile(out, source):
+        raise InputError(f"--out would overwrite {source}")
+
+
+def note(text: str) -> None:
+    print(f"blotto: {text}", file=sys.stderr)

@@ -1,0 +1,1 @@
+"""Reading and writing scenarios, maps, tables and results. docs/files.md has the formats."""

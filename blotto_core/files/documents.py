@@ -1,0 +1,145 @@
+"""JSON and YAML as plain lists and mappings, within limits.
+
+YAML guesses types from spelling, which turns the site `NO` into false and `010` into 8. So its
+unquoted scalars stay text here, and each key's reader decides what they are.
+"""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from ..checks import InputError
+from .text import MOST_BYTES, PathLike, read_text
+
+MOST_DEPTH = 40
+MOST_VALUES = 2_000_000  # in a YAML file, with its aliases written out
+
+
+class Plain(str):
+    """An unquoted YAML scalar."""
+
+
+def read_document(path: PathLike, encoding: str | None = None, most: int = MOST_BYTES) -> Any:
+    """Read a file as JSON if it is that, and otherwise as YAML unless its name says JSON."""
+    text = read_text(path, encoding, most)
+    named_json = Path(path).suffix.lower() == ".json"
+    if named_json or text.lstrip().startswith("{"):
+        try:
+            return _parse_json(text)
+        except json.JSONDecodeError as error:
+            if named_json:
+                place = f"line {error.lineno}, column {error.colno}"
+                raise InputError(f"{place}: not valid JSON ({error.msg})") from None
+    return parse_yaml(text)
+
+
+def _parse_json(text: str) -> Any:
+    def mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        found: dict[str, Any] = {}
+        for key, value in pairs:
+            if key in found:
+                raise InputError(f"the key {key!r} is given twice")
+            found[key] = value
+        return found
+
+    try:
+        document = json.loads(text, object_pairs_hook=mapping)
+    except RecursionError:
+        raise too_deep() from None
+    except (InputError, json.JSONDecodeError):
+        raise
+    except ValueError:
+        raise InputError("a number has too many digits") from None
+    level = [document]
+    for _ in range(MOST_DEPTH + 1):
+        inside = (
+            item.values() if isinstance(item, dict) else item
+            for item in level
+            if isinstance(item, dict | list)
+        )
+        level = [item for items in inside for item in items if isinstance(item, dict | list)]
+        if not level:
+            return document
+    raise too_deep()
+
+
+def too_deep() -> InputError:
+    return InputError(f"the file is nested deeper than the limit of {MOST_DEPTH} levels")
+
+
+def parse_yaml(text: str) -> Any:
+    """Build a document from the parser's events. No tag is ever constructed."""
+    # Each open collection: its start, its items, its size with aliases written out, its height.
+    stack: list[list[Any]] = [[None, [], 0, 0]]
+    anchors: dict[str, tuple[Any, int, int]] = {}
+    count = 0
+    try:
+        for event in yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)):
+            line = f"line {event.start_mark.line + 1}"
+            tag = getattr(event, "tag", None)
+            if tag and tag.removeprefix("tag:yaml.org,2002:") not in _HARMLESS_TAGS:
+                raise InputError(f"{line}: the YAML tag {tag} is not allowed")
+            if isinstance(event, yaml.CollectionStartEvent):
+                stack.append([event, [], 1, 1])
+                size, height = 1, 0
+            elif isinstance(event, yaml.CollectionEndEvent):
+                event, items, size, height = stack.pop()
+                is_list = isinstance(event, yaml.SequenceStartEvent)
+                value = items if is_list else _mapping(items, event.start_mark.line + 1)
+                count -= size
+            elif isinstance(event, yaml.ScalarEvent):
+                quoted = event.style or (tag or "").endswith(":str")
+                value, size, height = (event.value if quoted else Plain(event.value)), 1, 0
+            elif isinstance(event, yaml.AliasEvent):
+                if event.anchor not in anchors:
+                    raise InputError(f"{line}: the alias *{event.anchor} has no finished anchor")
+                value, size, height = anchors[event.anchor]
+            else:
+                continue
+            count += size
+            if count > MOST_VALUES:
+                raise InputError(
+                    f"{line}: with its aliases written out, the file has more than the limit of "
+                    f"{MOST_VALUES:,} values"
+                )
+            if len(stack) + height > MOST_DEPTH + 1:
+                raise too_deep()
+            if stack[-1][0] is not event:
+                if event.anchor:
+                    anchors[event.anchor] = value, size, height
+                stack[-1][1].append(value)
+                stack[-1][2] += size
+                stack[-1][3] = max(stack[-1][3], height + 1)
+    except yaml.YAMLError as error:
+        mark = getattr(error, "problem_mark", None)
+        place = f"line {mark.line + 1}, column {mark.column + 1}: " if mark else ""
+        problem = getattr(error, "problem", None) or getattr(error, "reason", "")
+        tabs = "; indent with spaces, not tabs" if "\n\t" in text else ""
+        raise InputError(f"{place}not valid YAML ({problem}){tabs}") from None
+    documents = [document for document in stack[0][1] if document != ""]
+    if len(documents) != 1:
+        raise InputError(f"expected one YAML document, but found {len(documents)}")
+    return documents[0]
+
+
+_HARMLESS_TAGS = ("str", "int", "float", "bool", "null", "seq", "map")
+
+
+def _mapping(items: list[Any], line: int) -> dict[Any, Any]:
+    found: dict[Any, Any] = {}
+    merged: dict[Any, Any] = {}
+    for key, value in zip(items[::2], items[1::2], strict=True):
+        if isinstance(key, Plain) and key == "<<" and isinstance(value, dict):
+            merged = value | merged
+            continue
+        name = tuple(key) if isinstance(key, list) else key
+        try:
+            repeated = name in found
+        except TypeError:
+            raise InputError(f"the mapping at line {line} has a key that is no name") from None
+        if repeated:
+            raise InputError(f"the mapping at line {line} has the key {name!r} twice")
+        found[name] = value
+    return merged | found

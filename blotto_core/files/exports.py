@@ -1,0 +1,64 @@
+"""Tables for spreadsheets, and the final matrix game for other game theory tools."""
+
+import io
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..checks import Floats, InputError
+from ..payoffs import payoff_matrix
+from ..result import Result
+from .text import PathLike, write_atomically
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+# What a spreadsheet would run as a formula, or turn into a number, a date or a truth value.
+_NOT_TEXT = re.compile(
+    rf"\s*([=+\-@'#].*|[\t\r].*|true|false|[$€£(]?[\d\s.,:/%-]*\d[\d\s.,:/%)-]*(e[+-]?\d+|[ap]m?)?"
+    rf"|{_MONTH}[\s./-]*\d[\d\s.,/-]*|\d+[\s./-]*{_MONTH}[\d\s./-]*)\s*",
+    re.IGNORECASE | re.DOTALL,
+)
+
+
+def table_text(table: "pd.DataFrame") -> str:
+    """Return CSV in which an apostrophe guards any text that a spreadsheet would change."""
+
+    def guarded(cell: Any) -> Any:
+        return f"'{cell}" if isinstance(cell, str) and _NOT_TEXT.fullmatch(cell[:500]) else cell
+
+    return table.astype(object).map(guarded).to_csv(index=False, lineterminator="\r\n")
+
+
+def save_table(table: "pd.DataFrame", path: PathLike) -> None:
+    """Write orders or a sweep's table as CSV that keeps site names as text in a spreadsheet."""
+    text = table_text(table)
+    # Excel needs the byte-order mark to read accents; plain text is better without it.
+    write_atomically(path, text.encode("ascii" if text.isascii() else "utf-8-sig", "replace"))
+
+
+def matrix_game(result: Result) -> tuple[Floats, Floats]:
+    """Return red's and blue's payoffs among the result's allocations, for `nashpy.Game`."""
+    matrix = payoff_matrix(result.game, result.red.allocations, result.blue.allocations)
+    return matrix, -matrix
+
+
+def save_matrix_game(result: Result, path: PathLike) -> None:
+    """Write `matrix_game` for Gambit (.nfg), or as the arrays `red` and `blue` (.npz)."""
+    suffix = Path(path).suffix.lower()
+    if suffix not in (".nfg", ".npz"):
+        raise InputError(f"{path}: a matrix game's name must end in .nfg or .npz")
+    red, blue = matrix_game(result)
+    buffer = io.BytesIO()
+    if suffix == ".npz":
+        np.savez_compressed(buffer, red=red, blue=blue)
+    else:
+        title = re.sub(r'[^ -~]|["\\]', " ", result.game.name or "Blotto on a graph")
+        rows, columns = red.shape
+        buffer.write(f'NFG 1 R "{title}" {{ "red" "blue" }} {{ {rows} {columns} }}\n\n'.encode())
+        # Gambit counts through red's strategies fastest, and reads decimals without exponents.
+        np.savetxt(buffer, np.stack([red.T, blue.T], axis=2).reshape(columns, -1) + 0.0, "%.15f")
+    write_atomically(path, buffer.getvalue())

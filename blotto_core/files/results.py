@@ -1,0 +1,149 @@
+"""Result files, which are also the checkpoints."""
+
+import json
+import math
+from pathlib import Path
+from typing import Any
+
+from .. import checks
+from ..checks import InputError
+from ..game import SIDES, Game
+from ..mix import Mix
+from ..oracles.milp import SOLVERS
+from ..oracles.provers import METHODS
+from ..payoffs import as_mix
+from ..result import Result, Round
+from .documents import read_document
+from .scenarios import game_from
+from .text import PathLike, located, write_atomically
+from .writing import scenario_of
+
+FORMAT = 1
+MOST_BYTES = 400 * 2**20
+_REQUIRED = ("format", "scenario", "status", "red", "blue", "value", "lower", "upper")
+
+
+class FaultyResult(InputError):
+    """The file is a result, but its mixes or numbers cannot be right."""
+
+
+def save_result(result: Result, path: PathLike) -> None:
+    """Write a result as JSON, atomically. The file holds its whole game."""
+    entries = (
+        f"{json.dumps(key)}: {json.dumps(value, allow_nan=False)}"
+        for key, value in document_of(result).items()
+    )
+    write_atomically(path, ("{\n" + ",\n".join(entries) + "\n}\n").encode())
+
+
+def load_result(path: PathLike) -> Result:
+    """Read a result or a checkpoint. Its bounds are as the file says; `verify` proves them."""
+    with located(path):
+        return result_from(read_document(path, most=MOST_BYTES))
+
+
+def load_either(path: PathLike) -> Game | Result:
+    """Read a scenario or a result, whichever the file is."""
+    with located(path):
+        large = {"most": MOST_BYTES} if _begins_as_result(path) else {}
+        document = read_document(path, None, **large)
+        if isinstance(document, dict) and {"format", "scenario"} <= document.keys():
+            return result_from(document)
+        return game_from(document, Path(path).parent)
+
+
+def _begins_as_result(path: PathLike) -> bool:
+    if not Path(path).is_file():
+        return False
+    try:
+        with open(path, "rb") as file:
+            return b'"format"' in file.read(64)
+    except OSError:
+        return False
+
+
+def document_of(result: Result) -> dict[str, Any]:
+    """Return a result as lists, mappings, text and numbers."""
+    mixes = {
+        side: {"probabilities": mix.probabilities.tolist(), "allocations": mix.allocations.tolist()}
+        for side, mix in zip(SIDES, (result.red, result.blue), strict=True)
+    }
+    facts = ("status", "value", "lower", "upper", "gap", "target_gap", "method", "solver", "seed")
+    return {
+        "format": FORMAT,
+        **{key: getattr(result, key) for key in (*facts, "seconds", "advice", "proof")},
+        "scenario": scenario_of(result.game),
+        **mixes,
+        "history": [record._asdict() for record in result.history],
+    }
+
+
+def result_from(document: Any) -> Result:
+    """Build a result. Keys that this release does not know are passed over."""
+    if not isinstance(document, dict) or "format" not in document:
+        raise InputError("this is not a result file: it has no key `format`")
+    if document["format"] != FORMAT or isinstance(document["format"], bool):
+        raise InputError(
+            f"this release reads format {FORMAT}, not {document['format']!r:.20}: upgrade it"
+        )
+    for key in _REQUIRED:
+        if key not in document:
+            raise InputError(f"the result lacks the key {key!r}")
+    with located("scenario"):
+        game = game_from(document["scenario"], None)
+    try:
+        red, blue = (_mix(game, document[side], side) for side in SIDES)
+        value, lower, upper = (_finite(document[key], key) for key in _REQUIRED[-3:])
+    except InputError as error:
+        raise FaultyResult(str(error)) from None
+    target = document.get("target_gap")
+    return Result(
+        game=game,
+        status=str(document["status"]),
+        red=red,
+        blue=blue,
+        value=value,
+        lower=lower,
+        upper=upper,
+        history=tuple(map(_round, checks.listed(document.get("history", []), "history"))),
+        target_gap=None if target is None else _finite(target, "target_gap"),
+        method=checks.choice(document.get("method", "auto"), "method", METHODS),
+        solver=checks.choice(document.get("solver", "highs"), "solver", SOLVERS),
+        seed=checks.integer(document.get("seed", 0), "seed"),
+        seconds=checks.non_negative(document.get("seconds", 0), "seconds"),
+        advice=str(document.get("advice", "")),
+        proof=_recipes(document.get("proof", {})),
+    )
+
+
+def _finite(value: Any, what: str) -> float:
+    """Sums of weights may pass the limit on single numbers, so any finite float will do."""
+    return (
+        value if isinstance(value, float) and math.isfinite(value) else checks.number(value, what)
+    )
+
+
+def _mix(game: Game, given: Any, side: str) -> Mix:
+    with located(side):
+        if not isinstance(given, dict) or not (
+            given.get("probabilities") and given.get("allocations")
+        ):
+            raise InputError("a mix needs `probabilities` and `allocations`")
+        return as_mix(game, Mix(given["allocations"], given["probabilities"]), "the mix")
+
+
+def _round(given: Any) -> Round:
+    if not isinstance(given, dict) or not set(Round._fields) <= given.keys():
+        raise InputError(f"each record of history needs the keys {', '.join(Round._fields)}")
+    readers = {int: checks.integer, float: _finite}
+    kinds = Round.__annotations__.items()
+    return Round(*(readers[kind](given[key], f"{key} in history") for key, kind in kinds))
+
+
+def _recipes(given: Any) -> dict[str, dict[str, float]]:
+    if not isinstance(given, dict) or not all(isinstance(item, dict) for item in given.values()):
+        raise InputError("proof must map `lower` and `upper` to their settings")
+    return {
+        bound: {key: checks.non_negative(value, f"{key} in proof") for key, value in recipe.items()}
+        for bound, recipe in given.items()
+    }

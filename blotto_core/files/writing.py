@@ -1,0 +1,92 @@
+"""Games to scenario documents, which stand alone."""
+
+import json
+import numbers
+from collections.abc import Hashable
+from pathlib import Path
+from typing import Any
+
+import networkx as nx
+import yaml
+
+from ..checks import InputError
+from ..game import Game
+from ..movement import Movement
+from ..rules import Cyclic, Linear
+from .text import PathLike, write_atomically
+
+
+def save_scenario(game: Game, path: PathLike) -> None:
+    """Write a game with its graph inline: as JSON if the name ends in .json, or else as YAML."""
+    document = scenario_of(game)
+    if Path(path).suffix.lower() == ".json":
+        text = json.dumps(document) + "\n"
+    else:
+        text = yaml.dump(document, Dumper=_Dumper, sort_keys=False, default_flow_style=None)
+    write_atomically(path, text.encode())
+
+
+def scenario_of(game: Game) -> dict[str, Any]:
+    """Return the whole game as lists, mappings, text and numbers."""
+    names = {site: _name(site) for site in game.sites}
+    if len({json.dumps(name) for name in names.values()}) < len(names):
+        raise InputError("two sites have the same name when written as text: rename one")
+    graph = {"nodes": list(names.values()), **_edges(game.graph, game), "stay": game.stay}
+    if nx.get_node_attributes(game.graph, "pos"):
+        graph["positions"] = [list(pos) for _, pos in game.graph.nodes(data="pos", default=())]
+    robots: dict[str, Any] = {"kind": game.robots.kind, "whole": game.whole}
+    if isinstance(game.robots, Cyclic):
+        robots["ratios"] = list(game.robots.ratios)
+    elif isinstance(game.robots, Linear):
+        robots["strengths"] = list(game.robots.strengths)
+    return _present(
+        name=game.name,
+        graph=graph,
+        robots=robots,
+        threshold=game.threshold,
+        weights=game.weights.tolist(),
+        red=game.red.tolist(),
+        blue=game.blue.tolist(),
+        movement=[_rule(rule, game) for rule in game.movement] or None,
+    )
+
+
+def _name(site: Hashable) -> Any:
+    """Text, finite numbers and tuples of them keep their type. Anything else becomes text."""
+    if isinstance(site, tuple):
+        return [_name(part) for part in site]
+    if isinstance(site, numbers.Real) and not isinstance(site, bool) and abs(site) < 1e300:
+        return int(site) if isinstance(site, numbers.Integral) else float(site)
+    return str(site)
+
+
+def _edges(graph: nx.Graph, game: Game) -> dict[str, Any]:
+    """List edges in the order of the sites, so that equal games are written alike."""
+    rows = []
+    for origin, destination, data in graph.edges(data=True):
+        ends = [game._column[origin], game._column[destination]]
+        rows.append([*(ends if graph.is_directed() else sorted(ends)), *data.values()])
+    edges = [[_name(game.sites[a]), _name(game.sites[b]), *rest] for a, b, *rest in sorted(rows)]
+    return {"edges": edges, "directed": graph.is_directed()}
+
+
+def _rule(rule: Movement, game: Game) -> dict[str, Any]:
+    graph = None if rule.graph is None else _edges(rule.graph, game)
+    return _present(
+        side=rule.side, type=rule.robot_type, hops=rule.hops, speed=rule.speed, graph=graph
+    )
+
+
+def _present(**entries: Any) -> dict[str, Any]:
+    return {key: value for key, value in entries.items() if value is not None}
+
+
+class _Dumper(yaml.SafeDumper):
+    """Quotes all text but plain words, so that every name reads back exactly."""
+
+    def represent_str(self, data: str) -> yaml.ScalarNode:
+        plain = data.isascii() and data.isidentifier()
+        return self.represent_scalar("tag:yaml.org,2002:str", data, None if plain else '"')
+
+
+_Dumper.add_representer(str, _Dumper.represent_str)

@@ -1,0 +1,62 @@
+"""From any networkx graph to the plain one that a game keeps."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import networkx as nx
+
+from . import checks
+from .checks import InputError
+
+MOST_SITES = 2000
+COORDINATES = (
+    ("x", "y"),
+    ("longitude", "latitude"),
+    ("lon", "lat"),
+    ("lng", "lat"),
+    ("long", "lat"),
+)
+
+
+def plain_graph(graph: Any, length: str = "length") -> nx.Graph:
+    """Return a frozen copy with at most one edge a pair: the shortest.
+
+    Of the attributes, sites keep their coordinates, as `pos`, and edges keep `length`.
+    """
+    if not isinstance(graph, nx.Graph):
+        raise InputError(f"graph must be a networkx graph, not {type(graph).__name__}")
+    require_few_sites(len(graph))
+    plain = nx.DiGraph() if graph.is_directed() else nx.Graph()
+    for site, attributes in graph.nodes(data=True):
+        position = _position(attributes)
+        plain.add_node(site, **({"pos": position} if position else {}))
+    for origin, destination, given in graph.edges(data=length):
+        plain.add_edge(origin, destination)
+        if given is not None:
+            value = checks.non_negative(given, f"the length of edge {origin!r} to {destination!r}")
+            edge = plain[origin][destination]
+            edge["length"] = min(value, edge.get("length", math.inf))
+    if length != "length" and plain.edges and not nx.get_edge_attributes(plain, "length"):
+        raise InputError(f"no edge has the attribute {length!r}, which was named as the length")
+    return nx.freeze(plain)
+
+
+def require_few_sites(count: int) -> None:
+    if count > MOST_SITES:
+        raise InputError(f"the map has {count:,} sites or more; the limit is {MOST_SITES:,}")
+
+
+def _position(attributes: Mapping[Any, Any]) -> tuple[float, float] | None:
+    """Find coordinates under their usual names. They only serve drawing, so odd ones are left."""
+    named = {str(key).lower(): value for key, value in attributes.items()}
+    if isinstance(named.get("graphics"), Mapping):  # as GML has them
+        named = {**named["graphics"], **named}
+    for pair in (named.get("pos"), *((named.get(x), named.get(y)) for x, y in COORDINATES)):
+        try:
+            x, y = (float(value) for value in checks.listed(pair, "pos")[:2])
+        except (TypeError, ValueError, OverflowError):
+            continue
+        if math.isfinite(x) and math.isfinite(y):
+            return x, y
+    return None

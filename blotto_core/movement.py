@@ -1,0 +1,79 @@
+"""How far robots get in the step, and along which edges."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+
+import networkx as nx
+
+from . import checks
+from .checks import InputError
+
+
+@dataclass(frozen=True, kw_only=True)
+class Movement:
+    """An exception to the rule that a robot follows one edge of the game's graph.
+
+    Parameters
+    ----------
+    side : "red" or "blue", optional
+    robot_type : int, optional
+        Counted from 1. Without these two, the rule is for every side and every type.
+    graph : networkx graph, optional
+        Other edges among the game's sites.
+    hops : int, optional
+        The most edges that a robot follows.
+    speed : float, optional
+        The greatest sum of edge lengths that it covers, in place of `hops`.
+    """
+
+    side: str | None = None
+    robot_type: int | None = None
+    graph: nx.Graph | None = None
+    hops: int | None = None
+    speed: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.side is not None:
+            checks.choice(self.side, "a movement's side", ("red", "blue"))
+        if self.robot_type is not None:
+            kind = checks.integer(self.robot_type, "a movement's robot type", 1)
+            object.__setattr__(self, "robot_type", kind)
+        if self.hops is not None:
+            object.__setattr__(self, "hops", checks.integer(self.hops, "hops"))
+        if self.speed is not None:
+            object.__setattr__(self, "speed", checks.positive(self.speed, "speed"))
+        if self.hops is not None and self.speed is not None:
+            raise InputError("a movement has either hops or speed, not both")
+
+
+def movement_of(graph: nx.Graph, rules: Sequence[Movement], side: str, robot_type: int) -> Movement:
+    """Return the edges and the range of one side's type. Later rules override earlier ones."""
+    hops: int | None = 1
+    speed = None
+    for rule in rules:
+        if rule.side in (None, side) and rule.robot_type in (None, robot_type):
+            graph = graph if rule.graph is None else rule.graph
+            if rule.hops is not None or rule.speed is not None:
+                hops, speed = rule.hops, rule.speed
+    if speed is not None:
+        for origin, destination, length in graph.edges(data="length"):
+            if length is None:
+                raise InputError(
+                    f"speed needs the length of every edge, and {origin!r} to {destination!r} "
+                    "has none"
+                )
+    return Movement(graph=graph, hops=hops, speed=speed)
+
+
+def destinations(movement: Movement, site: Hashable, stay: bool) -> set[Hashable]:
+    """Return the sites in range. Without `stay`, a robot's own site needs a loop edge."""
+    graph = movement.graph
+    assert graph is not None
+    if site not in graph:
+        reached = set()
+    elif movement.speed is None:
+        reached = set(nx.single_source_shortest_path_length(graph, site, movement.hops))
+    else:  # 0.1 + 0.2 is within a range of 0.3
+        limit = movement.speed * (1 + 1e-12)
+        reached = set(nx.single_source_dijkstra_path_length(graph, site, limit, "length"))
+    return reached | {site} if stay or graph.has_edge(site, site) else reached - {site}

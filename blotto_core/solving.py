@@ -1,0 +1,241 @@
+"""`solve`: options in, a result out, with progress and checkpoints on the way."""
+
+import dataclasses
+import functools
+import math
+from collections.abc import Callable
+
+import networkx as nx
+import numpy as np
+
+from . import checks
+from .budget import Budget, Stopped
+from .checks import InputError
+from .double_oracle import DoubleOracle
+from .files.results import save_result
+from .files.text import PathLike, require_writable
+from .files.writing import scenario_of
+from .game import SIDES, Game
+from .methods import Method, Tuned
+from .oracles.lattice.proof import MOST_SITES
+from .oracles.provers import prover_for
+from .payoffs import payoff
+from .progress import GapBar
+from .responses import check_options
+from .result import Result, Round
+from .rules import Cyclic
+from .verification import BOUND_OF, out_of_reach
+
+_CHECKPOINT_SECONDS = 1.0
+
+
+def solve(
+    game: Game,
+    *,
+    gap: float | None = None,
+    time_limit: float | None = None,
+    max_rounds: int | None = None,
+    seed: int = 0,
+    method: str = "auto",
+    solver: str = "highs",
+    progress: bool | Callable[[Round], object] = True,
+    resume: Result | None = None,
+    checkpoint: PathLike | None = None,
+) -> Result:
+    """Find an equilibrium by the double oracle algorithm, and prove how close it is.
+
+    Whatever stops it, Ctrl-C included, it returns the best mixes so far with bounds that hold.
+
+    Parameters
+    ----------
+    gap : float, optional
+        The proved `upper - lower` to reach, in payoff units. By default 1e-6 for up to five sites
+        without cyclic robots, and otherwise 2 % of the total weight.
+    time_limit : float, optional
+        In seconds. The clock starts after the first run's compilation.
+    max_rounds : int, optional
+        A limit that, unlike the clock, gives the same result on every run.
+    seed : int
+        Fixes the result, unless the time limit comes into play.
+    method : "auto" or "paper"
+        The tuned solver, or Algorithm 1 with the paper's MILP.
+    solver : "highs", "gurobi" or "glpk"
+        For MILPs. The method "auto" has them only for whole robots of kind linear.
+    progress : bool or callable
+        Whether to show a bar; or a function to call with each round's record.
+    resume : Result, optional
+        An earlier result or checkpoint of the same game, to go on from.
+    checkpoint : path, optional
+        A result file to keep up to date as the bounds improve.
+    """
+    if not isinstance(game, Game):
+        raise InputError(f"solve needs a Game, not {type(game).__name__}")
+    check_options(gap, time_limit, seed, method, solver)
+    rounds = math.inf if max_rounds is None else checks.integer(max_rounds, "max_rounds", 1)
+    if resume is not None:
+        _require_resumable(game, resume)
+        resume = dataclasses.replace(resume, game=game)
+    if checkpoint is not None:
+        require_writable(checkpoint)
+    if time_limit is not None:
+        compile_kernels(isinstance(game.robots, Cyclic))
+    target = default_gap(game) if gap is None else float(gap)
+    with Budget(time_limit) as budget:
+        strategy = (Tuned if method == "auto" else Method)(
+            game, prover_for(game, method, solver), target, seed, budget
+        )
+        settings = {"method": method, "solver": solver, "seed": int(seed)}
+        run = _Run(DoubleOracle(game, strategy, budget), settings, resume, checkpoint)
+        return run.play(rounds, progress)
+
+
+def default_gap(game: Game) -> float:
+    """Return a gap that takes seconds on the paper's games."""
+    weight = float(game.weights.sum())
+    if len(game.sites) <= 5 and not isinstance(game.robots, Cyclic):
+        return max(min(1e-6, 1e-3 * weight), 1e-7 * weight)
+    return 0.02 * weight
+
+
+@functools.cache
+def compile_kernels(cyclic: bool) -> None:
+    """Solve two tiny games, so that numba compiles or loads its kernels off the clock."""
+    for sites, whole in ((6, False), (3, True)):
+        start = np.ones((3 if cyclic else 1, sites))
+        robots = Cyclic() if cyclic else None
+        game = Game(nx.cycle_graph(sites), start, start, threshold=1, robots=robots, whole=whole)
+        if solve(game, gap=0.8 * sites, max_rounds=1, progress=False).status == "interrupted":
+            raise KeyboardInterrupt
+
+
+def same_game(first: Game, second: Game) -> bool:
+    """Tell whether two games differ in nothing but their names."""
+    return scenario_of(first) | {"name": None} == scenario_of(second) | {"name": None}
+
+
+def _require_resumable(game: Game, earlier: Result) -> None:
+    if not isinstance(earlier, Result):
+        raise InputError("resume needs a Result, such as `load_result` returns")
+    if not same_game(game, earlier.game):
+        raise InputError("the result to resume is of a different game")
+    for side in SIDES:
+        if fault := out_of_reach(game, side, getattr(earlier, side)):
+            raise InputError(f"the result to resume is faulty: {fault}")
+
+
+class _Run:
+    """Drives the loop, and keeps the user and the checkpoint informed."""
+
+    def __init__(
+        self,
+        loop: DoubleOracle,
+        settings: dict,
+        earlier: Result | None,
+        checkpoint: PathLike | None,
+    ) -> None:
+        self.loop, self.settings, self.earlier, self.checkpoint = (
+            loop,
+            settings,
+            earlier,
+            checkpoint,
+        )
+        self.budget, self.target = loop.budget, loop.method.gap
+        self.history = list(earlier.history) if earlier else []
+        self.seconds_before = earlier.seconds if earlier else 0.0
+        self.saved_gap = earlier.gap if earlier else math.inf
+        self.next_save = _CHECKPOINT_SECONDS
+        self.bar: GapBar | None = None
+
+    @property
+    def gap(self) -> float:
+        return self.loop.upper - self.loop.lower
+
+    def play(self, rounds: float, progress: bool | Callable[[Round], object]) -> Result:
+        self.budget.tick = self.report
+        try:
+            if progress and not callable(progress):
+                self.bar = GapBar(2 * float(self.loop.game.weights.sum()), self.target)
+            if self.earlier:
+                self.loop.adopt(self.earlier)
+            for record in (
+                self.loop.rounds(rounds) if self.gap > self.target or not self.earlier else ()
+            ):
+                seconds = self.seconds_before + record.seconds
+                self.history.append(record._replace(round=len(self.history) + 1, seconds=seconds))
+                if callable(progress):
+                    progress(self.history[-1])
+                if self.gap <= self.target:
+                    break
+                self.report()
+            status = "stalled" if self.loop.stalled else "round_limit"
+        except Stopped:
+            status = "time_limit"
+        except KeyboardInterrupt:
+            status = "interrupted"
+        finally:
+            self.budget.stop()
+            if self.bar:
+                self.bar.close()
+        result = self.result(status)
+        if self.checkpoint and result.gap <= self.saved_gap + 1e-9:
+            save_result(result, self.checkpoint)
+        return result
+
+    def report(self) -> None:
+        if self.bar:
+            self.bar.show(self.gap, self.history[-1] if self.history else None)
+        began = self.budget.elapsed
+        if self.checkpoint and self.gap < self.saved_gap and began > self.next_save:
+            result = self.result("running")
+            save_result(result, self.checkpoint)
+            # Writing may take a twentieth of the time, and none of the last moments.
+            pause = max(_CHECKPOINT_SECONDS, 20 * (self.budget.elapsed - began))
+            self.saved_gap, self.next_save = result.gap, self.budget.elapsed + pause
+
+    def result(self, status: str) -> Result:
+        best, game = dict(self.loop.best), self.loop.game
+        lower, upper = -best["red"].concedes, best["blue"].concedes
+        converged = upper - lower <= self.target
+        return Result(
+            game=game,
+            status="converged" if converged else status,
+            red=best["red"].mix,
+            blue=best["blue"].mix,
+            value=payoff(game, best["red"].mix, best["blue"].mix),
+            lower=lower,
+            upper=upper,
+            history=tuple(self.history),
+            target_gap=self.target,
+            seconds=self.seconds_before + self.budget.elapsed,
+            advice="" if converged else self.advice(status),
+            proof={BOUND_OF[side]: dict(best[side].recipe) for side in SIDES},
+            **self.settings,
+        )
+
+    def advice(self, status: str) -> str:
+        """Say what would narrow the gap, by whether the mixes or their proof fall short."""
+        game = self.loop.game
+        seen = min(
+            (r.upper_estimate - r.lower_estimate for r in self.history[-3:]), default=math.inf
+        )
+        more = (
+            "Resuming with more time would narrow it"
+            if status != "stalled"
+            else "More time would gain little"
+        )
+        if self.settings["method"] == "paper":
+            return "The paper's method is slow on long mixes; the method auto would narrow the gap."
+        if seen > 0.5 * self.gap:
+            return f"Search still beats the mixes. {more}."
+        if not isinstance(game.robots, Cyclic):
+            return f"Most of the gap is the proof's. {more}; fewer sites or a larger threshold would help."
+        if len(game.sites) > MOST_SITES:
+            return (
+                f"Most of the gap is the proof's: above {MOST_SITES} sites, cyclic robots get only "
+                "a bound by prices, which time does not narrow. Solve a part of the map, or use "
+                "linear robots."
+            )
+        return (
+            f"Most of the gap is the proof's. {more}; fewer sites or edges, starts in round "
+            "numbers, a larger threshold, smaller ratios or whole robots would help more."
+        )
