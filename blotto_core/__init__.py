@@ -3,24 +3,24 @@
 The public API is these names, with those of `blotto_core.plots` and `blotto_core.baselines`.
 """
 
-from .checks import InputError
 from .files.exports import matrix_game, save_matrix_game, save_table
 from .files.maps import load_map
 from .files.results import load_result, save_result
 from .files.scenarios import load_scenario
 from .files.writing import save_scenario
-from .game import Game
-from .mix import Mix
-from .movement import Movement
-from .payoffs import payoff
-from .planning import orders
+from .model.checks import InputError
+from .model.game import Game
+from .model.mix import Mix
+from .model.movement import Movement
+from .model.payoffs import payoff
+from .model.result import Result
+from .model.rules import Cyclic, Homogeneous, Linear
+from .planning import orders, site_chances
 from .responses import best_response, exploitability, worst_case
-from .result import Result
-from .rules import Cyclic, Homogeneous, Linear
 from .shortening import shorten
+from .solver.verification import verify
 from .solving import solve
 from .sweeps import sweep
-from .verification import verify
 
 __all__ = [
     "Cyclic",
@@ -44,6 +44,7 @@ __all__ = [
     "save_scenario",
     "save_table",
     "shorten",
+    "site_chances",
     "solve",
     "sweep",
     "verify",

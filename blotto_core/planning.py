@@ -1,4 +1,4 @@
-"""From an allocation to the moves that reach it."""
+"""Tables to act on: the moves that reach an allocation, and who is likely to win where."""
 
 from typing import TYPE_CHECKING
 
@@ -7,14 +7,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from . import checks
-from .budget import Budget
-from .checks import Floats, InputError
-from .game import SIDES, Game, Side
-from .highs import run_highs
-from .movement import movement_of
-from .payoffs import as_mix
-from .verification import out_of_reach
+from .model import checks
+from .model.checks import Floats, InputError
+from .model.game import SIDES, Game, Side
+from .model.movement import movement_of
+from .model.payoffs import as_mix, lead_chances
+from .model.result import Result
+from .solver.budget import Budget
+from .solver.highs import run_highs
+from .solver.verification import out_of_reach
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -41,6 +42,17 @@ def orders(game: Game, side: Side, allocation: ArrayLike) -> "pd.DataFrame":
     ]
     table = pd.DataFrame(rows, columns=["type", "from", "to", "amount"], dtype=object)
     return table.astype({"type": int, "amount": int if game.whole else float})
+
+
+def site_chances(result: Result) -> "pd.DataFrame":
+    """Return each site's chance that red leads there, that it is tied, and that blue leads."""
+    import pandas as pd
+
+    red, blue = lead_chances(result.game, result.red, result.blue).T
+    sites = pd.Series(result.game.sites, dtype=object)
+    return pd.DataFrame(
+        {"site": sites, "red": red, "tie": np.maximum(1 - red - blue, 0), "blue": blue}
+    )
 
 
 def _moves(game: Game, side: Side, kind: int, wanted: Floats) -> list[tuple[int, int, float]]:

@@ -7,18 +7,18 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import checks
-from .budget import Budget, Stopped
-from .checks import Floats, InputError
-from .game import SIDES, Game, Side, opponent
-from .mix import Mix
-from .oracles.milp import SOLVERS, require_solver
-from .oracles.problem import Goal, Problem, Proof
-from .oracles.provers import METHODS, prover_for
-from .oracles.search import ranked, searched
-from .payoffs import as_mix
-from .rules import Cyclic
-from .verification import out_of_reach
+from .model import checks
+from .model.checks import Floats, InputError
+from .model.game import SIDES, Game, Side, opponent
+from .model.mix import Mix
+from .model.payoffs import as_mix
+from .model.rules import Cyclic
+from .solver.budget import Budget, Stopped
+from .solver.oracles.milp import SOLVERS, require_solver
+from .solver.oracles.problem import Goal, Problem, Proof
+from .solver.oracles.provers import METHODS, prover_for
+from .solver.oracles.search import ranked, searched
+from .solver.verification import out_of_reach
 
 _EFFORT = 10  # without a time limit: about that many seconds
 

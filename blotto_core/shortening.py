@@ -5,18 +5,18 @@ import math
 
 import numpy as np
 
-from . import checks
-from .budget import Budget
-from .checks import Floats, InputError
-from .game import SIDES, Side, opponent
-from .mix import Mix
-from .oracles.problem import Goal, Problem, Proof
-from .oracles.provers import prover_for
-from .oracles.search import searched
-from .payoffs import payoff, payoff_matrix
-from .result import Result
-from .subgame.linear_program import solve_exactly
-from .verification import BOUND_OF, out_of_reach
+from .model import checks
+from .model.checks import Floats, InputError
+from .model.game import SIDES, Side, opponent
+from .model.mix import Mix
+from .model.payoffs import payoff, payoff_matrix
+from .model.result import Result
+from .solver.budget import Budget
+from .solver.oracles.problem import Goal, Problem, Proof
+from .solver.oracles.provers import prover_for
+from .solver.oracles.search import searched
+from .solver.subgame.linear_program import solve_exactly
+from .solver.verification import BOUND_OF, out_of_reach
 
 _CANDIDATES = 400
 _EXCHANGES = 40

@@ -8,23 +8,23 @@ from collections.abc import Callable
 import networkx as nx
 import numpy as np
 
-from . import checks
-from .budget import Budget, Stopped
-from .checks import InputError
-from .double_oracle import DoubleOracle
 from .files.results import save_result
 from .files.text import PathLike, require_writable
 from .files.writing import scenario_of
-from .game import SIDES, Game
-from .methods import Method, Tuned
-from .oracles.lattice.proof import MOST_SITES
-from .oracles.provers import prover_for
-from .payoffs import payoff
-from .progress import GapBar
+from .model import checks
+from .model.checks import InputError
+from .model.game import SIDES, Game
+from .model.payoffs import payoff
+from .model.result import Result, Round
+from .model.rules import Cyclic
 from .responses import check_options
-from .result import Result, Round
-from .rules import Cyclic
-from .verification import BOUND_OF, out_of_reach
+from .solver.budget import Budget, Stopped
+from .solver.double_oracle import DoubleOracle
+from .solver.methods import Method, Tuned
+from .solver.oracles.lattice.proof import MOST_SITES
+from .solver.oracles.provers import prover_for
+from .solver.progress import GapBar
+from .solver.verification import BOUND_OF, out_of_reach
 
 _CHECKPOINT_SECONDS = 1.0
 

@@ -9,18 +9,18 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from . import checks
-from .checks import InputError
 from .files.exports import save_table
 from .files.results import document_of, load_result, result_from, save_result
 from .files.scenarios import game_from, load_scenario
 from .files.text import PathLike, require_writable
 from .files.writing import scenario_of
-from .game import Game
-from .progress import progress_bar
+from .model import checks
+from .model.checks import InputError
+from .model.game import Game
+from .model.result import Result
+from .model.rules import Cyclic, Linear
 from .responses import check_options
-from .result import Result
-from .rules import Cyclic, Linear
+from .solver.progress import progress_bar
 from .solving import solve
 from .workers import on_cluster, on_processes
 
@@ -101,7 +101,7 @@ def sweep(
         if cluster is None
         else on_cluster(_solve, tasks, cluster)
     )
-    bar = progress_bar(total=len(tasks), unit="game", **{} if progress else {"disable": True})
+    bar = progress_bar(progress, total=len(tasks), unit="game")
     with contextlib.suppress(KeyboardInterrupt), contextlib.closing(outcomes), bar:
         for name, outcome in outcomes:
             _store(waiting[name], Path(folder) / name, outcome)

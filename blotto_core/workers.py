@@ -6,7 +6,7 @@ import uuid
 from collections.abc import Callable, Generator, Mapping
 from typing import Any
 
-from .checks import InputError
+from .model.checks import InputError
 
 Outcomes = Generator[tuple[str, Any], None, None]
 

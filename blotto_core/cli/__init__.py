@@ -6,7 +6,7 @@ import threading
 import warnings
 from collections.abc import Sequence
 
-from ..checks import InputError
+from ..model.checks import InputError
 from .arguments import parser
 
 BAD_INPUT, INTERRUPTED = 2, 130

@@ -6,18 +6,19 @@ from pathlib import Path
 
 import numpy as np
 
-from .. import checks, shortening
-from ..checks import Floats
+from .. import shortening
 from ..files.documents import read_document
 from ..files.exports import save_matrix_game, save_table, table_text
 from ..files.results import load_either, load_result, save_result
 from ..files.scenarios import amounts
 from ..files.text import located, require_writable
 from ..files.values import Sites
-from ..game import SIDES, Game, opponent
+from ..model import checks
+from ..model.checks import Floats
+from ..model.game import SIDES, Game, opponent
+from ..model.result import Result, interval
 from ..planning import orders
 from ..responses import worst_case
-from ..result import Result, interval
 from .solving import note, require_distinct
 
 PICTURES = ("overview", "allocation", "chances", "moves", "convergence")

@@ -4,9 +4,9 @@ import argparse
 import importlib.metadata
 from collections.abc import Callable
 
-from ..game import SIDES
-from ..oracles.milp import SOLVERS
-from ..oracles.provers import METHODS
+from ..model.game import SIDES
+from ..solver.oracles.milp import SOLVERS
+from ..solver.oracles.provers import METHODS
 from ..sweeps import VARIED
 from . import acting, solving
 

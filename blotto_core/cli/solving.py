@@ -6,14 +6,15 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-from .. import solving, sweeps, verification
-from ..checks import InputError
+from .. import solving, sweeps
 from ..files import values
 from ..files.documents import parse_yaml
 from ..files.results import FaultyResult, load_either, load_result, save_result
 from ..files.text import located, require_writable
-from ..game import Game
-from ..result import Result
+from ..model.checks import InputError
+from ..model.game import Game
+from ..model.result import Result
+from ..solver import verification
 
 FAULT, STOPPED_EARLY = 1, 3
 

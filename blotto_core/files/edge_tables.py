@@ -7,8 +7,8 @@ from collections import Counter
 
 import networkx as nx
 
-from ..checks import InputError
-from ..graphs import require_few_sites
+from ..model.checks import InputError
+from ..model.graphs import require_few_sites
 from .tables import Row, Table, heading, parse_table
 from .values import tidy, typed_label
 

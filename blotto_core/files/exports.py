@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..checks import Floats, InputError
-from ..payoffs import payoff_matrix
-from ..result import Result
+from ..model.checks import Floats, InputError
+from ..model.payoffs import payoff_matrix
+from ..model.result import Result
 from .text import PathLike, write_atomically
 
 if TYPE_CHECKING:

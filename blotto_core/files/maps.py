@@ -10,9 +10,9 @@ from xml.parsers import expat
 
 import networkx as nx
 
-from .. import checks
-from ..checks import InputError
-from ..graphs import require_few_sites
+from ..model import checks
+from ..model.checks import InputError
+from ..model.graphs import require_few_sites
 from . import values
 from .documents import MOST_DEPTH, read_document, too_deep
 from .edge_tables import edge_table

@@ -5,14 +5,14 @@ import math
 from pathlib import Path
 from typing import Any
 
-from .. import checks
-from ..checks import InputError
-from ..game import SIDES, Game
-from ..mix import Mix
-from ..oracles.milp import SOLVERS
-from ..oracles.provers import METHODS
-from ..payoffs import as_mix
-from ..result import Result, Round
+from ..model import checks
+from ..model.checks import InputError
+from ..model.game import SIDES, Game
+from ..model.mix import Mix
+from ..model.payoffs import as_mix
+from ..model.result import Result, Round
+from ..solver.oracles.milp import SOLVERS
+from ..solver.oracles.provers import METHODS
 from .documents import read_document
 from .scenarios import game_from
 from .text import PathLike, located, write_atomically

@@ -7,12 +7,12 @@ from typing import Any
 
 import networkx as nx
 
-from .. import checks
-from ..checks import InputError
-from ..game import SIDES, Game
-from ..graphs import require_few_sites
-from ..movement import Movement
-from ..rules import Cyclic, Homogeneous, Linear, Robots
+from ..model import checks
+from ..model.checks import InputError
+from ..model.game import SIDES, Game
+from ..model.graphs import require_few_sites
+from ..model.movement import Movement
+from ..model.rules import Cyclic, Homogeneous, Linear, Robots
 from . import values
 from .documents import read_document
 from .maps import load_map

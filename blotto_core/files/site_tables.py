@@ -4,8 +4,8 @@ import re
 from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
-from ..checks import InputError
-from ..graphs import COORDINATES
+from ..model.checks import InputError
+from ..model.graphs import COORDINATES
 from .tables import Table, heading, parse_table
 from .text import PathLike, located, read_text
 from .values import Sites, typed_label

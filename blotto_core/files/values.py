@@ -9,8 +9,8 @@ from typing import Any
 
 import networkx as nx
 
-from .. import checks
-from ..checks import InputError
+from ..model import checks
+from ..model.checks import InputError
 from .documents import Plain
 
 _SPACES = "[ \u00a0\u202f\u2009'\u2019]"

@@ -9,10 +9,10 @@ from typing import Any
 import networkx as nx
 import yaml
 
-from ..checks import InputError
-from ..game import Game
-from ..movement import Movement
-from ..rules import Cyclic, Linear
+from ..model.checks import InputError
+from ..model.game import Game
+from ..model.movement import Movement
+from ..model.rules import Cyclic, Linear
 from .text import PathLike, write_atomically
 
 

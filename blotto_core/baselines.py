@@ -1,0 +1,103 @@
+"""The paper's six baselines: spoil one side's equilibrium mix, and let the other side respond."""
+
+import functools
+import itertools
+import math
+
+import numpy as np
+import pandas as pd
+
+from .model import checks
+from .model.checks import Floats, InputError
+from .model.game import Game, Side, opponent
+from .model.mix import Mix
+from .model.payoffs import payoff
+from .model.reach import MOST_ENUMERATED
+from .model.result import Result
+from .model.rules import Cyclic
+from .responses import best_response
+from .solver.budget import Budget
+from .solver.oracles.problem import Problem
+from .solver.oracles.search import searched
+from .solver.progress import progress_bar
+
+__all__ = ["run", "summarise"]
+
+NAMES = {1: "20%", 2: "40%", 3: "80%", 4: "100%", 5: "one", 6: "all"}
+_SHARES = {1: 0.2, 2: 0.4, 3: 0.8, 4: 1.0}
+_SPOILED: dict[int, Side] = {1: "blue", 2: "red"}
+
+
+def run(result: Result, draws: int = 30, *, seed: int = 0, progress: bool = True) -> pd.DataFrame:
+    """Return a row for each scheme, baseline and draw. Baseline 6 is not random, and has one.
+
+    Scheme 1 spoils blue's mix and scheme 2 red's. `response` is red's payoff when the other side
+    responds, and `kept` when it keeps its equilibrium mix. `exact` tells whether the response is
+    proved best; for cyclic robots it is searched, and at least as good as the side's own mix.
+    Baselines 5 and 6 list the reachable set's vertices, so they need a small graph.
+    """
+    game, rows = result.game, []
+    checks.integer(draws, "draws", 1)
+    rngs = np.random.default_rng(checks.integer(seed, "seed")).spawn(2)
+    with progress_bar(progress, total=2 * (5 * draws + 1), unit="draw", leave=False) as bar:
+        for (scheme, side), rng in zip(_SPOILED.items(), rngs, strict=True):
+            vertices = _vertices(game, side)
+            mixes = {"red": result.red, "blue": result.blue}
+            for baseline in NAMES:
+                for draw in range(1 if baseline == 6 else draws):
+                    if baseline in _SHARES:
+                        mixes[side] = _diluted(
+                            game, side, getattr(result, side), _SHARES[baseline], rng
+                        )
+                    else:
+                        mixes[side] = Mix(vertices if baseline == 6 else rng.choice(vertices, 1))
+                    response, exact = _respond(result, opponent(side), mixes[side], rng)
+                    kept = payoff(game, mixes["red"], mixes["blue"])
+                    rows.append((scheme, baseline, draw, response, kept, exact))
+                    bar.update()
+    return pd.DataFrame(rows, columns=["scheme", "baseline", "draw", "response", "kept", "exact"])
+
+
+def summarise(draws: pd.DataFrame, result: Result) -> pd.DataFrame:
+    """Return the quartiles of a table from `run`, beside the result's value and bounds."""
+    levels = {"least": 0, "q1": 0.25, "median": 0.5, "q3": 0.75, "most": 1}
+    summary = draws.groupby(["scheme", "baseline"], as_index=False).agg(
+        draws=("draw", "size"),
+        exact=("exact", "all"),
+        **{name: ("response", functools.partial(np.quantile, q=q)) for name, q in levels.items()},
+        kept_least=("kept", "min"),
+        kept_median=("kept", "median"),
+        kept_most=("kept", "max"),
+    )
+    return summary.assign(value=result.value, lower=result.lower, upper=result.upper)
+
+
+def _vertices(game: Game, side: Side) -> Floats:
+    each = [game.reach(side).vertices(kind + 1) for kind in range(game.robots.types)]
+    if math.prod(map(len, each)) > MOST_ENUMERATED:
+        raise InputError(
+            f"baselines need a small graph: {side} has over {MOST_ENUMERATED:,} vertices"
+        )
+    return np.array(list(itertools.product(*each)))
+
+
+def _diluted(game: Game, side: Side, mix: Mix, share: float, rng: np.random.Generator) -> Mix:
+    """In random order, let allocations hand their probability to random ones, up to `share`."""
+    order = rng.permutation(len(mix))
+    had = mix.probabilities[order]
+    handed = np.clip(share - (had.cumsum() - had), 0, had)
+    probabilities = np.concatenate([had - handed, handed[handed > 0]])
+    random = game.reach(side).sample(len(probabilities) - len(mix), rng)
+    allocations, used = np.concatenate([mix.allocations[order], random]), probabilities > 1e-15
+    return Mix(allocations[used], probabilities[used])
+
+
+def _respond(
+    result: Result, side: Side, against: Mix, rng: np.random.Generator
+) -> tuple[float, bool]:
+    game = result.game
+    if isinstance(game.robots, Cyclic):
+        found = searched(Problem(game, side, against), rng, Budget(), getattr(result, side))
+        return float(found.scores[0]) * (1 if side == "red" else -1), False
+    response = best_response(game, side, against)
+    return response.value, abs(response.bound - response.value) < 1e-7 * game.weights.sum()

@@ -1,0 +1,28 @@
+"""Figures for any game or result. Each function returns a matplotlib figure for `save`."""
+
+from .boxes import baseline_boxes
+from .dominance import elimination, outcome_interface, utility_surfaces
+from .explorer import explorer
+from .history import convergence, convergence_and_time
+from .maps import allocation_map, allocation_maps, chance_map, graph_maps, moves_map, overview
+from .simplex import simplices
+from .style import publish, save
+
+__all__ = [
+    "allocation_map",
+    "allocation_maps",
+    "baseline_boxes",
+    "chance_map",
+    "convergence",
+    "convergence_and_time",
+    "elimination",
+    "explorer",
+    "graph_maps",
+    "moves_map",
+    "outcome_interface",
+    "overview",
+    "publish",
+    "save",
+    "simplices",
+    "utility_surfaces",
+]

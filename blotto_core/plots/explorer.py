@@ -1,0 +1,88 @@
+"""Sliders for a small game, and its equilibrium solved again whenever one moves."""
+
+import html
+from typing import Any
+
+import numpy as np
+
+from ..model.checks import InputError
+from ..model.game import SIDES, Game
+from ..model.rules import Cyclic
+from ..solving import solve
+from .maps import allocation_map
+from .simplex import simplices
+from .style import rendered
+
+_MOST_SLIDERS = 48
+
+
+def explorer(game: Game, time_limit: float = 1.5) -> Any:
+    """Return an ipywidgets panel for a game's starts, threshold and ratios.
+
+    Each change is solved for at most `time_limit` seconds, so the proved interval can be wide.
+    """
+    try:
+        import ipywidgets as widgets
+    except ImportError:
+        raise InputError("the explorer needs ipywidgets: run `pip install ipywidgets`") from None
+    if 2 * game.red.size > _MOST_SLIDERS:
+        raise InputError(f"the explorer is for small games, with at most {_MOST_SLIDERS} amounts")
+    summary, picture = widgets.HTML(), widgets.Image(format="png", layout={"max_width": "760px"})
+
+    def slider(name: str, value: float, least: float, most: float, step: float) -> Any:
+        made = widgets.FloatSlider(value, min=least, max=most, step=step, description=name)
+        made.continuous_update, made.readout_format = False, ".3g"
+        made.layout.width, made.style.description_width = "230px", "55px"
+        made.observe(update, "value")
+        return made
+
+    def update(_: object = None) -> None:
+        summary.value = "Solving…"
+        changes: dict[str, Any] = {
+            side: [[cell.value for cell in row] for row in starts[side]] for side in SIDES
+        }
+        if ratios:
+            changes["robots"] = Cyclic([cell.value for cell in ratios])
+        try:
+            changed = game.replace(threshold=threshold.value, **changes)
+            result = solve(changed, time_limit=time_limit, progress=False)
+        except InputError as error:
+            summary.value = html.escape(str(error))
+            return
+        three = len(game.sites) == 3
+        figure = simplices(result) if three else allocation_map(changed, result.red, result.blue)
+        picture.value, summary.value = rendered(figure, "png", 80), result._repr_html_()
+
+    most = float(np.max([game.red.sum(axis=1), game.blue.sum(axis=1)])) or 1.0
+    step = 1 if game.whole else most / 20
+    starts = {
+        side: [
+            [
+                slider(f"site {site}", amount, 0, most, step)
+                for site, amount in zip(game.sites, row, strict=True)
+            ]
+            for row in getattr(game, side)
+        ]
+        for side in SIDES
+    }
+    threshold = slider(
+        "C", game.threshold, game.threshold / 4, game.threshold * 4, game.threshold / 4
+    )
+    given = game.robots.ratios if isinstance(game.robots, Cyclic) else ()
+    ratios = [
+        slider(name, ratio, min(ratio, 1.25), max(ratio, 10), 0.25)
+        for name, ratio in zip(("I12", "I23", "I31"), given, strict=False)
+    ]
+    rows = {
+        f"{side}, type {kind}": row for side in SIDES for kind, row in enumerate(starts[side], 1)
+    } | {"ratios": ratios, "threshold": [threshold]}
+    update()
+    lines = [
+        widgets.HBox(
+            [widgets.Label(name, layout={"min_width": "85px"}), *row],
+            layout={"flex_flow": "row wrap"},
+        )
+        for name, row in rows.items()
+        if row
+    ]
+    return widgets.VBox([*lines, summary, picture])

@@ -1,0 +1,207 @@
+"""Pictures on a game's map: its edges, allocations, chances of winning, and moves."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch, Rectangle, Wedge
+from numpy.typing import ArrayLike
+
+from ..model.game import SIDES, Game, Side
+from ..model.mix import Mix
+from ..model.payoffs import as_mix
+from ..model.result import Result
+from ..planning import orders, site_chances
+from .canvas import Canvas, panel_size
+from .history import draw_convergence, history_legend
+from .style import (
+    BLUE,
+    GREY,
+    RED,
+    SIDE_COLOURS,
+    TYPE_COLOURS,
+    Figure,
+    blank,
+    lettered,
+    lighter,
+    styled,
+)
+
+Placed = Mix | ArrayLike
+
+
+@styled
+def graph_maps(games: Mapping[str, Game]) -> Figure:
+    """Draw the graphs of some games side by side, under their titles."""
+    figure, panels = _panels(list(games.values()), len(games))
+    for index, (title, game) in enumerate(games.items()):
+        canvas = Canvas(panels[index], game, lettered(index, title, len(games)))
+        for site in range(canvas.count):
+            canvas.disc(site)
+        canvas.names(inside=True)
+    return figure
+
+
+def allocation_map(game: Game, red: Placed | None = None, blue: Placed | None = None) -> Figure:
+    """Draw both sides' robots as bars: allocations, the means of mixes, or by default the starts."""
+    title = "Starts" if red is None and blue is None else "Allocation"
+    title = "Expected allocation" if isinstance(red, Mix) or isinstance(blue, Mix) else title
+    sides = game.red if red is None else red, game.blue if blue is None else blue
+    return allocation_maps({title: (game, *sides)})
+
+
+@styled
+def allocation_maps(scenes: Mapping[str, tuple[Game, Placed, Placed]], columns: int = 2) -> Figure:
+    """Draw several (game, red, blue) under their titles.
+
+    Where two plain allocations meet, each site's rim has the colour of the side that leads there.
+    """
+    games = [game for game, *_ in scenes.values()]
+    figure, panels = _panels(games, columns, 1.25)
+    for index, (title, scene) in enumerate(scenes.items()):
+        _draw_bars(panels[index], lettered(index, title, len(scenes)), *scene)
+    types = max(game.robots.types for game in games)
+    figure.legend(
+        handles=_bar_legend(types), loc="outside lower center", ncols=min(types, 4) + (types == 1)
+    )
+    return figure
+
+
+@styled
+def chance_map(result: Result) -> Figure:
+    """Draw each site's chance of going to red or to blue."""
+    figure, [axes] = _panels([result.game], 1, 1.25)
+    _draw_chances(axes, result)
+    return figure
+
+
+@styled
+def moves_map(game: Game, side: Side, allocation: ArrayLike) -> Figure:
+    """Draw the orders that take a side to `allocation`."""
+    figure, [axes] = _panels([game], 1, 1.25)
+    _draw_moves(axes, game, side, allocation)
+    return figure
+
+
+@styled
+def overview(result: Result, side: Side = "red", allocation: ArrayLike | None = None) -> Figure:
+    """Draw expected allocations, chances, convergence, and the moves to one allocation.
+
+    That is the side's likeliest, unless another is given.
+    """
+    game, mix = result.game, getattr(result, side)
+    figure, panels = _panels([game] * 4, 2, 1.3)
+    _draw_bars(panels[0], "Expected allocation", game, result.red, result.blue)
+    types = game.robots.types
+    _legend_below(panels[0], _bar_legend(types), min(types, 3) + (types == 1))
+    _draw_chances(panels[1], result)
+    likeliest = mix.allocations[mix.probabilities.argmax()]
+    _draw_moves(panels[2], game, side, likeliest if allocation is None else allocation)
+    draw_convergence(panels[3], result, "Convergence")
+    panels[3].set_box_aspect(0.7)
+    panels[3].legend(
+        handles=history_legend([result]), loc="upper center", bbox_to_anchor=(0.5, -0.2), ncols=2
+    )
+    if game.name:
+        figure.suptitle(game.name)
+    return figure
+
+
+def _panels(games: Sequence[Game], columns: int, scale: float = 1.0) -> tuple[Figure, list[Axes]]:
+    columns = min(columns, len(games))
+    rows = -(-len(games) // columns)
+    width, height = np.max([panel_size(game) for game in games], axis=0) * scale
+    figure = blank(max(columns * width, 4.6), rows * (height + 0.3) + 0.3)
+    return figure, [figure.add_subplot(rows, columns, n + 1) for n in range(len(games))]
+
+
+def _legend_below(axes: Axes, handles: list[Any], columns: int) -> None:
+    axes.legend(
+        handles=handles,
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        ncols=columns,
+        columnspacing=1,
+        handlelength=1.4,
+    )
+
+
+def _shade(side: str, kind: int, types: int) -> tuple[float, float, float]:
+    return lighter(SIDE_COLOURS[side], 0.7 * kind / max(types - 1, 1.4))
+
+
+def _bar_legend(types: int) -> list[Patch]:
+    return [
+        Patch(fc=_shade(side, kind, types), label=side + f", type {kind + 1}" * (types > 1))
+        for kind in range(types)
+        for side in SIDES
+    ]
+
+
+def _draw_bars(axes: Axes, title: str, game: Game, red: Placed, blue: Placed) -> None:
+    mixes = as_mix(game, red, "red"), as_mix(game, blue, "blue")
+    amounts, types = np.array([mix.mean() for mix in mixes]), game.robots.types
+    canvas = Canvas(
+        axes,
+        game,
+        f"{title}\n(tallest bar: {amounts.max():.3g} robots)",
+        1.9 if len(game.sites) <= 6 else 1.15,
+    )
+    plain = max(map(len, mixes)) == 1 and not title.startswith("Starts")
+    leaders = np.sign(game.robots.margin((amounts[0] - amounts[1]).T).round(12)) * plain
+    width = 1.5 * canvas.radius / (2 * types + 0.5)
+    for site, (x, y) in enumerate(canvas.places):
+        canvas.disc(site, edge={1: RED, -1: BLUE, 0: GREY}[int(leaders[site])])
+        axes.patches[-1].set_linewidth(2 if leaders[site] else 0.8)
+        for (player, kind), amount in np.ndenumerate(amounts[:, :, site]):
+            left = x - 0.75 * canvas.radius + width * (player * (types + 0.5) + kind)
+            height = 1.1 * canvas.radius * amount / (amounts.max() or 1)
+            colour = _shade(SIDES[player], kind, types)
+            corner = left, y - 0.55 * canvas.radius
+            axes.add_patch(Rectangle(corner, width, height, fc=colour, ec="none", zorder=3))
+    canvas.names()
+
+
+def _draw_chances(axes: Axes, result: Result) -> None:
+    chances = site_chances(result)[["red", "tie", "blue"]].to_numpy()
+    canvas = Canvas(axes, result.game, "Chance of winning each site\n(numbers: red's, in %)", 1.15)
+    for place, shares in zip(canvas.places, chances, strict=True):
+        angles = 90 + 360 * np.append(0, shares.cumsum())
+        for begin, end, colour in zip(angles, angles[1:], (RED, GREY, BLUE), strict=False):
+            if end - begin > 0.1:
+                axes.add_patch(
+                    Wedge(tuple(place), canvas.radius, begin, end, fc=colour, ec="none", zorder=3)
+                )
+    canvas.names(notes=[f": {100 * share:.0f}" for share in chances[:, 0]])
+    labels = {"red leads": RED, "tie": GREY, "blue leads": BLUE}
+    _legend_below(axes, [Patch(fc=colour, label=label) for label, colour in labels.items()], 3)
+
+
+def _draw_moves(axes: Axes, game: Game, side: Side, allocation: ArrayLike) -> None:
+    moves = orders(game, side, allocation)
+    canvas = Canvas(
+        axes, game, f"Moves to one of {side}'s allocations\n(numbers: robots)", 0.7, faint=True
+    )
+    for site in range(canvas.count):
+        canvas.disc(site)
+    colours = {
+        kind: TYPE_COLOURS[(kind - 1) % len(TYPE_COLOURS)] for kind in sorted(set(moves.type))
+    }
+    for kind, origin, destination, amount in moves.itertuples(index=False):
+        width = 0.8 + 2.2 * amount / moves.amount.max()
+        ends = game._column[origin], game._column[destination]
+        x, y = canvas.arrow(*ends, colours[kind], width, 0.2 * (1 + (kind - 1) % 3))
+        if len(moves) <= 60:
+            box = {"fc": "white", "ec": colours[kind], "lw": 0.6, "boxstyle": "round,pad=0.15"}
+            text = f"{amount:.0f}" if amount >= 100 else f"{amount:.2g}"
+            axes.text(
+                x, y, text, fontsize=canvas.font - 1, ha="center", va="center", bbox=box, zorder=6
+            )
+    canvas.names(inside=True)
+    handles = [
+        Line2D([], [], color=colour, lw=2, label=f"type {kind}") for kind, colour in colours.items()
+    ]
+    if game.robots.types > 1 and handles:
+        _legend_below(axes, handles, 4)

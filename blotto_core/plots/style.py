@@ -1,0 +1,94 @@
+"""One look for every figure, in Okabe and Ito's colour-blind-safe palette; and saving."""
+
+import functools
+import io
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, ParamSpec, TypeVar
+
+import matplotlib
+import matplotlib.figure
+import numpy as np
+import seaborn as sns
+from matplotlib.colors import to_rgb
+
+from ..files.text import PathLike, write_atomically
+from ..model.checks import InputError
+
+RED, BLUE, GREEN, YELLOW = "#D55E00", "#0072B2", "#009E73", "#F0E442"
+ORANGE, SKY, PURPLE, GREY, INK = "#E69F00", "#56B4E9", "#CC79A7", "#BBBBBB", "#222222"
+SIDE_COLOURS = {"red": RED, "blue": BLUE}
+TYPE_COLOURS = (PURPLE, GREEN, ORANGE, SKY, INK)
+
+_SETTINGS: dict[Any, Any] = {
+    **sns.axes_style("ticks"),
+    **sns.plotting_context("paper", font_scale=1.05),
+    "font.family": "DejaVu Sans",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "legend.frameon": False,
+    "text.parse_math": False,  # a site may be named "$5 to $10"
+    "pdf.fonttype": 42,
+    "svg.hashsalt": "blotto",
+}
+# Without dates, the same figure gives the same file.
+_METADATA: dict[str, Any] = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
+
+P, T = ParamSpec("P"), TypeVar("T")
+
+
+def styled(function: Callable[P, T]) -> Callable[P, T]:
+    """Draw in this style, and leave the caller's own settings as they are."""
+
+    @functools.wraps(function)
+    def wrapper(*args: P.args, **kwargs: P.kwargs) -> T:
+        with matplotlib.rc_context(_SETTINGS):
+            return function(*args, **kwargs)
+
+    return wrapper
+
+
+class Figure(matplotlib.figure.Figure):
+    """A figure that shows itself in a notebook, with no need of pyplot or a screen."""
+
+    def _repr_png_(self) -> bytes:
+        return rendered(self, "png", 100)
+
+    def __repr__(self) -> str:
+        return "<Figure>"
+
+
+def blank(width: float, height: float) -> Figure:
+    return Figure(figsize=(width, height), layout="constrained")
+
+
+def lighter(colour: str, share: float) -> tuple[float, float, float]:
+    red, green, blue = (1 - share) * np.array(to_rgb(colour)) + share
+    return red, green, blue
+
+
+def lettered(index: int, title: str, count: int) -> str:
+    """Put (a), (b) and so on before the titles of several panels."""
+    return f"({chr(97 + index % 26)}) {title}" if count > 1 else title
+
+
+@styled
+def rendered(figure: matplotlib.figure.Figure, kind: str, dpi: int) -> bytes:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format=kind, dpi=dpi, metadata=_METADATA[kind])
+    return buffer.getvalue()
+
+
+def save(figure: matplotlib.figure.Figure, path: PathLike) -> None:
+    """Write a figure as PNG, PDF or SVG, by the name's ending."""
+    kind = Path(path).suffix.lower().lstrip(".")
+    if kind not in _METADATA:
+        raise InputError(f"{path}: a picture's name must end in .png, .pdf or .svg")
+    write_atomically(path, rendered(figure, kind, 180))
+
+
+def publish(figure: Figure, folder: PathLike | None, name: str) -> Figure:
+    """Write a figure into `folder` as PNG and PDF, unless that is None; and return it."""
+    for kind in ("png", "pdf") if folder else ():
+        save(figure, Path(folder or "") / f"{name}.{kind}")
+    return figure

@@ -1,0 +1,1 @@
+"""The double oracle loop, its oracles and subgame solvers, and the check of its results."""

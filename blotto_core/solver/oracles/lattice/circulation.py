@@ -1,0 +1,133 @@
+"""Circulations with a lower and an upper limit on each arc, and the limits that they imply."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+from ....model.checks import Floats, Ints
+
+
+class Network(NamedTuple):
+    """Arc `a` runs from `ends[2 * a]` to `ends[2 * a + 1]`; `2 * a` is its forward half."""
+
+    ends: Ints
+    halves: Ints  # ordered by the node they leave
+    first: Ints  # node v is left by halves[first[v]:first[v + 1]]
+
+
+def network(tails: Ints, heads: Ints) -> Network:
+    """Index the arcs from `tails` to `heads`."""
+    ends = np.column_stack([tails, heads]).ravel()
+    halves = np.argsort(ends, kind="stable")
+    return Network(ends, halves, np.searchsorted(ends[halves], np.arange(ends.max() + 2)))
+
+
+@njit(cache=True, nogil=True)
+def _push(net: Network, room: Floats, start: int, goal: int, most: float, dust: float) -> float:
+    """Send up to `most` from `start` to `goal` through the halves that have `room`."""
+    nodes, sent = len(net.first) - 1, 0.0
+    queue, came_by = np.empty(nodes, np.int64), np.empty(nodes, np.int64)
+    while most - sent > dust:
+        came_by[:] = -1
+        queue[0], came_by[start], head, count = start, 0, 0, 1
+        while head < count and came_by[goal] < 0:
+            for position in range(net.first[queue[head]], net.first[queue[head] + 1]):
+                half = net.halves[position]
+                if room[half] > dust and came_by[net.ends[half ^ 1]] < 0:
+                    queue[count] = net.ends[half ^ 1]
+                    came_by[queue[count]] = half
+                    count += 1
+            head += 1
+        if came_by[goal] < 0:
+            break
+        step, node = most - sent, goal
+        while node != start:
+            step, node = min(step, room[came_by[node]]), net.ends[came_by[node]]
+        node = goal
+        while node != start:
+            room[came_by[node]] -= step
+            room[came_by[node] ^ 1] += step
+            node = net.ends[came_by[node]]
+        sent += step
+    return sent
+
+
+@njit(cache=True, nogil=True)
+def _turn(net: Network, room: Floats, half: int, most: float, dust: float) -> float:
+    """Send up to `most` round cycles through `half`, leaving that arc's own room untouched."""
+    forward, backward = room[half], room[half ^ 1]
+    room[half] = room[half ^ 1] = 0
+    sent = _push(net, room, net.ends[half ^ 1], net.ends[half], most, dust)
+    room[half], room[half ^ 1] = forward, backward
+    return sent
+
+
+@njit(cache=True, nogil=True)
+def settle(net: Network, low: Floats, high: Floats, flow: Floats, dust: float) -> float:
+    """Move the circulation `flow` within the limits, in place; return by how much that fails."""
+    room = np.empty(2 * len(flow))
+    room[::2], room[1::2] = high - flow, flow - low
+    shortfall = 0.0
+    for half in range(len(room)):
+        if room[half ^ 1] < -dust:
+            sent = _turn(net, room, half, -room[half ^ 1], dust)
+            room[half] -= sent
+            room[half ^ 1] += sent
+            shortfall += max(-room[half ^ 1], 0.0)
+    flow[:] = low + room[1::2]
+    return shortfall
+
+
+@njit(cache=True, nogil=True)
+def tighten(net: Network, low: Floats, high: Floats, count: int, dust: float) -> bool:
+    """Narrow the limits of the first `count` arcs to what circulations attain, if any exists."""
+    flow = np.zeros(len(low))
+    if (low > high + 1e3 * dust).any() or settle(net, low, high, flow, dust) > 1e3 * dust:
+        return False
+    room = np.empty(2 * len(flow))
+    room[::2], room[1::2] = high - flow, flow - low
+    for arc in range(count):
+        high[arc] = flow[arc] + _turn(net, room.copy(), 2 * arc, room[2 * arc], dust)
+        low[arc] = flow[arc] - _turn(net, room.copy(), 2 * arc + 1, room[2 * arc + 1], dust)
+    return True
+
+
+@njit(cache=True, nogil=True)
+def best_cut(net: Network, low: Floats, high: Floats, totals: Floats) -> tuple[int, float]:
+    """Choose an arc and a value v, so that "at most v" and "above v" both push `totals` far out.
+
+    The limits are whole and tight, and `totals` are flows on the first arcs that no circulation has.
+    """
+    count = len(totals)
+    low, high = low.copy(), high.copy()
+    tighten(net, low, high, len(low), 1e-9)
+    best, best_arc, best_value = -np.inf, -1, 0.0
+    for arc in range(len(low)):
+        if low[arc] == high[arc]:
+            continue
+        middle = np.floor((low[arc] + high[arc]) / 2)
+        last = np.nan
+        at = totals[arc] if arc < count else middle
+        for value in (middle, np.floor((middle + at) / 2), at - 1, at):
+            if not low[arc] <= value < high[arc] or value == last:
+                continue
+            last, least, shrink = value, np.inf, np.inf
+            for above in range(2):
+                child_low, child_high = low.copy(), high.copy()
+                if above:
+                    child_low[arc] = value + 1
+                else:
+                    child_high[arc] = value
+                tighten(net, child_low, child_high, count, 1e-9)
+                outside = lost = 0.0
+                for other in range(count):
+                    total = totals[other]
+                    outside = max(outside, child_low[other] - total, total - child_high[other])
+                    width = child_high[other] - child_low[other] + 1
+                    lost += np.log((high[other] - low[other] + 1) / width)
+                least, shrink = min(least, outside), min(shrink, lost)
+            score = shrink * (0.1 + least)
+            if score > best:
+                best, best_arc, best_value = score, arc, value
+    return best_arc, best_value

@@ -1,0 +1,12 @@
+# Fig. 9, if the edge list is complete as printed, without loops.
+name: G2 without staying
+graph:
+  nodes: [1, 2, 3]
+  edges: [[1, 2], [2, 3], [3, 1]]
+  stay: false
+robots:
+  kind: cyclic
+  ratios: [2, 2, 2]
+threshold: 0.25
+red: [[0.7, 0.1, 0.2], [0.4, 0.4, 0.2], [0.3, 0.1, 0.6]]
+blue: [[0.2, 0.2, 0.6], [0.35, 0.15, 0.5], [0.4, 0.2, 0.4]]

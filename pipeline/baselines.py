@@ -1,0 +1,28 @@
+"""Run the baselines on a stored result, or a folder of them: `python -m pipeline.baselines NAME`."""
+
+import sys
+from pathlib import Path
+
+import pandas as pd
+
+import blotto_core as blotto
+from blotto_core import baselines
+
+from .settings import settings, write_table
+
+
+def main(name: str) -> None:
+    given = settings()
+    source, count = Path(given["baselines"][name]["of"]), given["baselines"][name]["draws"]
+    summaries = []
+    for path in sorted(source.glob("*.json")) if source.is_dir() else [source]:
+        result = blotto.load_result(path)
+        draws = baselines.run(result, count, seed=given["seed"])
+        summaries.append(baselines.summarise(draws, result))
+        summaries[-1].insert(0, "game", result.game.name)
+        print(f"{result.game.name}: {len(draws)} draws", flush=True)
+    write_table(f"baselines/{name}", pd.concat(summaries))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,0 +1,31 @@
+"""Solve the homogeneous game from random starts, for Fig. 7: `python -m pipeline.random_starts`."""
+
+import numpy as np
+import pandas as pd
+
+import blotto_core as blotto
+
+from .settings import facts, settings, write_metrics, write_table
+from .solve import solved
+
+
+def main() -> None:
+    given = settings()
+    options = dict(given["random_starts"])
+    base, rng = (
+        blotto.load_scenario("data/homogeneous_g2.yaml"),
+        np.random.default_rng(given["seed"]),
+    )
+    metrics, starts = {}, []
+    for trial in range(1, options.pop("trials") + 1):
+        red, blue = rng.dirichlet(np.ones(len(base.sites)), 2)
+        game = base.replace(red=red, blue=blue, name=f"start {trial}")
+        result = solved(game, f"random_starts/start_{trial:02}", options, given["seed"])
+        metrics[f"start_{trial:02}"] = facts(result)
+        starts += [(trial, *row) for row in zip(base.sites, red, blue, strict=True)]
+    write_metrics("random_starts", metrics)
+    write_table("random_starts", pd.DataFrame(starts, columns=["start", "site", "red", "blue"]))
+
+
+if __name__ == "__main__":
+    main()
