@@ -17,7 +17,7 @@ figures: $(READY)
 	.venv/bin/dvc repro
 
 test: $(READY)
-	.venv/bin/pytest
+	.venv/bin/pytest --numprocesses 2 --dist loadscope
 
 lint: $(READY)
 	.venv/bin/ruff check .

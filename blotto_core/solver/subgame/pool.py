@@ -117,7 +117,7 @@ class Pool:
     def solve_roughly(self, tolerance: float) -> Equilibrium:
         """Solve the subgame to a gap of about `tolerance`, by regret matching."""
         regrets = self.stocks["red"].regrets, self.stocks["blue"].regrets
-        red, blue, _, steps = match_regrets(
+        red, blue, steps = match_regrets(
             self._matrix, *regrets, tolerance / self._unit, _STEPS, self.budget.flag
         )
         self.budget.check()

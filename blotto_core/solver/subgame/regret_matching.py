@@ -22,8 +22,8 @@ def match_regrets(
     tolerance: float,
     steps: tuple[int, int],
     flag: NDArray,
-) -> tuple[Floats, Floats, float, int]:
-    """Return probabilities of the rows, who maximise, and of the columns; their gap; the steps.
+) -> tuple[Floats, Floats, int]:
+    """Return probabilities of the rows, who maximise, and of the columns, and the steps taken.
 
     It takes from `steps[0]` to `steps[1]` steps, and stops between them at a gap of `tolerance`.
     The regrets are the warm start, and are updated in place. The matrix is the bottleneck, so each
@@ -71,7 +71,7 @@ def match_regrets(
         gap = (highest - lowest) / weights
         if (step >= steps[0] and gap <= tolerance) or is_raised(flag):
             break
-    return _normalised(red_sum), _normalised(blue_sum), gap, step
+    return _normalised(red_sum), _normalised(blue_sum), step
 
 
 @njit(cache=True, nogil=True)

@@ -1,0 +1,114 @@
+"""The parts of the cyclic proof, each against its own claim."""
+
+import itertools
+
+import networkx as nx
+import numpy as np
+import pytest
+from scipy.ndimage import map_coordinates
+
+import blotto_core as blotto
+from blotto_core.solver.budget import Budget
+from blotto_core.solver.oracles.lattice import parts
+from blotto_core.solver.oracles.lattice.atlas import Atlas
+from blotto_core.solver.oracles.lattice.convolution import maximise
+from blotto_core.solver.oracles.lattice.grid import Grid, outwards
+from blotto_core.solver.oracles.lattice.prices import price_bound
+from blotto_core.solver.oracles.lattice.tables import Table
+from blotto_core.solver.oracles.lattice.tree import Tree, candidate_merges
+from blotto_core.solver.oracles.problem import Problem
+
+import reference
+
+
+def site_payoff(game, site, amounts, mix):
+    differences = amounts[:, None] - mix.allocations[:, :, site]
+    margins = np.median(differences @ reference.forms(game.robots).T, axis=2)
+    return game.weights[site] * np.clip(margins / game.threshold, -1, 1) @ mix.probabilities
+
+
+@pytest.mark.parametrize("moved", [False, True])
+@pytest.mark.parametrize("ratios", [(2, 2, 2), (1.1, 3, 7), (30, 30, 30), (500, 500, 500)])
+@pytest.mark.parametrize(("count", "steps"), [(1, 6), (1, 31), (3, 60), (150, 14)])
+def test_tables_lie_above_the_payoff(ratios, count, steps, moved):
+    """One opposing allocation is the sharpest case: no other term can make up for a missed kink."""
+    game, rng = reference.random_game(steps, "cyclic", ratios=ratios), np.random.default_rng(count)
+    problem = Problem(game, "red", reference.random_mix(game, "blue", count, steps))
+    grid, divisions = Grid(problem), (steps, steps + 1, steps + 3)
+    atlas, sides = Atlas(problem, grid, Budget()), grid.steps(divisions)
+    for site in range(3):
+        least, most, zero = atlas.least[site], atlas.most[site], moved * rng.random(3)
+        low, high = np.array(outwards(least - zero, most - zero, sides), int)
+        table = atlas.table(site, divisions, zero, low, high)
+        anywhere = least + (most - least) * rng.uniform(-0.1, 1.1, (20_000 // count, 3))
+        near_ties = rng.choice(problem.against.allocations[:, :, site], len(anywhere))
+        near_ties += rng.normal(size=anywhere.shape) * 10 ** rng.uniform(-7, -1, anywhere.shape)
+        points = np.clip(np.vstack([anywhere, near_ties]), least, most)
+        where = ((points - zero) / sides - low).T
+        covering = map_coordinates(table.values.astype(float), where, order=1, mode="nearest")
+        above = covering - site_payoff(game, site, points, problem.against)
+        assert above.min() >= 0
+        if ratios == (2, 2, 2) and steps == 60:
+            assert above.mean() < 0.02
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+@pytest.mark.parametrize("shape", [(2, 3, 4), (3, 6, 19), (1, 1, 37), (5, 9, 1)])
+def test_convolution_finds_the_best_sum(shape, dtype):
+    rng = np.random.default_rng(sum(shape))
+    tables = [Table(rng.normal(size=shape).astype(dtype), np.array([0, 1, -2])) for _ in range(3)]
+    low, high = tables[0].low, tables[0].low + shape - 1
+    total = 3 * low + (3 * (high - low)) // 2
+    pair = np.maximum(2 * low, total - high), np.minimum(2 * high, total - low)
+    limits = np.array([[low] * 3 + [pair[0], total], [high] * 3 + [pair[1], total]]).transpose(0, 2, 1)
+    value, totals, _ = maximise(tables, np.array([[0, 1], [3, 2]]), *limits, Budget())
+    best = -np.inf
+    for a, b in itertools.product(np.ndindex(shape), repeat=2):
+        c = total - 3 * low - a - b
+        if (c >= 0).all() and (c < shape).all():
+            best = max(best, tables[0].values[a] + tables[1].values[b] + tables[2].values[tuple(c)])
+    assert value == pytest.approx(best, abs=1e-5)
+    attained = sum(table.values[tuple(totals[:, site] - low)] for site, table in enumerate(tables))
+    assert attained == pytest.approx(best, abs=1e-5) and (totals[:, :3].sum(axis=1) == total).all()
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_trees_limits_are_those_of_the_reachable_set(seed):
+    reach = reference.random_game(seed, "cyclic", sites=5).reach("red")
+    for merges in candidate_merges(reach, 2):
+        tree, totals = Tree(reach, merges), list(reach.vertices(2).T)
+        for left, right in merges:
+            totals.append(totals[left] + totals[right])
+        assert tree.low[1, : tree.nodes] == pytest.approx(np.min(totals, axis=1))
+        assert tree.high[1, : tree.nodes] == pytest.approx(np.max(totals, axis=1))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_dividing_a_region_loses_no_flow(seed):
+    """After any run of splits, refinements and anchors, some part holds all of a flow's roundings."""
+    reach, rng = reference.random_game(seed, "cyclic", sites=4).reach("red"), np.random.default_rng(seed)
+    tree = Tree(reach, candidate_merges(reach, 1)[-1])
+    flows = [tree.flows(allocation)[0] for allocation in reach._scattered(150, rng, 0.3)]
+    leaves = [parts.whole_part(tree, 0, 7, tree.totals[0] / 7)]
+    for move in rng.integers(3, size=40):
+        part = leaves.pop(rng.integers(len(leaves)))
+        arc = int((part.high - part.low)[: tree.nodes].argmax())
+        if move == 0:
+            leaves += parts.split(tree, part, arc, (part.low[arc] + part.high[arc]) // 2)
+        elif move == 1:
+            leaves += parts.refined(tree, part, 2 * part.divisions, part.step / 2)
+        else:
+            moved = parts.anchored(tree, part, flows[rng.integers(len(flows))])
+            leaves += [part] if moved is None else moved
+    for flow in flows:
+        boxes = ((p, *outwards(flow - p.anchor, flow - p.anchor, p.step)) for p in leaves)
+        assert any((p.low <= low).all() and (high <= p.high).all() for p, low, high in boxes)
+
+
+def test_prices_bound_a_large_map_well_below_the_trivial_bound():
+    starts = np.random.default_rng(0).dirichlet(np.ones(36), (2, 3)) * 4
+    game = blotto.Game(nx.grid_2d_graph(6, 6), *starts, threshold=0.25, robots=blotto.Cyclic())
+    problem = Problem(game, "red", blotto.Mix(game.reach("blue").sample(30)))
+    found = blotto.best_response(game, "red", problem.against, gap=100).value
+    bound, _ = price_bound(problem, 8, Budget())
+    assert found < bound < found + 0.25 * (problem.sitewise_bound() - found)
