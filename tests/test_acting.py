@@ -25,7 +25,9 @@ def test_orders_lead_from_the_start_to_the_allocation(seed, whole):
     game = reference.random_game(seed, "cyclic", sites=6, whole=whole)
     [allocation] = game.reach("blue").sample(1, seed)
     held, left = game.blue.copy(), game.blue.copy()
-    for kind, origin, destination, amount in blotto.orders(game, "blue", allocation).itertuples(index=False):
+    for kind, origin, destination, amount in blotto.orders(game, "blue", allocation).itertuples(
+        index=False
+    ):
         assert game.graph.has_edge(origin, destination) and amount > 0
         held[kind - 1, [origin, destination]] += [-amount, amount]
         left[kind - 1, origin] -= amount
@@ -34,9 +36,13 @@ def test_orders_lead_from_the_start_to_the_allocation(seed, whole):
 
 def test_orders_take_the_least_travel():
     graph = nx.Graph()
-    graph.add_weighted_edges_from([("a", "b", 1), ("b", "c", 1), ("a", "d", 5), ("d", "c", 5)], "length")
+    graph.add_weighted_edges_from(
+        [("a", "b", 1), ("b", "c", 1), ("a", "d", 5), ("d", "c", 5)], "length"
+    )
     rules = [blotto.Movement(speed=5)]
-    game = blotto.Game(graph, {"a": 2, "b": 1, "d": 1}, {"a": 1}, threshold=1, whole=True, movement=rules)
+    game = blotto.Game(
+        graph, {"a": 2, "b": 1, "d": 1}, {"a": 1}, threshold=1, whole=True, movement=rules
+    )
     assert blotto.orders(game, "red", [1, 1, 1, 1]).to_numpy().tolist() == [[1, "a", "c", 1]]
     assert blotto.orders(game, "red", game.red).empty
     with pytest.raises(blotto.InputError, match="cannot be reached"):
@@ -45,13 +51,17 @@ def test_orders_take_the_least_travel():
 
 def test_draws_follow_the_probabilities():
     mix, rng = blotto.Mix([[1, 0], [0, 1]], [0.8, 0.2]), np.random.default_rng(0)
-    assert np.mean([mix.draw(rng) for _ in range(2000)], axis=0) == pytest.approx(mix.mean(), abs=0.03)
+    assert np.mean([mix.draw(rng) for _ in range(2000)], axis=0) == pytest.approx(
+        mix.mean(), abs=0.03
+    )
 
 
 def test_site_names_stay_text_in_a_spreadsheet_and_in_html(tmp_path):
     risky = ["=1+1", "01", "1e3", "1-2", "@x", "-a", "Mar 3", "TRUE"]
     names = [*risky, "Köln", "<b>", 7]
-    game = blotto.Game(nx.star_graph(["hub", *names]), {"hub": 11}, {"hub": 1}, threshold=1, name="<i>")
+    game = blotto.Game(
+        nx.star_graph(["hub", *names]), {"hub": 11}, {"hub": 1}, threshold=1, name="<i>"
+    )
     table = blotto.orders(game, "red", [0] + [1] * 11)
     blotto.save_table(table, tmp_path / "orders.csv")
     with open(tmp_path / "orders.csv", encoding="utf-8-sig", newline="") as file:
@@ -68,7 +78,10 @@ def test_a_shortened_mix_has_its_own_proved_gap(name, size):
     assert len(short.red) <= size and len(short.blue) <= size and short.status == "shortened"
     assert short.gap > result.gap and blotto.verify(short)
     top = np.argsort(-result.red.probabilities)[:size]
-    naive = blotto.Mix(result.red.allocations[top], result.red.probabilities[top] / result.red.probabilities[top].sum())
+    naive = blotto.Mix(
+        result.red.allocations[top],
+        result.red.probabilities[top] / result.red.probabilities[top].sum(),
+    )
     assert short.lower >= blotto.worst_case(result.game, "red", naive).bound - 0.05
 
 
@@ -80,8 +93,14 @@ def test_a_mix_that_is_short_enough_stays():
 def test_chances_count_the_pairs_of_allocations():
     result = solved("cyclic_g2")
     chances, red, blue = blotto.site_chances(result), result.red, result.blue
-    margins = np.median(reference.forms(result.game.robots) @ (red.allocations[:, None] - blue.allocations), axis=2)
-    for column, holds in (("red", margins > 1e-10), ("blue", margins < -1e-10), ("tie", abs(margins) <= 1e-10)):
+    margins = np.median(
+        reference.forms(result.game.robots) @ (red.allocations[:, None] - blue.allocations), axis=2
+    )
+    for column, holds in (
+        ("red", margins > 1e-10),
+        ("blue", margins < -1e-10),
+        ("tie", abs(margins) <= 1e-10),
+    ):
         expected = np.einsum("i,j,ijs->s", red.probabilities, blue.probabilities, holds)
         assert chances[column].to_numpy() == pytest.approx(expected, abs=1e-6)
 

@@ -71,7 +71,15 @@ def test_bad_arguments(make, message):
 
 @pytest.mark.parametrize(
     "options",
-    [{"gap": 0}, {"gap": np.nan}, {"time_limit": -1}, {"seed": -1}, {"max_rounds": 0}, {"method": "x"}, {"solver": "x"}],
+    [
+        {"gap": 0},
+        {"gap": np.nan},
+        {"time_limit": -1},
+        {"seed": -1},
+        {"max_rounds": 0},
+        {"method": "x"},
+        {"solver": "x"},
+    ],
 )
 def test_bad_options(options):
     with pytest.raises(blotto.InputError, match=f"{next(iter(options))} must be"):

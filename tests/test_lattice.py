@@ -60,7 +60,9 @@ def test_convolution_finds_the_best_sum(shape, dtype):
     low, high = tables[0].low, tables[0].low + shape - 1
     total = 3 * low + (3 * (high - low)) // 2
     pair = np.maximum(2 * low, total - high), np.minimum(2 * high, total - low)
-    limits = np.array([[low] * 3 + [pair[0], total], [high] * 3 + [pair[1], total]]).transpose(0, 2, 1)
+    limits = np.array([[low] * 3 + [pair[0], total], [high] * 3 + [pair[1], total]]).transpose(
+        0, 2, 1
+    )
     value, totals, _ = maximise(tables, np.array([[0, 1], [3, 2]]), *limits, Budget())
     best = -np.inf
     for a, b in itertools.product(np.ndindex(shape), repeat=2):
@@ -86,7 +88,10 @@ def test_a_trees_limits_are_those_of_the_reachable_set(seed):
 @pytest.mark.parametrize("seed", range(6))
 def test_dividing_a_region_loses_no_flow(seed):
     """After any run of splits, refinements and anchors, some part holds all of a flow's roundings."""
-    reach, rng = reference.random_game(seed, "cyclic", sites=4).reach("red"), np.random.default_rng(seed)
+    reach, rng = (
+        reference.random_game(seed, "cyclic", sites=4).reach("red"),
+        np.random.default_rng(seed),
+    )
     tree = Tree(reach, candidate_merges(reach, 1)[-1])
     flows = [tree.flows(allocation)[0] for allocation in reach._scattered(150, rng, 0.3)]
     leaves = [parts.whole_part(tree, 0, 7, tree.totals[0] / 7)]

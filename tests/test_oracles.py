@@ -46,7 +46,9 @@ def test_the_fast_oracles_agree_with_the_papers_milp(kind, solver, seed, side, o
 
 
 @pytest.mark.parametrize("on_lattice", [True, False])
-@pytest.mark.parametrize(("seed", "sites"), [(0, 2), (1, 3), (2, 3), (3, 4), (4, 4), (5, 5), (6, 6)])
+@pytest.mark.parametrize(
+    ("seed", "sites"), [(0, 2), (1, 3), (2, 3), (3, 4), (4, 4), (5, 5), (6, 6)]
+)
 def test_no_bound_on_the_way_falls_below_the_milps_optimum(seed, sites, on_lattice):
     game = reference.random_game(seed, "cyclic", sites, on_lattice)
     problem = Problem(game, "red", reference.random_mix(game, "blue", 2, seed))
@@ -65,14 +67,23 @@ def test_no_sampled_or_searched_allocation_beats_a_cyclic_bound(sites, ratios, o
     found = searched(problem, np.random.default_rng(1), Budget(), count=400).allocations
     trials = np.concatenate([found, reference.random_mix(game, "blue", 200, 2).allocations])
     assert all(map(game.reach("blue").contains, found[:20]))
-    assert reference.against(game, "blue", trials, problem.against).max() <= min(raw_bounds(problem, 50))
+    assert reference.against(game, "blue", trials, problem.against).max() <= min(
+        raw_bounds(problem, 50)
+    )
 
 
 def test_starts_off_the_lattice_cost_no_first_order_loss():
     """A payoff that is linear needs no lift, so only the faces between lattice points could cost."""
     starts = np.random.default_rng(3).dirichlet(np.ones(3), (2, 3))
     ring, robots = nx.cycle_graph(3, nx.DiGraph), blotto.Cyclic()
-    game = blotto.Game(ring, starts[0], 9 * np.ones((3, 3)) * [[1], [0], [0]], threshold=60, robots=robots, weights=[60, 20, 5])
+    game = blotto.Game(
+        ring,
+        starts[0],
+        9 * np.ones((3, 3)) * [[1], [0], [0]],
+        threshold=60,
+        robots=robots,
+        weights=[60, 20, 5],
+    )
     problem = Problem(game, "red", blotto.Mix([game.blue]))
     best = blotto.best_response(game, "red", problem.against, method="paper").value
     bounds = raw_bounds(problem, 6)
@@ -105,7 +116,9 @@ def test_responses_of_whole_robots_match_enumeration(kind, seed, method):
 
 def test_many_whole_cyclic_robots_are_refined_down_to_single_ones():
     red, blue = [[90, 0], [0, 40], [25, 0]], [[0, 70], [55, 0], [10, 20]]
-    game = blotto.Game(nx.path_graph(2), red, blue, threshold=9.5, robots=blotto.Cyclic((2, 3, 1.5)), whole=True)
+    game = blotto.Game(
+        nx.path_graph(2), red, blue, threshold=9.5, robots=blotto.Cyclic((2, 3, 1.5)), whole=True
+    )
     mix = reference.random_mix(game, "blue", 5, 0)
     first = np.indices((91, 41, 26), float).reshape(3, -1).T
     every = np.stack([first, [90, 40, 25] - first], axis=2)

@@ -19,7 +19,14 @@ def test_the_ring_has_eight_transitions_and_a_hexagon():
     reach = reference.scenario("cyclic_g2").reach("red")
     matrices = reach.extreme_transitions()
     assert matrices.shape == (8, 3, 3) and (matrices.sum(axis=1) == 1).all()
-    hexagon = [[0, 0.7, 0.3], [0, 0.8, 0.2], [0.2, 0.8, 0], [0.7, 0, 0.3], [0.9, 0, 0.1], [0.9, 0.1, 0]]
+    hexagon = [
+        [0, 0.7, 0.3],
+        [0, 0.8, 0.2],
+        [0.2, 0.8, 0],
+        [0.7, 0, 0.3],
+        [0.9, 0, 0.1],
+        [0.9, 0.1, 0],
+    ]
     assert reach.vertices() == pytest.approx(np.array(hexagon))
 
 
@@ -29,7 +36,12 @@ def test_flows_agree_with_the_hull_of_extreme_transitions(seed):
     reach, rng = game.reach("red"), np.random.default_rng(seed)
     points = reach.extreme_transitions() @ game.red[0]
     anywhere = rng.dirichlet(np.ones(4), 20) * game.red.sum()
-    trials = [*reach.sample(10, rng)[:, 0], *anywhere, *np.eye(4) * game.red.sum(), 1.01 * points[0]]
+    trials = [
+        *reach.sample(10, rng)[:, 0],
+        *anywhere,
+        *np.eye(4) * game.red.sum(),
+        1.01 * points[0],
+    ]
     verdicts = [reach.contains(point) for point in trials]
     assert verdicts == [in_hull(points, point) for point in trials]
     assert any(verdicts) and not all(verdicts)
@@ -40,7 +52,9 @@ def test_vertices_are_exactly_the_extreme_points(seed):
     game = reference.random_game(seed, "homogeneous", sites=4)
     points = np.unique((game.reach("red").extreme_transitions() @ game.red[0]).round(12), axis=0)
     extreme = [p for n, p in enumerate(points) if not in_hull(np.delete(points, n, axis=0), p)]
-    assert np.unique(game.reach("red").vertices().round(12), axis=0) == pytest.approx(np.array(extreme))
+    assert np.unique(game.reach("red").vertices().round(12), axis=0) == pytest.approx(
+        np.array(extreme)
+    )
 
 
 def test_without_staying_the_ring_has_one_point():
@@ -82,5 +96,7 @@ def test_each_type_and_side_has_its_own_edges_and_range():
 def test_parallel_edges_count_by_the_shortest():
     graph = nx.MultiGraph([("a", "b", {"length": 9}), ("a", "b", {"length": 2})])
     graph.add_node(("lone", 1))
-    game = blotto.Game(graph, {"a": 1}, {("lone", 1): 1}, threshold=1, movement=[blotto.Movement(speed=3)])
+    game = blotto.Game(
+        graph, {"a": 1}, {("lone", 1): 1}, threshold=1, movement=[blotto.Movement(speed=3)]
+    )
     assert reached(game, "red", 1) == {0, 1} and reached(game, "blue", 1) == {2}

@@ -18,7 +18,10 @@ def assert_sound(result, value=None):
     assert result.lower <= result.value <= result.upper
     assert result.value == pytest.approx(blotto.payoff(game, result.red, result.blue))
     assert (result.status == "converged") == (result.gap <= result.target_gap)
-    for side, other, bound in (("red", result.blue, result.upper), ("blue", result.red, -result.lower)):
+    for side, other, bound in (
+        ("red", result.blue, result.upper),
+        ("blue", result.red, -result.lower),
+    ):
         assert all(map(game.reach(side).contains, getattr(result, side).allocations))
         assert reference.against(game, side, game.reach(side).sample(50), other).max() <= bound
     if value is not None:
@@ -28,7 +31,14 @@ def assert_sound(result, value=None):
 @pytest.mark.parametrize("whole", [False, True])
 @pytest.mark.parametrize(
     ("red", "blue", "sites", "value"),
-    [(4, 3, 2, 1 / 2), (9, 6, 3, 1), (12, 6, 3, 3 / 2), (6, 5, 3, 4 / 9), (12, 9, 3, 13 / 18), (12, 8, 4, 4 / 3)],
+    [
+        (4, 3, 2, 1 / 2),
+        (9, 6, 3, 1),
+        (12, 6, 3, 3 / 2),
+        (6, 5, 3, 4 / 9),
+        (12, 9, 3, 13 / 18),
+        (12, 8, 4, 4 / 3),
+    ],
 )
 def test_classic_blotto_values(red, blue, sites, value, whole):
     game = blotto.Game(nx.complete_graph(sites), {0: red}, {0: blue}, threshold=1, whole=whole)
@@ -46,7 +56,9 @@ def test_the_papers_method_on_each_solver(solver):
 
 
 def finite_value(game, destinations):
-    red, blue = (reference.whole_allocations(getattr(game, s), destinations[s]) for s in ("red", "blue"))
+    red, blue = (
+        reference.whole_allocations(getattr(game, s), destinations[s]) for s in ("red", "blue")
+    )
     return reference.matrix_value(reference.matrix(game, red, blue))
 
 
@@ -73,7 +85,9 @@ def test_whole_robots_and_ranges_match_enumeration(kind, seed, ranged):
         destinations["red"][0] = [np.flatnonzero(row <= 2) for row in hops]
         destinations["blue"][-1] = [np.flatnonzero(row <= 3) for row in far]
         red = blotto.Movement(side="red", robot_type=1, hops=2)
-        game = game.replace(movement=[red, blotto.Movement(side="blue", robot_type=types, graph=own, speed=3)])
+        game = game.replace(
+            movement=[red, blotto.Movement(side="blue", robot_type=types, graph=own, speed=3)]
+        )
     result = solve(game, gap=1e-6)
     assert result.status == "converged"
     assert_sound(result, finite_value(game, destinations))
@@ -87,9 +101,15 @@ def test_symmetries_and_monotonicity():
 
     base, order = value(), [2, 0, 3, 1]
     assert value(red=game.blue, blue=game.red) == pytest.approx(-base, abs=2e-6)
-    assert value(red=1e3 * game.red, blue=1e3 * game.blue, threshold=400) == pytest.approx(base, abs=2e-6)
+    assert value(red=1e3 * game.red, blue=1e3 * game.blue, threshold=400) == pytest.approx(
+        base, abs=2e-6
+    )
     shuffled = nx.compose(nx.empty_graph(order, nx.DiGraph), game.graph)
-    relabelled = {"red": game.red[:, order], "blue": game.blue[:, order], "weights": game.weights[order]}
+    relabelled = {
+        "red": game.red[:, order],
+        "blue": game.blue[:, order],
+        "weights": game.weights[order],
+    }
     assert value(graph=shuffled, **relabelled) == pytest.approx(base, abs=2e-6)
     assert value(red=game.red + 0.1) > base
     assert value(movement=[blotto.Movement(side="red", hops=3)]) >= base - 2e-6
@@ -143,14 +163,20 @@ def test_a_seed_fixes_the_result(name):
     first, again, other = (solve(reference.scenario(name), max_rounds=5, seed=s) for s in (3, 3, 4))
     assert (first.lower, first.upper) == (again.lower, again.upper)
     assert np.array_equal(first.red.allocations, again.red.allocations)
-    assert [r._replace(seconds=0) for r in first.history] == [r._replace(seconds=0) for r in again.history]
+    assert [r._replace(seconds=0) for r in first.history] == [
+        r._replace(seconds=0) for r in again.history
+    ]
     assert first.history[-1].value != other.history[-1].value
 
 
-@pytest.mark.parametrize(("method", "solver"), [("auto", "highs"), *(("paper", s) for s in ("highs", "gurobi", "glpk"))])
+@pytest.mark.parametrize(
+    ("method", "solver"), [("auto", "highs"), *(("paper", s) for s in ("highs", "gurobi", "glpk"))]
+)
 @pytest.mark.parametrize("limit", [1e-4, 1.0])
 def test_a_time_limit_returns_valid_bounds(method, solver, limit):
-    result = solve(reference.scenario("cyclic_g1"), gap=1e-4, time_limit=limit, method=method, solver=solver)
+    result = solve(
+        reference.scenario("cyclic_g1"), gap=1e-4, time_limit=limit, method=method, solver=solver
+    )
     assert result.status == "time_limit"
     assert_sound(result, 0)
 
@@ -171,7 +197,9 @@ def test_ctrl_c_returns_the_best_so_far(method):
 def test_history_keeps_estimates_and_bounds_apart():
     history = solve(reference.scenario("cyclic_g1"), max_rounds=20).history
     assert all(record.lower <= 0 <= record.upper for record in history)
-    assert [record.upper for record in history] == sorted((record.upper for record in history), reverse=True)
+    assert [record.upper for record in history] == sorted(
+        (record.upper for record in history), reverse=True
+    )
     assert history[-1].upper_estimate != history[-1].upper
 
 

@@ -13,12 +13,24 @@ import reference
 SOLVES = {
     "linear": lambda: reference.solve(reference.scenario("linear_g2")),
     "cyclic": lambda: reference.solve(reference.scenario("cyclic_g2"), gap=0.3),
-    "cyclic, off the lattice": lambda: reference.solve(reference.random_game(3, "cyclic", 4), max_rounds=6),
-    "cyclic, by prices": lambda: reference.solve(reference.random_game(3, "cyclic", 32), max_rounds=2),
-    "cyclic, by the MILP": lambda: reference.solve(reference.scenario("cyclic_g2"), method="paper", max_rounds=5),
-    "whole cyclic": lambda: reference.solve(reference.random_game(1, "cyclic", whole=True), gap=1e-6),
-    "whole linear": lambda: reference.solve(reference.random_game(1, "linear", 4, whole=True), gap=1e-6),
-    "unfinished": lambda: reference.solve(reference.random_game(1, "homogeneous", 14), max_rounds=4),
+    "cyclic, off the lattice": lambda: reference.solve(
+        reference.random_game(3, "cyclic", 4), max_rounds=6
+    ),
+    "cyclic, by prices": lambda: reference.solve(
+        reference.random_game(3, "cyclic", 32), max_rounds=2
+    ),
+    "cyclic, by the MILP": lambda: reference.solve(
+        reference.scenario("cyclic_g2"), method="paper", max_rounds=5
+    ),
+    "whole cyclic": lambda: reference.solve(
+        reference.random_game(1, "cyclic", whole=True), gap=1e-6
+    ),
+    "whole linear": lambda: reference.solve(
+        reference.random_game(1, "linear", 4, whole=True), gap=1e-6
+    ),
+    "unfinished": lambda: reference.solve(
+        reference.random_game(1, "homogeneous", 14), max_rounds=4
+    ),
 }
 
 
@@ -39,7 +51,9 @@ def test_a_stored_result_verifies(name, tmp_path):
 @pytest.mark.parametrize(("bound", "sign"), [("lower", 1), ("upper", -1)])
 def test_a_forged_bound_fails(name, bound, sign):
     result = solved(name)
-    verdict = blotto.verify(dataclasses.replace(result, **{bound: result.value + sign * 1e-5}), time_limit=4)
+    verdict = blotto.verify(
+        dataclasses.replace(result, **{bound: result.value + sign * 1e-5}), time_limit=4
+    )
     assert not verdict and f"{bound} is false" in repr(verdict)
 
 
@@ -54,7 +68,9 @@ def test_other_forgeries_fail():
     result = solved("cyclic")
     stolen = dataclasses.replace(result, red=blotto.Mix([[[0, 0, 1]] * 3]))
     assert "cannot be reached" in repr(blotto.verify(stolen))
-    assert "these mixes give" in repr(blotto.verify(dataclasses.replace(result, value=result.value + 1e-5)))
+    assert "these mixes give" in repr(
+        blotto.verify(dataclasses.replace(result, value=result.value + 1e-5))
+    )
     assert "gap is above" in repr(blotto.verify(dataclasses.replace(result, target_gap=1e-3)))
 
 

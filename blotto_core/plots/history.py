@@ -28,7 +28,7 @@ def convergence(result: Result) -> Figure:
     right.plot(rounds.round, seen, color=INK, label=_estimate_name([result]), **_ESTIMATED)
     right.set(title="(b) Gap", xlabel="round", ylabel="upper less lower", yscale="log")
     right.xaxis.set_major_locator(MaxNLocator(integer=True))
-    _plain_logarithms(right.yaxis)
+    plain_logarithms(right.yaxis)
     right.legend(loc="lower left")
     figure.legend(handles=history_legend([result]), loc="outside lower center", ncols=3)
     return figure
@@ -61,7 +61,7 @@ def convergence_and_time(
     axes.set(title=lettered(len(results), "Run time", 2), ylabel="seconds", yscale="log")
     axes.set_ylim(everything.min() / 5, everything.max() * 8)
     axes.set_xticks(places, list(results))
-    _plain_logarithms(axes.yaxis)
+    plain_logarithms(axes.yaxis)
     axes.legend(loc="upper left", ncols=2)
     figure.legend(
         handles=history_legend(list(results.values())), loc="outside upper center", ncols=3
@@ -115,7 +115,7 @@ def _columns(result: Result) -> Round:
     return Round(*np.array(records).T)
 
 
-def _plain_logarithms(axis: Axis) -> None:
+def plain_logarithms(axis: Axis) -> None:
     axis.set_major_locator(LogLocator(numticks=7))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axis.set_minor_formatter(NullFormatter())

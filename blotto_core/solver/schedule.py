@@ -92,7 +92,7 @@ class Occasional(Schedule):
         self.errors.append(self.error)
         self.final = all(proof.final for proof in proofs)
         if not self.final and self._worth_while(estimate):
-            return dict.fromkeys(SIDES, Goal(effort=1.15 * self.spent + 0.02))
+            return dict.fromkeys(SIDES, Goal(effort=1.08 * self.spent + 0.02))
         self.work += self.spent
         self.due = 1.8 * self.searched + 0.3 * self.spent
         if self.closing:
@@ -106,7 +106,7 @@ class Occasional(Schedule):
             return True
         if estimate < 0.2 * self.gap and not self.last:
             # The mixes are good enough, so go on for as long as the proof makes headway.
-            return self.spent < 10 or len(self.errors) < 9 or self.error < 0.9 * self.errors[-9]
+            return self.spent < 10 or len(self.errors) < 16 or self.error < 0.9 * self.errors[-16]
         allowance = 0.5 + 2 * self.work if self.last else 0.05 + 0.25 * self.work
         return self.error > 0.3 * estimate and self.spent < allowance
 

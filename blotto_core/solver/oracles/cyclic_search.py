@@ -12,7 +12,7 @@ from .moves import State, capacity, draw_sites, shift, uniform
 from .problem import Problem
 
 Singles = NDArray[np.float32]
-_MOVES_A_SITE = 60
+_MOVES_A_SITE = 80
 
 
 def climb(problem: Problem, starts: Floats, state: State, flag: NDArray) -> tuple[Floats, float]:

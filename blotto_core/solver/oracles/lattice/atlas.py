@@ -9,12 +9,12 @@ from numpy.typing import NDArray
 from ....model.checks import Floats, Ints
 from ...budget import Budget
 from ..problem import Problem
+from .covering import shifted
 from .grid import Divisions, Grid, outwards
-from .tables import Table, covering_table, exact_table, shifted
+from .tables import Table, covering_table, exact_table
 
 _CACHE_BYTES = 150e6
-_FINENESS = 2
-_SIDE = 23  # cells along a block: its 47 fine points just fit three vectors
+_FINE_CELLS = 47  # at most, along a block: its points then fit three vectors
 
 
 class Atlas:
@@ -23,6 +23,9 @@ class Atlas:
     def __init__(self, problem: Problem, grid: Grid, budget: Budget) -> None:
         self.problem, self.grid, self.budget = problem, grid, budget
         self.least, self.most = problem.reach._least.T, problem.reach._most.T
+        # With more sites the convolutions cost more, which makes tighter tables worth their price.
+        self.fineness = 3 if len(self.least) > 3 and not grid.steep else 2
+        self.side = _FINE_CELLS // self.fineness
         self.work = 0.0
         self._blocks: OrderedDict[tuple, NDArray] = OrderedDict()
         self._bytes = 0
@@ -36,21 +39,24 @@ class Atlas:
         begin, end = np.clip([low + whole, high + whole + (offsets > 0)], first, last)
         table = self._assembled(site, divisions, first, last, begin, end)
         self.work += 1e-4 + 1e-9 * table.values.size * (1 + 8 * np.count_nonzero(offsets))
-        table = shifted(table, offsets)
-        return Table(table.values, table.low - whole).within(low, high)
+        values = table.values
+        for axis in np.flatnonzero(offsets):
+            values = shifted(values, axis, float(offsets[axis]))
+        return Table(values, table.low - whole - (offsets > 0)).within(low, high)
 
     def _assembled(
         self, site: int, divisions: Divisions, first: Ints, last: Ints, begin: Ints, end: Ints
     ) -> Table:
-        since = np.minimum(begin - first, np.maximum(last - first - 1, 0)) // _SIDE
-        until = np.maximum((end - first - 1) // _SIDE, since)
-        low = first + _SIDE * since
-        size = np.minimum(first + _SIDE * (until + 1), last) - low + 1
+        side = self.side
+        since = np.minimum(begin - first, np.maximum(last - first - 1, 0)) // side
+        until = np.maximum((end - first - 1) // side, since)
+        low = first + side * since
+        size = np.minimum(first + side * (until + 1), last) - low + 1
         values = np.full(size, -np.inf, "f8" if self.grid.is_exact(divisions) else "f4")
-        for i, j, k in itertools.product(*(range(0, _SIDE * n + 1, _SIDE) for n in until - since)):
+        for i, j, k in itertools.product(*(range(0, side * n + 1, side) for n in until - since)):
             block = self._block(site, divisions, (low[0] + i, low[1] + j, low[2] + k), last)
             # Blocks share their faces. The higher value covers the cells on both sides.
-            part = values[i : i + _SIDE + 1, j : j + _SIDE + 1, k : k + _SIDE + 1]
+            part = values[i : i + side + 1, j : j + side + 1, k : k + side + 1]
             np.maximum(part, block, out=part)
         return Table(values, low).within(begin, end)
 
@@ -59,12 +65,12 @@ class Atlas:
         if key not in self._blocks:
             self.budget.check()
             low, steps = np.array(corner), self.grid.steps(divisions)
-            cells = np.minimum(last - low, _SIDE)
+            cells = np.minimum(last - low, self.side)
             if self.grid.is_exact(divisions):
                 block, work = exact_table(self.problem, site, low, cells)
             else:
                 block, work = covering_table(
-                    self.problem, site, low * steps, steps, cells, _FINENESS
+                    self.problem, site, low * steps, steps, cells, self.fineness
                 )
             self._blocks[key] = np.ascontiguousarray(block)
             self._bytes += block.nbytes + 500

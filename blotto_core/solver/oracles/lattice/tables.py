@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from ....model.checks import Floats, Ints
 from ....model.payoffs import site_scores
 from ..problem import Problem
+from .covering import coarsened, coarsened_steps
 from .grid import SNAP
 from .kernel import lift_for, lifted_payoffs
 
@@ -45,13 +46,15 @@ def covering_table(
     leads = np.ascontiguousarray(np.einsum("fm,km->fk", forms, corner - theirs))
     values, vectors = lifted_payoffs(leads, mix.probabilities, slopes, lift, cells * fineness + 1)
     work = VECTOR_WORK * vectors + 3e-9 * values.size + 4e-4
-    most = problem.reach._most[:, site]
-    for axis in range(3):
-        if lift.looks_ahead and cells[axis]:
+    if lift.looks_ahead:
+        room = (problem.reach._most[:, site] - corner) / np.where(cells > 0, steps, 1)
+        for axis in np.flatnonzero(cells):
             # Looking a cell ahead may stop at the most that the site can hold.
-            last = max(int(np.ceil((most - corner)[axis] / steps[axis] * fineness - SNAP)), 1)
+            last = max(int(np.ceil(room[axis] * fineness - SNAP)), 1)
             values = values.take(np.arange(values.shape[axis]).clip(max=last - 1), axis)
-        values = _coarsen(values, axis, fineness, lift.looks_ahead)
+            values = coarsened_steps(values, axis, fineness)
+    else:
+        values = coarsened(np.ascontiguousarray(values), fineness)
     return (values + np.float32(TABLE_ERROR)) * np.float32(game.weights[site]), work
 
 
@@ -60,42 +63,3 @@ def exact_table(problem: Problem, site: int, low: Ints, cells: Ints) -> tuple[Fl
     amounts = np.indices(tuple(cells + 1), np.float64).reshape(3, -1).T + low
     values = site_scores(problem.game, site, amounts, problem.against).reshape(cells + 1)
     return values, 1e-4 + 1.5e-9 * values.size * len(problem.against)
-
-
-def shifted(table: Table, offsets: Floats) -> Table:
-    """Cover the interpolant of `table` on the lattice moved by `offsets`, each from 0 to 1 step."""
-    values, low = table.values, table.low.copy()
-    for axis in np.flatnonzero(offsets):
-        share = float(offsets[axis])
-        old = np.moveaxis(values, axis, 0)
-        # Past its ends a table may hold anything; going straight on adds no kink.
-        before, after = 2 * old[0] - old[min(1, len(old) - 1)], 2 * old[-1] - old[-2:][0]
-        wide = np.concatenate([before[None], old, after[None]])
-        ends = (1 - share) * wide[:-1] + share * wide[1:]
-        values = np.moveaxis(_cover(ends, [(1 - share, old)], False), 0, axis)
-        low[axis] -= 1
-    return Table(values, low)
-
-
-def _coarsen(values: NDArray, axis: int, factor: int, steps_up: bool) -> NDArray:
-    """Keep every `factor`-th point of one axis, raised to cover the points between."""
-    fine = np.ascontiguousarray(np.moveaxis(values, axis, 0))
-    inner = [(step / factor, fine[step::factor]) for step in range(1, factor)]
-    return np.moveaxis(_cover(fine[::factor], inner, steps_up), 0, axis)
-
-
-def _cover(ends: NDArray, inner: list[tuple[float, NDArray]], steps_up: bool) -> NDArray:
-    """Raise `ends` along the first axis until each cell's chord passes above its inner points.
-
-    `inner` pairs a position within the cell, from 0 to 1, with the values there. Both ends rise,
-    unless the payoff `steps_up`: then that would push the upper end far above it.
-    """
-    excess = np.zeros_like(ends[1:])
-    for share, points in inner:
-        above = points - ((1 - share) * ends[:-1] + share * ends[1:])
-        np.maximum(excess, above / (1 - share) if steps_up else above, out=excess)
-    raised = ends.copy()
-    raised[:-1] += excess
-    if not steps_up:
-        np.maximum(raised[1:], ends[1:] + excess, out=raised[1:])
-    return raised

@@ -1,0 +1,82 @@
+"""Run the benchmark, or with case names just those rows; then rewrite docs/benchmarks.md."""
+
+import importlib.util
+import json
+import os
+import platform
+import re
+import sys
+from pathlib import Path
+from typing import Any
+
+from . import measure, report
+from .cases import CASES, LARGER, SHORT
+
+MEASURED = Path("benchmarks/measured.json")
+RESPONSES = [
+    ("homogeneous_g2", 10, None, 1000),
+    ("homogeneous_g2", 100, None, 1000),
+    ("grid_10", 300, 0.05, 3),
+    ("grid_10", 3000, 0.05, 3),
+    ("g2", 300, 0.02, 3),
+    ("g2", 3000, 0.02, 3),
+]
+
+
+def side_by_side(name: str) -> dict[str, Any]:
+    case = CASES[name]
+    gap = case.gap or 1e-3
+    # Three times the target, so that a miss is measured too.
+    runs = {"auto": _solve(name, "auto", "highs", gap, 3 * case.within if case.gap else SHORT)}
+    allowed = min(max(20 * runs["auto"]["seconds"], 20), 600)
+    for solver in ("highs", "gurobi") if importlib.util.find_spec("gurobipy") else ("highs",):
+        runs[solver] = _solve(name, "paper", solver, gap, allowed)
+    if case.push:
+        runs["push"] = _solve(name, "auto", "highs", *case.push)
+    return runs
+
+
+def _solve(name: str, method: str, solver: str, gap: float, limit: float) -> dict[str, Any]:
+    run = measure.isolated(measure.solve, name, method, solver, gap, limit)
+    proved = run["upper"] - run["lower"]
+    print(
+        f"{name}, {method}, {solver}: {run['status']}, gap {proved:.3g} in {run['seconds']:.1f} s",
+        flush=True,
+    )
+    return run
+
+
+def machine() -> str:
+    described = Path("/proc/cpuinfo").read_text() if os.path.exists("/proc/cpuinfo") else ""
+    model = re.search(r"model name\s*: (.*)", described)
+    vectors = " with AVX-512" * ("avx512f" in described)
+    processor = model[1] if model else platform.machine()
+    return f"{os.cpu_count()} cores of an {processor}{vectors}, Python {platform.python_version()}"
+
+
+def main(names: list[str]) -> None:
+    parts = [*CASES, "growth", "report"]
+    for name in set(names) - set(parts):
+        sys.exit(f"no part is named {name}; the parts are {', '.join(parts)}")
+    measured = json.loads(MEASURED.read_text()) if names and MEASURED.exists() else {}
+    for name in names or parts:
+        if name in CASES:
+            measured[name] = side_by_side(name)
+        elif name == "growth":
+            measured["larger"] = {
+                key: _solve(key, "auto", "highs", case.gap or 0, case.within)
+                for key, case in LARGER.items()
+            }
+            measured["responses"] = [
+                {"game": given[0]} | measure.isolated(measure.respond, *given)
+                for given in RESPONSES
+            ]
+        if name != "report":
+            measured["machine"] = machine()
+            rows = (f"{json.dumps(key)}: {json.dumps(value)}" for key, value in measured.items())
+            MEASURED.write_text("{\n" + ",\n".join(rows) + "\n}\n")
+    report.write(measured)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

@@ -1,0 +1,87 @@
+"""Single measurements. Each runs in a fresh process, so that its peak memory is its own."""
+
+import resource
+import sys
+import time
+from collections.abc import Callable
+from typing import Any
+
+import loky
+import numpy as np
+
+import blotto_core as blotto
+from blotto_core.model.result import Round
+from blotto_core.solving import compile_kernels
+
+from .cases import CASES, LARGER, paper
+
+
+def isolated(function: Callable[..., dict[str, Any]], *arguments: Any) -> dict[str, Any]:
+    with loky.ProcessPoolExecutor(1) as executor:
+        return executor.submit(_with_memory, function, *arguments).result()
+
+
+def _with_memory(function: Callable[..., dict[str, Any]], *arguments: Any) -> dict[str, Any]:
+    measured = function(*arguments)
+    unit = 1 if sys.platform == "darwin" else 1024
+    return measured | {
+        "megabytes": round(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6)
+    }
+
+
+def solve(name: str, method: str, solver: str, gap: float, limit: float) -> dict[str, Any]:
+    """Time a solve after compilation and imports, and note when each better gap was proved."""
+    game, trace = (CASES | LARGER)[name].game(), [(0.0, np.inf)]
+    compile_kernels(game.robots.kind == "cyclic")
+    blotto.solve(
+        paper("homogeneous_g2")(), method=method, solver=solver, max_rounds=1, progress=False
+    )
+
+    def note(record: Round) -> None:
+        if record.upper - record.lower < 0.97 * trace[-1][1]:
+            trace.append((record.seconds, record.upper - record.lower))
+        last[:] = [record]
+
+    last: list[Round] = []
+    began = time.perf_counter()
+    try:
+        result = blotto.solve(
+            game, gap=gap, time_limit=limit, method=method, solver=solver, progress=note
+        )
+        status, lower, upper = result.status, result.lower, result.upper
+    except blotto.InputError as error:
+        if "licence" not in str(error):
+            raise
+        weight = float(game.weights.sum())
+        status, lower, upper = (
+            "licence",
+            *((last[0].lower, last[0].upper) if last else (-weight, weight)),
+        )
+    seconds = time.perf_counter() - began
+    points = [
+        [float(f"{number:.4g}") for number in point]
+        for point in [*trace[1:], (seconds, upper - lower)]
+    ]
+    return {
+        "status": status,
+        "lower": lower,
+        "upper": upper,
+        "seconds": seconds,
+        "limit": limit,
+        "trace": points,
+    }
+
+
+def respond(name: str, support: int, gap: float | None, repeats: int) -> dict[str, Any]:
+    """Time a proved best response to a mix of random allocations."""
+    game = CASES[name].game() if name in CASES else paper(name)()
+    compile_kernels(game.robots.kind == "cyclic")
+    mixes = [blotto.Mix(game.reach("blue").sample(support, seed)) for seed in range(repeats)]
+    began = time.perf_counter()
+    responses = [blotto.best_response(game, "red", mix, gap=gap) for mix in mixes]
+    seconds = (time.perf_counter() - began) / repeats
+    return {
+        "support": support,
+        "seconds": seconds,
+        "gap": max(r.bound - r.value for r in responses),
+    }

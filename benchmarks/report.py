@@ -1,0 +1,131 @@
+"""From measurements to the tables and the figure of docs/benchmarks.md."""
+
+import math
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from blotto_core.plots import save
+from blotto_core.plots.history import plain_logarithms
+from blotto_core.plots.style import BLUE, GREEN, INK, RED, Figure, blank, styled
+
+from .cases import CASES, LARGER
+
+PAGE = Path("docs/benchmarks.md")
+Run = dict[str, Any]
+
+
+def write(measured: dict[str, Any]) -> None:
+    """Replace what stands between each pair of marks in the page."""
+    text = PAGE.read_text(encoding="utf-8")
+    for name, content in sections(measured).items():
+        text = re.sub(f"(?s)(<!-- {name} -->\n).*?(<!-- end -->)", rf"\g<1>{content}\n\2", text)
+    PAGE.write_text(text, encoding="utf-8")
+    save(gap_against_time(measured), "docs/benchmarks.png")
+
+
+def sections(measured: dict[str, Any]) -> dict[str, str]:
+    rows = {name: measured[name] for name in CASES if name in measured}
+    targets = [
+        [
+            CASES[name].title,
+            f"{CASES[name].gap or 'any'} in {CASES[name].within:g} s",
+            _run(runs["auto"]),
+            _run(runs["highs"]),
+            _run(runs["gurobi"]) if "gurobi" in runs else "not installed",
+            _sooner(runs),
+        ]
+        for name, runs in rows.items()
+    ]
+    pushes = [
+        [CASES[name].title, f"{push[0]:g} in {push[1]:g} s", _run(runs["push"]), _met(runs["push"])]
+        for name, runs in rows.items()
+        if (push := CASES[name].push)
+    ]
+    larger = [
+        [LARGER[name].title, f"{LARGER[name].gap:g}", _run(run), _met(run)]
+        for name, run in measured.get("larger", {}).items()
+    ]
+    responses = [
+        [
+            CASES[run["game"]].title if run["game"] in CASES else "One type, G2",
+            str(run["support"]),
+            f"{_up(run['gap'])} in {1000 * run['seconds']:.3g} ms, {run['megabytes']} MB"
+            if run["seconds"] < 1
+            else f"{_up(run['gap'])} in {run['seconds']:.1f} s, {run['megabytes']} MB",
+        ]
+        for run in measured.get("responses", [])
+    ]
+    return {
+        "machine": f"Measured on {measured['machine']}.",
+        "targets": _table(
+            ["Game", "Target", "`auto`", "`paper`, HiGHS", "`paper`, Gurobi", "Sooner"], targets
+        ),
+        "pushes": _table(["Game", "Aim", "`auto`", "Met"], pushes),
+        "larger": _table(["Game", "Gap asked", "`auto`", "Met"], larger),
+        "responses": _table(["Game", "Opposing allocations", "Best response"], responses),
+    }
+
+
+def _up(gap: float) -> str:
+    """Three digits, rounded up, so that the printed gap is proved too."""
+    unit = 10 ** (math.floor(math.log10(gap)) - 2)
+    return f"{math.ceil(gap / unit) * unit:.3g}"
+
+
+def _run(run: Run) -> str:
+    seconds = f"{run['seconds']:.3g}" if run["seconds"] >= 1 else f"{run['seconds']:.2f}"
+    ending = {"licence": " (licence)", "stalled": " (stalled)"}.get(run["status"], "")
+    return f"{_up(run['upper'] - run['lower'])} in {seconds} s, {run['megabytes']} MB{ending}"
+
+
+def _met(run: Run) -> str:
+    return "yes" if run["status"] == "converged" else "no"
+
+
+def _sooner(runs: dict[str, Run]) -> str:
+    """Compare with the quickest run of the paper's method that met the gap, or else with HiGHS."""
+    if runs["auto"]["status"] != "converged":
+        return ""
+    met = [
+        runs[s]["seconds"]
+        for s in ("highs", "gurobi")
+        if runs.get(s, {}).get("status") == "converged"
+    ]
+    ratio = min(met, default=runs["highs"]["seconds"]) / runs["auto"]["seconds"]
+    return f"{'' if met else 'over '}{math.floor(ratio)} times"
+
+
+def _table(header: list[str], rows: list[list[str]]) -> str:
+    return "\n".join(f"| {' | '.join(row)} |" for row in [header, ["---"] * len(header), *rows])
+
+
+@styled
+def gap_against_time(measured: dict[str, Any]) -> Figure:
+    figure = blank(11, 7.5)
+    looks = {
+        "auto": ("auto", GREEN, "-"),
+        "push": ("auto, to a smaller gap", GREEN, ":"),
+        "highs": ("paper, HiGHS", RED, "-"),
+        "gurobi": ("paper, Gurobi", BLUE, "--"),
+    }
+    handles = {}
+    for axes, (name, case) in zip(figure.subplots(3, 4).ravel(), CASES.items(), strict=True):
+        for key, run in measured.get(name, {}).items():
+            label, colour, dashes = looks[key]
+            seconds, gaps = np.array(run["trace"]).T
+            marks = {"marker": "o", "ms": 3, "markevery": [-1]}
+            [handles[label]] = axes.step(
+                seconds, gaps, where="post", color=colour, ls=dashes, **marks
+            )
+        if case.gap:
+            handles["target"] = axes.axhline(case.gap, color=INK, lw=0.6)
+        axes.set(title=case.title, xscale="log", yscale="log")
+        plain_logarithms(axes.xaxis)
+        plain_logarithms(axes.yaxis)
+    figure.supxlabel("seconds")
+    figure.supylabel("proved gap")
+    figure.legend(handles.values(), handles.keys(), loc="outside upper center", ncols=5)
+    return figure
