@@ -86,7 +86,7 @@ def worst_case(
     gap: float | None = None,
     time_limit: float | None = None,
 ) -> Response:
-    """Score a side's own plan: check that it is in reach, and return the response that hurts most."""
+    """Score a side's own plan: check that it is in reach, and return the worst response."""
     mix = as_mix(game, plan, checks.choice(side, "side", SIDES))
     if fault := out_of_reach(game, side, mix):
         raise InputError(fault)

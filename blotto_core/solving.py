@@ -60,7 +60,7 @@ def solve(
     method : "auto" or "paper"
         The tuned solver, or Algorithm 1 with the paper's MILP.
     solver : "highs", "gurobi" or "glpk"
-        For MILPs. The method "auto" has them only for whole robots of kind linear.
+        For MILPs. The method "auto" needs few: see docs/proofs.md.
     progress : bool or callable
         Whether to show a bar; or a function to call with each round's record.
     resume : Result, optional
@@ -104,7 +104,7 @@ def compile_kernels(cyclic: bool) -> None:
         start = np.ones((3 if cyclic else 1, sites))
         robots = Cyclic() if cyclic else None
         game = Game(nx.cycle_graph(sites), start, start, threshold=1, robots=robots, whole=whole)
-        if solve(game, gap=0.8 * sites, max_rounds=1, progress=False).status == "interrupted":
+        if solve(game, gap=0.8 * sites, max_rounds=2, progress=False).status == "interrupted":
             raise KeyboardInterrupt
 
 
@@ -228,7 +228,7 @@ class _Run:
         if seen > 0.5 * self.gap:
             return f"Search still beats the mixes. {more}."
         if not isinstance(game.robots, Cyclic):
-            return f"Most of the gap is the proof's. {more}; fewer sites or a larger threshold would help."
+            return f"Most of the gap is the proof's. {more}; fewer sites would help more."
         if len(game.sites) > MOST_SITES:
             return (
                 f"Most of the gap is the proof's: above {MOST_SITES} sites, cyclic robots get only "

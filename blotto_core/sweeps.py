@@ -116,7 +116,8 @@ def _plan(
     sources: list[Any], grid: Mapping[str, list[Any]], seeds: list[int], options: dict[str, Any]
 ) -> tuple[list[dict[str, Any]], dict[str, _Job]]:
     """Return the table's rows, and the jobs under file names that their contents determine."""
-    rows, jobs = [], {}
+    rows = []
+    jobs: dict[str, _Job] = {}
     for number, source in enumerate(sources, 1):
         if not isinstance(source, Game | str | Path):
             raise InputError(f"a scenario must be a Game or a path, not {source!r:.60}")

@@ -14,7 +14,7 @@ Outcomes = Generator[tuple[str, Any], None, None]
 def on_processes(
     function: Callable[..., Any], tasks: Mapping[str, tuple], count: int | None
 ) -> Outcomes:
-    """Use local processes. Each has an executor of its own, so one that dies takes no other along."""
+    """Use local processes, each with its own executor, so that one's death fails no other."""
     import loky
 
     waiting = list(tasks)[::-1]

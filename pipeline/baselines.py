@@ -1,4 +1,4 @@
-"""Run the baselines on a stored result, or a folder of them: `python -m pipeline.baselines NAME`."""
+"""Run the baselines on a result, or a folder of them: `python -m pipeline.baselines NAME`."""
 
 import sys
 from pathlib import Path

@@ -11,7 +11,7 @@ from .settings import facts, settings, write_metrics, write_table
 
 
 def solved(game: blotto.Game, name: str, options: dict, seed: int) -> blotto.Result:
-    """Solve, store and summarise a game. An interrupted solve must not pass for a finished stage."""
+    """Solve and store a game. An interrupted solve must not pass for a finished stage."""
     compile_kernels(game.robots.kind == "cyclic")  # the run time is a metric
     result = blotto.solve(game, seed=seed, **options)
     if result.status == "interrupted":

@@ -175,7 +175,8 @@ def test_gml_with_repeated_edges_and_labels(load):
 
 
 def graphml(body, head=""):
-    return f'<?xml version="1.0"?>{head}<graphml><graph edgedefault="directed">{body}</graph></graphml>'
+    graph = f'<graph edgedefault="directed">{body}</graph>'
+    return f'<?xml version="1.0"?>{head}<graphml>{graph}</graphml>'
 
 
 @pytest.mark.parametrize(

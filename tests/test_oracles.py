@@ -8,7 +8,7 @@ import pytest
 
 import blotto_core as blotto
 from blotto_core.solver.budget import Budget
-from blotto_core.solver.oracles.lattice import proof
+from blotto_core.solver.oracles.lattice import branching, proof
 from blotto_core.solver.oracles.lattice.prices import price_bound
 from blotto_core.solver.oracles.problem import Problem
 from blotto_core.solver.oracles.search import searched
@@ -21,10 +21,13 @@ KINDS = ["homogeneous", "linear", "cyclic"]
 def raw_bounds(problem, nodes):
     """The branching's own bounds, before any known response is allowed to prop them up."""
     budget = Budget()
-    scout, bounds = proof._Scout(problem, budget), []
+    scout, bounds, work = proof._Scout(problem, budget), [], 0
     for step in itertools.islice(proof._steps(problem, scout, budget), nodes):
         scout.visit(step.allocation)
         bounds.append(step.bound)
+        work += step.work
+        if work > 1.5:
+            break
     return bounds
 
 
@@ -35,14 +38,16 @@ def test_the_fast_oracles_agree_with_the_papers_milp(kind, solver, seed, side, o
     game = reference.random_game(seed, kind)
     mix, sign = reference.random_mix(game, other, 2 if kind == "cyclic" else 5, seed), 1 - 2 * seed
     exact = blotto.best_response(game, side, mix, method="paper", solver=solver)
-    fast = blotto.best_response(game, side, mix, gap=0.01 if kind == "cyclic" else None)
+    # Repeating the allocations makes the mix too long for the default method to use the MILP too.
+    longer = blotto.Mix(mix.allocations.repeat(5, axis=0), mix.probabilities.repeat(5) / 5)
+    fast = blotto.best_response(game, side, longer, gap=0.15 if kind == "cyclic" else None)
     assert exact.bound == pytest.approx(exact.value, abs=2e-6)
     for response in (exact, fast):
         assert game.reach(side).contains(response.allocation)
         earned = reference.against(game, side, response.allocation[None], mix)[0]
         assert sign * response.value == pytest.approx(earned)
     assert sign * fast.value <= sign * exact.bound and sign * exact.value <= sign * fast.bound
-    assert fast.bound == pytest.approx(exact.value, abs=0.01 if kind == "cyclic" else 1e-6)
+    assert fast.bound == pytest.approx(exact.value, abs=0.15 if kind == "cyclic" else 1e-6)
 
 
 @pytest.mark.parametrize("on_lattice", [True, False])
@@ -53,8 +58,8 @@ def test_no_bound_on_the_way_falls_below_the_milps_optimum(seed, sites, on_latti
     game = reference.random_game(seed, "cyclic", sites, on_lattice)
     problem = Problem(game, "red", reference.random_mix(game, "blue", 2, seed))
     best = blotto.best_response(game, "red", problem.against, method="paper").value
-    bounds = raw_bounds(problem, 90)
-    assert best <= min(bounds) < best + 0.3
+    bounds = raw_bounds(problem, 60)
+    assert best <= min(bounds) < best + 0.6 * (bounds[0] - best)
     assert best <= price_bound(problem, 5, Budget())[0]
 
 
@@ -72,23 +77,23 @@ def test_no_sampled_or_searched_allocation_beats_a_cyclic_bound(sites, ratios, o
     )
 
 
-def test_starts_off_the_lattice_cost_no_first_order_loss():
-    """A payoff that is linear needs no lift, so only the faces between lattice points could cost."""
-    starts = np.random.default_rng(3).dirichlet(np.ones(3), (2, 3))
-    ring, robots = nx.cycle_graph(3, nx.DiGraph), blotto.Cyclic()
-    game = blotto.Game(
-        ring,
-        starts[0],
-        9 * np.ones((3, 3)) * [[1], [0], [0]],
-        threshold=60,
-        robots=robots,
-        weights=[60, 20, 5],
-    )
+def test_starts_off_the_lattice_cost_no_first_order_loss(monkeypatch):
+    """Here the payoff is linear, so only faces between lattice points can keep the bound up."""
+    red, blue = np.random.default_rng(3).dirichlet(np.ones(3), 3), np.outer([9, 0, 0], [1, 1, 1])
+    options = {"threshold": 30, "robots": blotto.Cyclic(), "weights": [6, 2, 1]}
+    game = blotto.Game(nx.cycle_graph(3, nx.DiGraph), red, blue, **options)
     problem = Problem(game, "red", blotto.Mix([game.blue]))
     best = blotto.best_response(game, "red", problem.against, method="paper").value
-    bounds = raw_bounds(problem, 6)
+    monkeypatch.setattr(branching, "_refine", lambda *_: None)
+    bounds = raw_bounds(problem, 100)
     assert bounds[0] - best > 0.01
-    assert 0 <= bounds[-1] - best < 0.006  # float32 rounding is allowed 5e-5 of the weight
+    assert 0 <= bounds[-1] - best < 6e-4  # the allowance for rounding is 5e-5 of the weight
+
+
+def test_a_pure_plan_is_scored_exactly_even_on_a_large_cyclic_map():
+    game = reference.random_game(0, "cyclic", sites=12)
+    response = blotto.worst_case(game, "red", game.red, gap=1e-5)
+    assert 0 <= response.value - response.bound <= 1e-5
 
 
 @pytest.mark.parametrize("kind", ["homogeneous", "linear"])

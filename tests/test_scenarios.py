@@ -64,7 +64,8 @@ def test_a_windows_code_page_is_read_with_a_warning_or_refused(load):
 
 def test_aliases_and_movement(load):
     game = load(
-        "graph: {edges: [[a, b, 2], [b, c, 3]]}\nrobots: {kind: linear, intrinsic: [[1, 2], [1/2, 1]]}\n"
+        "graph: {edges: [[a, b, 2], [b, c, 3]]}\n"
+        "robots: {kind: linear, intrinsic: [[1, 2], [1/2, 1]]}\n"
         "threshold: 1\nred: &fleet [{a: 1}, {a: 1}]\nblue: *fleet\n"
         "movement:\n- {type: 2, speed: 5}\n- {side: blue, type: 1, graph: {edges: [[a, c]]}}\n"
     )

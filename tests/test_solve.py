@@ -49,10 +49,12 @@ def test_classic_blotto_values(red, blue, sites, value, whole):
 
 @pytest.mark.parametrize("solver", ["highs", "gurobi", "glpk"])
 def test_the_papers_method_on_each_solver(solver):
-    game = blotto.Game(nx.complete_graph(3), {0: 6}, {0: 5}, threshold=1)
+    game = blotto.Game(nx.complete_graph(3), {0: 4}, {0: 3}, threshold=1)
     result = solve(game, gap=1e-6, method="paper", solver=solver)
     assert result.status == "converged"
-    assert_sound(result, 4 / 9)
+    assert_sound(
+        result, finite_value(game, {side: [reference.one_step(game)] for side in ("red", "blue")})
+    )
 
 
 def finite_value(game, destinations):

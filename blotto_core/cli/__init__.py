@@ -16,7 +16,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
     options = parser().parse_args(arguments)
     if threading.current_thread() is threading.main_thread():
-        # A polite kill, as from a batch scheduler, saves the best result so far just as Ctrl-C does.
+        # A polite kill, as from a batch scheduler, saves the best result as Ctrl-C does.
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, signal.default_int_handler)
     if hasattr(sys.stdout, "reconfigure"):

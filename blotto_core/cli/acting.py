@@ -85,7 +85,8 @@ def score(options: Namespace) -> int:
     with located(path):
         allocation = game._start(rows, side)
     response = worst_case(game, side, allocation, gap=options.gap, time_limit=options.time_limit)
-    print(f"red's payoff in {side}'s worst case: proved {interval(*sorted(response[1:]))}")
+    low, high = sorted((response.value, response.bound))
+    print(f"red's payoff in {side}'s worst case: proved {interval(low, high)}")
     print(f"this {opponent(side)} response makes it {response.value:z.6f}:")
     print(_table(game, response.allocation))
     return 0

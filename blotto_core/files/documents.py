@@ -70,13 +70,14 @@ def too_deep() -> InputError:
 
 
 def parse_yaml(text: str) -> Any:
-    """Build a document from the parser's events. No tag is ever constructed."""
+    """Build a document from the parser's events. No tag constructs an object."""
     # Each open collection: its start, its items, its size with aliases written out, its height.
     stack: list[list[Any]] = [[None, [], 0, 0]]
     anchors: dict[str, tuple[Any, int, int]] = {}
     count = 0
     try:
-        for event in yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)):
+        events: Any = yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+        for event in events:
             line = f"line {event.start_mark.line + 1}"
             tag = getattr(event, "tag", None)
             if tag and tag.removeprefix("tag:yaml.org,2002:") not in _HARMLESS_TAGS:
@@ -90,8 +91,7 @@ def parse_yaml(text: str) -> Any:
                 value = items if is_list else _mapping(items, event.start_mark.line + 1)
                 count -= size
             elif isinstance(event, yaml.ScalarEvent):
-                quoted = event.style or (tag or "").endswith(":str")
-                value, size, height = (event.value if quoted else Plain(event.value)), 1, 0
+                value, size, height = _scalar(event, line), 1, 0
             elif isinstance(event, yaml.AliasEvent):
                 if event.anchor not in anchors:
                     raise InputError(f"{line}: the alias *{event.anchor} has no finished anchor")
@@ -115,7 +115,9 @@ def parse_yaml(text: str) -> Any:
     except yaml.YAMLError as error:
         mark = getattr(error, "problem_mark", None)
         place = f"line {mark.line + 1}, column {mark.column + 1}: " if mark else ""
-        problem = getattr(error, "problem", None) or getattr(error, "reason", "")
+        problem = str(getattr(error, "problem", None) or getattr(error, "reason", ""))
+        if "nesting depth" in problem:
+            raise too_deep() from None
         tabs = "; indent with spaces, not tabs" if "\n\t" in text else ""
         raise InputError(f"{place}not valid YAML ({problem}){tabs}") from None
     documents = [document for document in stack[0][1] if document != ""]
@@ -125,6 +127,18 @@ def parse_yaml(text: str) -> Any:
 
 
 _HARMLESS_TAGS = ("str", "int", "float", "bool", "null", "seq", "map")
+
+
+def _scalar(event: Any, line: str) -> Any:
+    kind = (event.tag or "").rpartition(":")[2]
+    if kind not in ("int", "float"):
+        return event.value if event.style or kind == "str" else Plain(event.value)
+    try:
+        return (int if kind == "int" else float)(event.value)
+    except ValueError:
+        raise InputError(
+            f"{line}: {event.value!r:.60} is not the number that its tag says"
+        ) from None
 
 
 def _mapping(items: list[Any], line: int) -> dict[Any, Any]:

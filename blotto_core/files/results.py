@@ -64,7 +64,7 @@ def _begins_as_result(path: PathLike) -> bool:
 
 def document_of(result: Result) -> dict[str, Any]:
     """Return a result as lists, mappings, text and numbers."""
-    mixes = {
+    mixes: dict[str, Any] = {
         side: {"probabilities": mix.probabilities.tolist(), "allocations": mix.allocations.tolist()}
         for side, mix in zip(SIDES, (result.red, result.blue), strict=True)
     }
@@ -135,7 +135,7 @@ def _mix(game: Game, given: Any, side: str) -> Mix:
 def _round(given: Any) -> Round:
     if not isinstance(given, dict) or not set(Round._fields) <= given.keys():
         raise InputError(f"each record of history needs the keys {', '.join(Round._fields)}")
-    readers = {int: checks.integer, float: _finite}
+    readers: dict[type, Any] = {int: checks.integer, float: _finite}
     kinds = Round.__annotations__.items()
     return Round(*(readers[kind](given[key], f"{key} in history") for key, kind in kinds))
 

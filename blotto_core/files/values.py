@@ -48,7 +48,8 @@ def parse_number(text: str, what: str, decimal: str | None = None, doubt: str = 
     if _EITHER_WAY.fullmatch(typed) and not decimal and typed[-4] in doubt:
         whole, rest = typed[:-4], typed[-3:]
         raise InputError(
-            f"{what} is {typed}, which may mean {whole}{rest} or {whole}.{rest}0: write one of those"
+            f"{what} is {typed}, which may mean {whole}{rest} or {whole}.{rest}0: "
+            "write one of those"
         )
     mark = (_EITHER_WAY.fullmatch(typed) and decimal) or decimal_mark([typed]) or decimal or "."
     whole, point, rest = typed.partition(mark)
@@ -121,7 +122,7 @@ def typed_label(text: str) -> Hashable:
     return int(name) if re.fullmatch(r"0|-?[1-9]\d{0,17}", name, re.ASCII) else name
 
 
-def label(value: Any) -> Hashable:
+def label(value: Any) -> Any:
     """Name a site from a JSON or YAML value. A list names it by a tuple."""
     if isinstance(value, list | tuple):
         return tuple(label(item) for item in value)

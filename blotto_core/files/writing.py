@@ -55,8 +55,10 @@ def _name(site: Hashable) -> Any:
     """Text, finite numbers and tuples of them keep their type. Anything else becomes text."""
     if isinstance(site, tuple):
         return [_name(part) for part in site]
-    if isinstance(site, numbers.Real) and not isinstance(site, bool) and abs(site) < 1e300:
-        return int(site) if isinstance(site, numbers.Integral) else float(site)
+    if isinstance(site, numbers.Integral):
+        return int(site) if abs(int(site)) < 10**18 else _LongName(site)
+    if isinstance(site, numbers.Real) and abs(site) < 1e300:
+        return _FloatName(site)
     return str(site)
 
 
@@ -81,6 +83,14 @@ def _present(**entries: Any) -> dict[str, Any]:
     return {key: value for key, value in entries.items() if value is not None}
 
 
+class _FloatName(float):
+    """Bare in YAML, this name would read back as text, so it gets a tag. So does the next."""
+
+
+class _LongName(int):
+    pass
+
+
 class _Dumper(yaml.SafeDumper):
     """Quotes all text but plain words, so that every name reads back exactly."""
 
@@ -88,5 +98,11 @@ class _Dumper(yaml.SafeDumper):
         plain = data.isascii() and data.isidentifier()
         return self.represent_scalar("tag:yaml.org,2002:str", data, None if plain else '"')
 
+    def represent_tagged(self, data: float) -> yaml.ScalarNode:
+        kind = "int" if isinstance(data, int) else "float"
+        return self.represent_scalar(f"tag:yaml.org,2002:{kind}", repr(data), '"')
+
 
 _Dumper.add_representer(str, _Dumper.represent_str)
+_Dumper.add_representer(_FloatName, _Dumper.represent_tagged)
+_Dumper.add_representer(_LongName, _Dumper.represent_tagged)

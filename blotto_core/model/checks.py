@@ -25,7 +25,7 @@ def number(value: Any, what: str) -> float:
         raise InputError(f"{what} must be a number, not {value!r:.60}")
     if value != value or value in (math.inf, -math.inf):
         raise InputError(f"{what} must be a finite number, not {value}")
-    if abs(float(min(max(value, -1e300), 1e300))) > LARGEST:
+    if value < -LARGEST or not value <= LARGEST:
         raise InputError(f"{what} is too large: the limit is {LARGEST:g}")
     return float(value)
 

@@ -91,6 +91,9 @@ class Game:
         self.movement = tuple(
             self._rule(rule, length) for rule in checks.listed(movement, "movement")
         )
+        graphs = [self.graph, *(rule.graph for rule in self.movement if rule.graph is not None)]
+        if length != "length" and not any(nx.get_edge_attributes(g, "length") for g in graphs):
+            raise InputError(f"no edge has the attribute {length!r}, which was named as the length")
         self.red = self._start(red, "red")
         self.blue = self._start(blue, "blue")
         self._reach = {side: self._reach_of(side) for side in SIDES}

@@ -37,8 +37,6 @@ def plain_graph(graph: Any, length: str = "length") -> nx.Graph:
             value = checks.non_negative(given, f"the length of edge {origin!r} to {destination!r}")
             edge = plain[origin][destination]
             edge["length"] = min(value, edge.get("length", math.inf))
-    if length != "length" and plain.edges and not nx.get_edge_attributes(plain, "length"):
-        raise InputError(f"no edge has the attribute {length!r}, which was named as the length")
     return nx.freeze(plain)
 
 

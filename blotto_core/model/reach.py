@@ -50,10 +50,10 @@ class Reach:
             between=between,
         )
         # The most that each site can hold, and what it holds whatever the side does, by type.
-        carried = np.ascontiguousarray(self._supply[:, source])
+        carried = self._supply[:, source]
         self._most, self._least = np.zeros_like(start), np.zeros_like(start)
-        np.add.at(self._most, (slice(None), site), carried)
-        np.add.at(self._least, (slice(None), site), carried * (np.array(sizes) == 1)[source])
+        np.add.at(self._most.T, site, carried.T)
+        np.add.at(self._least.T, site, (carried * (np.array(sizes) == 1)[source]).T)
 
     def contains(self, allocation: ArrayLike) -> bool:
         """Tell whether one step leads to `allocation` (types x sites), by maximum flow."""

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 import pandas as pd
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
@@ -33,7 +34,9 @@ def baseline_boxes(summaries: Mapping[str, pd.DataFrame], columns: int = 3) -> F
     figure.supxlabel(
         "baseline: the share of the mix made random, one vertex, or all vertices", size="medium"
     )
-    handles = [Patch(fc=colour, ec=INK, lw=0.6, label=label) for colour, label in _SCHEMES.values()]
+    handles: list[Artist] = [
+        Patch(fc=colour, ec=INK, lw=0.6, label=label) for colour, label in _SCHEMES.values()
+    ]
     handles += [
         Line2D([], [], color=GREEN, ls="--", label="value of the equilibrium"),
         Patch(fc=lighter(GREEN, 0.75), label="its proved interval"),

@@ -1,4 +1,4 @@
-"""Cyclic dominance at one site: elimination, and the surfaces of equal margin in three dimensions."""
+"""Cyclic dominance at one site: elimination, and the surfaces of equal margin in 3-D."""
 
 import itertools
 from typing import Any

@@ -1,6 +1,7 @@
 """How a solve converged. Estimates from search are dotted; proved bounds are solid."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,8 +12,8 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 from ..model.result import Result, Round, interval
 from .style import BLUE, GREEN, INK, RED, Figure, blank, lettered, styled
 
-_PROVED = {"drawstyle": "steps-post", "lw": 1.6}
-_ESTIMATED = {"ls": ":", "lw": 1.3}
+_PROVED: dict[str, Any] = {"drawstyle": "steps-post", "lw": 1.6}
+_ESTIMATED: dict[str, Any] = {"ls": ":", "lw": 1.3}
 
 
 @styled
@@ -107,7 +108,7 @@ def _estimate_name(results: Sequence[Result]) -> str:
 
 
 def _columns(result: Result) -> Round:
-    """Return the history as one record of arrays, which ends on the bounds that the solve proved."""
+    """Return the history as one record of arrays, ending on the bounds that were proved."""
     final = Round(0, 0, result.value, np.nan, np.nan, result.lower, result.upper, 0, 0)
     records = list(result.history) or [final]
     if result.status != "shortened":

@@ -45,7 +45,7 @@ def graph_maps(games: Mapping[str, Game]) -> Figure:
 
 
 def allocation_map(game: Game, red: Placed | None = None, blue: Placed | None = None) -> Figure:
-    """Draw both sides' robots as bars: allocations, the means of mixes, or by default the starts."""
+    """Draw both sides' robots as bars: allocations, the means of mixes, or else the starts."""
     title = "Starts" if red is None and blue is None else "Allocation"
     title = "Expected allocation" if isinstance(red, Mix) or isinstance(blue, Mix) else title
     sides = game.red if red is None else red, game.blue if blue is None else blue

@@ -34,7 +34,8 @@ _SETTINGS: dict[Any, Any] = {
 # Without dates, the same figure gives the same file.
 _METADATA: dict[str, Any] = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
-P, T = ParamSpec("P"), TypeVar("T")
+P = ParamSpec("P")
+T = TypeVar("T")
 
 
 def styled(function: Callable[P, T]) -> Callable[P, T]:

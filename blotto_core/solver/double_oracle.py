@@ -73,6 +73,8 @@ class DoubleOracle:
 
         def prove(side: Side) -> Proof:
             problem, goal, earlier = problems[side], goals[side], proofs.get(side)
+            if earlier and earlier.final:
+                return earlier
             if earlier and earlier.resume:
                 proof = earlier.resume(goal)
             else:

@@ -22,6 +22,7 @@ from .search import ranked, search
 METHODS = ("auto", "paper")
 # With greater coefficients a solver's tolerances can cut off the optimum, so its bound is no proof.
 _TRUSTED_COEFFICIENT = 1e4
+_SHORT = 24  # sites times opposing allocations
 _MILP_ERROR = 2e-9  # of the total weight
 
 
@@ -29,9 +30,9 @@ def prover_for(game: Game, method: str, solver: str) -> Prover:
     """Return the prover of a method."""
     if method == "paper":
         return partial(_by_big_m, solver)
-    if game.whole and game.robots.types > 1 and not isinstance(game.robots, Cyclic):
-        return partial(_by_pieces, solver)
-    return _compiled
+    if isinstance(game.robots, Cyclic):
+        return lattice.prove if game.whole else partial(_cyclic, solver)
+    return partial(_by_pieces, solver) if game.whole and game.robots.types > 1 else envelopes.prove
 
 
 def claim_tolerance(problem: Problem) -> float:
@@ -63,18 +64,32 @@ def reprove(
     return proof
 
 
-def _compiled(problem: Problem, known: Floats, goal: Goal, budget: Budget) -> Proof:
-    oracle = lattice if isinstance(problem.game.robots, Cyclic) else envelopes
-    return oracle.prove(problem, known, goal, budget)
+def _cyclic(solver: str, problem: Problem, known: Floats, goal: Goal, budget: Budget) -> Proof:
+    """Against a very short mix the lattice is at its worst, and the MILP at its best."""
+    count = len(problem.against)
+    if count > 1 and count * len(problem.game.sites) > _SHORT:
+        return lattice.prove(problem, known, goal, budget)
+    exact = _by_milp("big_m", solver, problem, known, goal, budget, 500 + 100 * goal.effort)
+    responses = ranked(problem, np.concatenate([exact.responses, known]))
+    if exact.final or exact.bound <= goal.enough(responses.scores[0]):
+        return exact._replace(responses=responses.allocations, work=0.1)
+
+    def with_exact(proof: Proof) -> Proof:
+        resume = proof.resume
+        again = (lambda further: with_exact(resume(further))) if resume else None
+        return proof._replace(bound=min(proof.bound, exact.bound), resume=again)
+
+    return with_exact(lattice.prove(problem, responses.allocations, goal, budget))
 
 
 def _by_big_m(solver: str, problem: Problem, known: Floats, goal: Goal, budget: Budget) -> Proof:
     """The paper's oracle: one response, from a MILP solved to the end."""
     proof = _by_milp("big_m", solver, problem, known, Goal(), budget)
-    if proof.bound < math.inf:
-        return proof._replace(final=True)
+    if proof.bound < math.inf or budget.stopped:
+        return proof._replace(bound=min(proof.bound, problem.sitewise_bound()), final=True)
     rough = Goal(slack=0.01 * problem.game.weights.sum(), effort=1)
-    return _compiled(problem, proof.responses, rough, budget)._replace(responses=proof.responses)
+    oracle = lattice if isinstance(problem.game.robots, Cyclic) else envelopes
+    return oracle.prove(problem, proof.responses, rough, budget)._replace(responses=proof.responses)
 
 
 def _by_pieces(solver: str, problem: Problem, known: Floats, goal: Goal, budget: Budget) -> Proof:

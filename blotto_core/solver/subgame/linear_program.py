@@ -33,7 +33,7 @@ def solve_exactly(
     while True:
         red, blue = np.zeros(matrix.shape[0]), np.zeros(matrix.shape[1])
         red[rows], blue[columns] = _program(scaled[np.ix_(rows, columns)], budget, central)
-        work += 1e-3 + 1e-8 * len(rows) * len(columns) * min(np.count_nonzero(red), 200)
+        work += 1e-3 + 1e-8 * len(rows) * len(columns) * min(int(np.count_nonzero(red)), 200)
         gains, losses = np.einsum("ij,j", scaled, blue), np.einsum("i,ij", red, scaled)
         more_rows, more_columns = _better(gains, rows), _better(-losses, columns)
         if not (len(more_rows) or len(more_columns)):

@@ -34,7 +34,8 @@ class _Stock:
 
     def update(self, offered: Floats, patience: float, whole: bool) -> np.ndarray:
         """Drop idle allocations, take in the new ones among `offered`; return those kept."""
-        known, fresh = set(self.keys), {}
+        known = set(self.keys)
+        fresh: dict[bytes, Floats] = {}
         if not whole:  # 0.30000000000000004 becomes 0.3, and dust becomes 0
             offered = np.maximum(np.rint(offered * (1e14 / self.scale)) / (1e14 / self.scale), 0)
         keys = offered if whole else np.rint(offered * (1e11 / self.scale))

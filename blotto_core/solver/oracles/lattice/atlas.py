@@ -40,7 +40,7 @@ class Atlas:
         table = self._assembled(site, divisions, first, last, begin, end)
         self.work += 1e-4 + 1e-9 * table.values.size * (1 + 8 * np.count_nonzero(offsets))
         values = table.values
-        for axis in np.flatnonzero(offsets):
+        for axis in np.flatnonzero(offsets).tolist():
             values = shifted(values, axis, float(offsets[axis]))
         return Table(values, table.low - whole - (offsets > 0)).within(low, high)
 
@@ -66,6 +66,7 @@ class Atlas:
             self.budget.check()
             low, steps = np.array(corner), self.grid.steps(divisions)
             cells = np.minimum(last - low, self.side)
+            block: NDArray
             if self.grid.is_exact(divisions):
                 block, work = exact_table(self.problem, site, low, cells)
             else:

@@ -153,7 +153,7 @@ def _halved(tree: Tree, node: Node, refining: int) -> list[Node]:
     widths = (high - low)[:, arcs] * [[1], [1], [0.6]]
     widths[refining] *= 2
     kind, position = np.unravel_index(widths.argmax(), widths.shape)
-    arc = arcs[position]
+    arc = int(arcs[position])
     if high[kind, arc] - low[kind, arc] < 2:
         return []
     middle = (low[kind, arc] + high[kind, arc]) // 2

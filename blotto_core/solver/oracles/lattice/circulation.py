@@ -97,7 +97,7 @@ def tighten(net: Network, low: Floats, high: Floats, count: int, dust: float) ->
 def best_cut(net: Network, low: Floats, high: Floats, totals: Floats) -> tuple[int, float]:
     """Choose an arc and a value v, so that "at most v" and "above v" both push `totals` far out.
 
-    The limits are whole and tight, and `totals` are flows on the first arcs that no circulation has.
+    The limits are whole, and `totals` are flows on the first arcs that no circulation has.
     """
     count = len(totals)
     low, high = low.copy(), high.copy()

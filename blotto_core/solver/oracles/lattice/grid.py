@@ -28,7 +28,7 @@ class Grid:
         Among nearby counts, the one that leaves the starts closest to the lattice wins.
         """
         counts = [1, 1, 1]
-        for kind in np.flatnonzero(self.totals):
+        for kind in np.flatnonzero(self.totals).tolist():
             wanted = max(resolution * self.sway[kind] / self.sway[self.totals > 0].mean(), 1)
             options = np.arange(np.ceil(0.7 * wanted), np.floor(1.4 * wanted) + 2)
             shares = np.outer(options, self.supply[kind] / self.totals[kind])

@@ -82,10 +82,10 @@ def lifted_payoffs(
             a, b, c = leads[0, k] + first, leads[1, k] + second, leads[2, k] + third
             won = _median(a, b, c) > limit
             lost = _median(a + span[0], b + span[1], c + span[2]) < -limit
-            settled += probabilities[k] * (np.int64(won) - np.int64(lost))
+            settled += probabilities[k] * (int(won) - int(lost))
             terms[count, 0], terms[count, 1], terms[count, 2] = a, b, c
             terms[count, 3] = probabilities[k]
-            count += 1 - np.int64(won) - np.int64(lost)
+            count += 1 - int(won) - int(lost)
         evaluated += _ROWS * _ROWS * count + len(probabilities)
         for inner in range(_ROWS * _ROWS):
             sums[:] = settled

@@ -48,7 +48,7 @@ def covering_table(
     work = VECTOR_WORK * vectors + 3e-9 * values.size + 4e-4
     if lift.looks_ahead:
         room = (problem.reach._most[:, site] - corner) / np.where(cells > 0, steps, 1)
-        for axis in np.flatnonzero(cells):
+        for axis in np.flatnonzero(cells).tolist():
             # Looking a cell ahead may stop at the most that the site can hold.
             last = max(int(np.ceil(room[axis] * fineness - SNAP)), 1)
             values = values.take(np.arange(values.shape[axis]).clip(max=last - 1), axis)
@@ -60,6 +60,6 @@ def covering_table(
 
 def exact_table(problem: Problem, site: int, low: Ints, cells: Ints) -> tuple[Floats, float]:
     """Return the site's payoff for whole robots from `low` to `low + cells`, and the work."""
-    amounts = np.indices(tuple(cells + 1), np.float64).reshape(3, -1).T + low
+    amounts = (np.indices(tuple(cells + 1)).reshape(3, -1).T + low).astype(np.float64)
     values = site_scores(problem.game, site, amounts, problem.against).reshape(cells + 1)
     return values, 1e-4 + 1.5e-9 * values.size * len(problem.against)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ....model.checks import Floats, Ints
-from ....model.flows import route
+from ....model.flows import arrivals, route
 from ....model.reach import Reach
 from .circulation import network, tighten
 
@@ -44,7 +44,7 @@ class Tree:
         arcs, supply = self.reach._arcs, self.reach._supply
         moves = route(arcs, supply, np.array(allocation, order="C"))
         totals = np.zeros((3, self.nodes))
-        np.add.at(totals, (slice(None), arcs.site), moves)
+        totals[:, : self.sites] = arrivals(arcs, moves)
         for node, (left, right) in enumerate(self.merges, self.sites):
             totals[:, node] = totals[:, left] + totals[:, right]
         return np.hstack([totals, supply, moves])
