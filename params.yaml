@@ -6,17 +6,17 @@ seed: 0
 games:
   homogeneous_g2: {gap: 1.0e-6, method: paper}
   linear_g2: {gap: 1.0e-6}
-  cyclic_g2: {gap: 0.02}
+  cyclic_g2: {gap: 0.03}
   cyclic_g3: {gap: 0.06}
   cyclic_g1_c3_4: {gap: 0.05}
   cyclic_g1_c1_2: {gap: 0.05}
   cyclic_g1: {gap: 0.05}
   cyclic_g1_c1_16: {gap: 0.1}
-  cyclic_g2_ratio_500: {gap: 0.3, max_rounds: 150}
+  cyclic_g2_ratio_500: {gap: 0.3, max_rounds: 50}
   # Other readings of Fig. 9. Scoring the types separately adds types 2 and 3 to homogeneous_g2.
-  reading_reversed_edges: {gap: 0.07}
-  reading_reversed_dominance: {gap: 0.07}
-  reading_transposed_starts: {gap: 0.07}
+  reading_reversed_edges: {gap: 0.1}
+  reading_reversed_dominance: {gap: 0.1}
+  reading_transposed_starts: {gap: 0.1}
   reading_no_staying: {gap: 0.001}
   reading_type_2_alone: {gap: 1.0e-6}
   reading_type_3_alone: {gap: 1.0e-6}

@@ -14,6 +14,7 @@ from .files.writing import scenario_of
 from .model import checks
 from .model.checks import InputError
 from .model.game import SIDES, Game
+from .model.mix import Mix
 from .model.payoffs import payoff
 from .model.result import Result, Round
 from .model.rules import Cyclic
@@ -22,6 +23,7 @@ from .solver.budget import Budget, Stopped
 from .solver.double_oracle import DoubleOracle
 from .solver.methods import Method, Tuned
 from .solver.oracles.lattice.proof import MOST_SITES
+from .solver.oracles.problem import Goal, Problem
 from .solver.oracles.provers import prover_for
 from .solver.progress import GapBar
 from .solver.verification import BOUND_OF, out_of_reach
@@ -99,12 +101,15 @@ def default_gap(game: Game) -> float:
 
 @functools.cache
 def compile_kernels(cyclic: bool) -> None:
-    """Solve two tiny games, so that numba compiles or loads its kernels off the clock."""
+    """Work on two tiny games, so that numba compiles or loads its kernels off the clock."""
     for sites, whole in ((6, False), (3, True)):
         start = np.ones((3 if cyclic else 1, sites))
         robots = Cyclic() if cyclic else None
         game = Game(nx.cycle_graph(sites), start, start, threshold=1, robots=robots, whole=whole)
-        if solve(game, gap=0.8 * sites, max_rounds=2, progress=False).status == "interrupted":
+        against = Mix(game.reach("blue").sample(10))
+        problem = Problem(game, "red", against)
+        prover_for(game, "auto", "highs")(problem, against.allocations, Goal(effort=0.08), Budget())
+        if solve(game, gap=2 * sites + 1, progress=False).status == "interrupted":
             raise KeyboardInterrupt
 
 

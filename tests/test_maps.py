@@ -52,6 +52,7 @@ HABITS = {
     "grouped thousands": lambda t: (
         t.replace(",", ";").replace(".", ",").replace("1200", "1.200").replace("1500", "1 500")
     ),
+    "a zero-width space": lambda t: t.replace("NO", "N\u200bO", 1),
     "tabs": lambda t: t.replace(",", "\t"),
     "CRLF": lambda t: t.replace("\n", "\r\n"),
     "blank rows": lambda t: "\n" + t.replace("\n", "\n,,\n\n"),
@@ -69,7 +70,8 @@ HABITS = {
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 @pytest.mark.parametrize("habit", HABITS)
 def test_saved_files_give_the_same_game(game_of, habit, encoding):
-    encoding = "utf-8" if (habit, encoding) == ("decomposed accents", "cp1252") else encoding
+    if encoding == "cp1252" and habit in ("decomposed accents", "a zero-width space"):
+        encoding = "utf-8"
     changed = game_of(HABITS[habit](ROADS), HABITS[habit](FLEET), encoding)
     assert scenario_of(changed) == scenario_of(game_of())
 
@@ -102,7 +104,7 @@ def test_columns_for_several_types(game_of, fleet, red):
         ({"fleet": FLEET.replace("0.5", "0,5")}, "line 2 has 5 cells, but the header has 4"),
         (
             {"fleet": FLEET.replace("0.5", "n/a")},
-            "line 2: red at site 'Köln' must be a finite number",
+            "line 2: red at site 'Köln' must be a finite number, not 'n/a'",
         ),
         ({"fleet": FLEET.replace("0.5", "-1")}, "line 2: red at site 'Köln' must not be negative"),
         ({"fleet": "site,a,b\nNO,1,2\n"}, "name them with `columns`"),
@@ -113,6 +115,10 @@ def test_columns_for_several_types(game_of, fleet, red):
         ),
         ({"roads": ",a,b\na,0,1\nb,1,0\n"}, "line 1"),
         ({"roads": 'from,to\n"a,b\nb,c\n'}, "quote that is not closed"),
+        (
+            {"roads": ROADS + "Total,,1203.5\n"},
+            "line 5 has no edge, and 'Total' looks like no site",
+        ),
         ({"roads": "from,to\na;b\n"}, "line 2 is not separated by ','"),
         (
             {"roads": "from,to\n" + "".join(f"{n},{n + 1}\n" for n in range(3000))},
@@ -123,6 +129,11 @@ def test_columns_for_several_types(game_of, fleet, red):
 def test_doubtful_tables_are_refused_with_the_place(game_of, files, message):
     with pytest.raises(blotto.InputError, match=message):
         game_of(**files)
+
+
+def test_a_no_break_space_makes_no_second_site(load):
+    graph = load("from,to\nSão Paulo,a\na,São\u00a0Paulo\n", "m.csv")
+    assert list(graph) == ["São Paulo", "a"]
 
 
 def test_a_decimal_mark_can_be_stated(game_of):
@@ -148,7 +159,8 @@ def test_the_direction_of_a_table_is_never_assumed_silently(load):
     ],
 )
 def test_edge_lists(load, text):
-    graph = load(text, "m.edgelist", directed=True)
+    with pytest.warns(UserWarning, match=r"isolated sites: \['alone'\]"):
+        graph = load(text, "m.edgelist", directed=True)
     assert list(graph) == [1, 2, "New_York", "alone"]
     assert list(graph.edges(data="length")) == [(1, 2, 0.5), (2, "New_York", 3)]
 
@@ -234,6 +246,7 @@ site_names = st.sampled_from(
     st.sampled_from(list(WRITERS)),
     st.data(),
 )
+@pytest.mark.filterwarnings("ignore:.*isolated sites")
 def test_every_format_gives_the_game_of_the_graph(tmp_path_factory, sites, directed, name, data):
     graph = nx.empty_graph(sites, nx.MultiDiGraph if directed else nx.MultiGraph)
     ends = st.sampled_from(sites)

@@ -53,6 +53,10 @@ def edge_table(text: str, spaced: bool, length: str | None, decimal: str | None)
             raise InputError(
                 f"line {row.line} is not separated by {table.separator!r} like the header"
             )
+        elif heading(row.cell(origin)) in ("", "total", "totals", "sum"):
+            raise InputError(
+                f"line {row.line} has no edge, and {row.cell(origin)!r} looks like no site"
+            )
         require_few_sites(len(graph))
     return graph
 

@@ -49,6 +49,9 @@ def load_map(
             if directed is None and not all(graph.has_edge(b, a) for a, b in graph.edges()):
                 message = f"{path}: edges are read as one-way; say `directed: true` or `false`"
                 warnings.warn(message, InputWarning, stacklevel=2)
+            if lone := list(nx.isolates(graph)):
+                message = f"{path}: rows without an edge are read as isolated sites: {lone!r:.200}"
+                warnings.warn(message, InputWarning, stacklevel=2)
         elif suffix == ".json":
             graph = _named(_node_link(read_document(path, encoding)), length)
         elif suffix in (".graphml", ".xml", ".gml"):

@@ -13,6 +13,7 @@ from ..model.payoffs import as_mix
 from ..model.result import Result, Round
 from ..solver.oracles.milp import SOLVERS
 from ..solver.oracles.provers import METHODS
+from . import values
 from .documents import read_document
 from .scenarios import game_from
 from .text import PathLike, located, write_atomically
@@ -82,7 +83,7 @@ def result_from(document: Any) -> Result:
     """Build a result. Keys that this release does not know are passed over."""
     if not isinstance(document, dict) or "format" not in document:
         raise InputError("this is not a result file: it has no key `format`")
-    if document["format"] != FORMAT or isinstance(document["format"], bool):
+    if values.integer(document["format"], "format") != FORMAT:
         raise InputError(
             f"this release reads format {FORMAT}, not {document['format']!r:.20}: upgrade it"
         )
@@ -135,7 +136,7 @@ def _mix(game: Game, given: Any, side: str) -> Mix:
 def _round(given: Any) -> Round:
     if not isinstance(given, dict) or not set(Round._fields) <= given.keys():
         raise InputError(f"each record of history needs the keys {', '.join(Round._fields)}")
-    readers: dict[type, Any] = {int: checks.integer, float: _finite}
+    readers: dict[type, Any] = {int: values.integer, float: _finite}
     kinds = Round.__annotations__.items()
     return Round(*(readers[kind](given[key], f"{key} in history") for key, kind in kinds))
 

@@ -13,15 +13,16 @@ from ..model import checks
 from ..model.checks import InputError
 from .documents import Plain
 
-_SPACES = "[ \u00a0\u202f\u2009'\u2019]"
+_SPACES = "[ '\u2019]"  # between thousands
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234: a fraction, or thousands?
 _FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
 def tidy(text: str) -> str:
-    """Drop the spaces and invisible marks around text, and compose its accents."""
-    return unicodedata.normalize("NFC", text).strip().strip("\u200b\u200e\u200f\ufeff").strip()
+    """Make text that looks the same be the same: its spaces, invisible marks and accents."""
+    visible = re.sub("[\u200b\u200e\u200f\ufeff]", "", unicodedata.normalize("NFC", text))
+    return re.sub(r"[^\S\t\n]+", " ", visible).strip()
 
 
 def decimal_mark(texts: Iterable[str]) -> str | None:
@@ -40,7 +41,7 @@ def parse_number(text: str, what: str, decimal: str | None = None, doubt: str = 
     With no `decimal` mark known, one of the marks in `doubt` before three digits is refused.
     """
     typed = tidy(text).replace("\u2212", "-")
-    if typed.count("/") == 1:
+    if re.fullmatch(r"[^/]*\d\s*/\s*[\d.][^/]*", typed):
         above, below = (parse_number(part, what, decimal, doubt) for part in typed.split("/"))
         if not below:
             raise InputError(f"{what} divides by zero: {text!r}")

@@ -21,13 +21,15 @@ class Canvas:
         self, axes: Axes, game: Game, title: str, size: float = 1.0, faint: bool = False
     ) -> None:
         self.axes, self.game, self.count = axes, game, len(game.sites)
-        self.radius = size * min(0.085, 0.17 / np.sqrt(self.count))
+        unit = min(0.085, 0.17 / np.sqrt(self.count))
+        self.radius = size * unit
         self.font = float(np.clip(26 / np.sqrt(self.count), 6, 9))
-        self.places = _spread(_positions(game), 3.6 * self.radius)
+        self.places = _spread(_positions(game), 4 * unit)
         margin = np.array([2.4, 2.0]) * self.radius + 0.02
         low, high = self.places.min(axis=0) - margin, self.places.max(axis=0) + margin
         axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal", title=title)
         axes.set_axis_off()
+        axes.set_anchor("N")
         graph, lines = game.graph, []
         arrows = graph.is_directed() and len(graph.edges) <= _MOST_ARROWS and not faint
         for origin, destination in graph.edges:
@@ -39,9 +41,15 @@ class Canvas:
         axes.add_collection(LineCollection(lines, colors=GREY, linewidths=0.9, zorder=0))
 
     def arrow(
-        self, origin: int, destination: int, colour: str, width: float, bend: float
+        self,
+        origin: int,
+        destination: int,
+        colour: str,
+        width: float,
+        bend: float,
+        along: float = 0.5,
     ) -> Floats:
-        """Draw an arrow from rim to rim, and return its middle."""
+        """Draw an arrow from rim to rim, and return the point that is `along` it."""
         start, end = self.places[origin], self.places[destination]
         control = (start + end) / 2 + bend * np.array([end[1] - start[1], start[0] - end[0]])
         start, end = (
@@ -58,9 +66,11 @@ class Canvas:
             linewidth=width,
             shrinkA=0,
             shrinkB=0,
+            clip_on=False,
         )
         self.axes.add_patch(patch)
-        return (start + end) / 2 + bend / 2 * np.array([end[1] - start[1], start[0] - end[0]])
+        across = bend * np.array([end[1] - start[1], start[0] - end[0]])
+        return start + along * (end - start) + 2 * along * (1 - along) * across
 
     def disc(self, site: int, face: object = "white", edge: str = INK) -> None:
         centre = tuple(self.places[site])

@@ -83,7 +83,7 @@ def utility_surfaces(robots: Cyclic, threshold: float, extent: float = 1.0) -> F
         for form in range(3)
         for wedge in _median_of(forms, form)
     ]
-    axes = _cube(figure, 111, f"The utility at a site, for C = {threshold:g}", extent)
+    axes = _cube(figure, 111, f"The utility at a site, for C = {threshold:g}", extent, -12)
     for piece in pieces:  # from below to above, which is how they hide one another
         _fill(axes, [piece], alpha=0.8)
     handles = [Patch(fc=colour, label=label) for label, (_, colour) in surfaces.items()]
@@ -118,22 +118,22 @@ def _cut(plane: Limit, limits: list[Limit]) -> Floats:
 
 
 def _is_far(face: Floats) -> bool:
-    return len(face) > 2 and bool(np.isclose(face, [-1, 1, -1]).all(axis=0).any())
+    return len(face) > 2 and bool(np.isclose(face, -1).all(axis=0).any())
 
 
-def _cube(figure: Figure, place: int, title: str, extent: float = 1.0) -> Any:
+def _cube(figure: Figure, place: int, title: str, extent: float = 1.0, azimuth: float = 22) -> Any:
     axes: Any = figure.add_subplot(place, projection="3d", computed_zorder=False)
-    ticks = [-extent, 0, extent]
+    ticks = [-0.8 * extent, 0, 0.8 * extent]
     for number, name in enumerate("xyz", 1):
         axes.set(
             **{
-                f"{name}lim": ticks[::2],
+                f"{name}lim": (-extent, extent),
                 f"{name}ticks": ticks,
                 f"{name}label": f"red's lead in type {number}",
             }
         )
     axes.set_title(title)
-    axes.view_init(elev=22, azim=-32)
+    axes.view_init(elev=20, azim=azimuth)
     axes.set_box_aspect((1, 1, 1), zoom=0.86)
     return axes
 

@@ -18,16 +18,17 @@ _ESTIMATED: dict[str, Any] = {"ls": ":", "lw": 1.3}
 
 @styled
 def convergence(result: Result) -> Figure:
-    """Draw the bounds and estimates by round, and beside them the gaps on a logarithmic scale."""
-    figure = blank(8, 3.5)
-    left, right = figure.subplots(1, 2)
-    draw_convergence(left, result, "(a) Red's payoff")
+    """Draw the bounds and estimates by round, a close-up, and the gaps on a logarithmic scale."""
+    figure = blank(10, 3.6)
+    left, middle, right = figure.subplots(1, 3)
+    draw_convergence(left, result, "(a) All rounds")
     rounds = _columns(result)
+    draw_convergence(middle, result, "(b) The later rounds", len(result.history) // 2)
     floor = 1e-3 * max(result.gap, 1e-9)
     right.plot(rounds.round, rounds.upper - rounds.lower, color=INK, label="proved", **_PROVED)
     seen = np.maximum(rounds.upper_estimate - rounds.lower_estimate, floor)
     right.plot(rounds.round, seen, color=INK, label=_estimate_name([result]), **_ESTIMATED)
-    right.set(title="(b) Gap", xlabel="round", ylabel="upper less lower", yscale="log")
+    right.set(title="(c) Gap", xlabel="round", ylabel="upper less lower", yscale="log")
     right.xaxis.set_major_locator(MaxNLocator(integer=True))
     plain_logarithms(right.yaxis)
     right.legend(loc="lower left")
@@ -60,7 +61,7 @@ def convergence_and_time(
         )
     everything = np.concatenate([seconds for seconds, _ in times.values()])
     axes.set(title=lettered(len(results), "Run time", 2), ylabel="seconds", yscale="log")
-    axes.set_ylim(everything.min() / 5, everything.max() * 8)
+    axes.set_ylim(everything.min() / 5, everything.max() * 30)
     axes.set_xticks(places, list(results))
     plain_logarithms(axes.yaxis)
     axes.legend(loc="upper left", ncols=2)
@@ -70,8 +71,8 @@ def convergence_and_time(
     return figure
 
 
-def draw_convergence(axes: Axes, result: Result, title: str) -> None:
-    rounds = _columns(result)
+def draw_convergence(axes: Axes, result: Result, title: str, first: int = 0) -> None:
+    rounds = Round(*np.array(_columns(result))[:, first:])
     axes.fill_between(rounds.round, rounds.lower, rounds.upper, step="post", color="#F0F0F0", lw=0)
     for name, colour in (("upper", BLUE), ("lower", RED)):
         axes.plot(

@@ -63,8 +63,24 @@ def allocation_maps(scenes: Mapping[str, tuple[Game, Placed, Placed]], columns: 
     for index, (title, scene) in enumerate(scenes.items()):
         _draw_bars(panels[index], lettered(index, title, len(scenes)), *scene)
     types = max(game.robots.types for game in games)
+    rims = [
+        Line2D(
+            [],
+            [],
+            ls="",
+            marker="o",
+            ms=8,
+            mfc="white",
+            mec=SIDE_COLOURS[side],
+            mew=1.6,
+            label=f"{side} leads",
+        )
+        for side in SIDES
+    ]
+    judged = any(_is_plain(*scene) for scene in scenes.values())
+    handles = [*_bar_legend(types), *(rims if judged else [])]
     figure.legend(
-        handles=_bar_legend(types), loc="outside lower center", ncols=min(types, 4) + (types == 1)
+        handles=handles, loc="outside lower center", ncols=min(max(len(handles) // 2, 2), 5)
     )
     return figure
 
@@ -102,7 +118,11 @@ def overview(result: Result, side: Side = "red", allocation: ArrayLike | None = 
     draw_convergence(panels[3], result, "Convergence")
     panels[3].set_box_aspect(0.7)
     panels[3].legend(
-        handles=history_legend([result]), loc="upper center", bbox_to_anchor=(0.5, -0.2), ncols=2
+        handles=history_legend([result]),
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        borderaxespad=4,
+        ncols=2,
     )
     if game.name:
         figure.suptitle(game.name)
@@ -140,6 +160,10 @@ def _bar_legend(types: int) -> list[Patch]:
     ]
 
 
+def _is_plain(game: Game, red: Placed, blue: Placed) -> bool:
+    return len(as_mix(game, red, "red")) == len(as_mix(game, blue, "blue")) == 1
+
+
 def _draw_bars(axes: Axes, title: str, game: Game, red: Placed, blue: Placed) -> None:
     mixes = as_mix(game, red, "red"), as_mix(game, blue, "blue")
     amounts, types = np.array([mix.mean() for mix in mixes]), game.robots.types
@@ -149,7 +173,7 @@ def _draw_bars(axes: Axes, title: str, game: Game, red: Placed, blue: Placed) ->
         f"{title}\n(tallest bar: {amounts.max():.3g} robots)",
         1.9 if len(game.sites) <= 6 else 1.15,
     )
-    plain = max(map(len, mixes)) == 1 and not title.startswith("Starts")
+    plain = _is_plain(game, red, blue)
     leaders = np.sign(game.robots.margin((amounts[0] - amounts[1]).T).round(12)) * plain
     width = 1.5 * canvas.radius / (2 * types + 0.5)
     for site, (x, y) in enumerate(canvas.places):
@@ -192,7 +216,8 @@ def _draw_moves(axes: Axes, game: Game, side: Side, allocation: ArrayLike) -> No
     for kind, origin, destination, amount in moves.itertuples(index=False):
         width = 0.8 + 2.2 * amount / moves.amount.max()
         ends = game._column[origin], game._column[destination]
-        x, y = canvas.arrow(*ends, colours[kind], width, 0.2 * (1 + (kind - 1) % 3))
+        lane = (kind - 1) % 3
+        x, y = canvas.arrow(*ends, colours[kind], width, -0.1 - 0.12 * lane, (0.5, 0.3, 0.7)[lane])
         if len(moves) <= 60:
             box = {"fc": "white", "ec": colours[kind], "lw": 0.6, "boxstyle": "round,pad=0.15"}
             text = f"{amount:.0f}" if amount >= 100 else f"{amount:.2g}"

@@ -76,7 +76,7 @@ def lettered(index: int, title: str, count: int) -> str:
 @styled
 def rendered(figure: matplotlib.figure.Figure, kind: str, dpi: int) -> bytes:
     buffer = io.BytesIO()
-    figure.savefig(buffer, format=kind, dpi=dpi, metadata=_METADATA[kind])
+    figure.savefig(buffer, format=kind, dpi=dpi, metadata=_METADATA[kind], bbox_inches="tight")
     return buffer.getvalue()
 
 

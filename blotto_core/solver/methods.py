@@ -93,7 +93,7 @@ class Tuned(Method):
         # digits. So exact solutions are for small gaps: on short mixes, or once the end is near.
         small = self.support <= 60 and (self.game.whole or not self.cyclic)
         near = self.least_estimate < 1e-3 * self.weight and self.support <= 1500
-        self.exact = self.gap < 1e-4 * self.weight and (small or near)
+        self.exact = self.gap < 1e-4 * self.weight and (small or near) and len(self.pool) <= 3500
         self.exact_rounds += self.exact
         self.patience = 10 + self.exact_rounds // 10 if self.exact else 5
         if self.exact:

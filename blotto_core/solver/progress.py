@@ -2,6 +2,7 @@
 
 import math
 import os
+import sys
 import warnings
 from typing import Any
 
@@ -14,8 +15,9 @@ def progress_bar(shown: bool, **options: Any) -> Any:
         warnings.simplefilter("ignore")
         from tqdm.auto import tqdm
 
+    live = sys.stderr.isatty() or "ipykernel" in sys.modules  # a log needs few updates
     hidden = not shown or os.environ.get("TQDM_DISABLE") == "1"
-    return tqdm(disable=hidden, delay=0.5, mininterval=0.3, miniters=0, **options)
+    return tqdm(disable=hidden, delay=0.5, mininterval=0.3 if live else 5, miniters=0, **options)
 
 
 class GapBar:

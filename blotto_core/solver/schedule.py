@@ -65,7 +65,7 @@ class Occasional(Schedule):
 
     def __init__(self, gap: float, budget: Budget) -> None:
         super().__init__(gap, budget)
-        self.searched, self.due = 0.0, 0.2  # the work on search alone, and at the next proof
+        self.searched, self.due = 0.0, 0.04  # the work on search alone, and at the next proof
         self.spent, self.error = 0.0, math.inf  # of the last proof; its error is above search
         self.errors: list[float] = []  # after each slice of this proof
         self.reserve = 0.6 * budget.limit
@@ -104,10 +104,10 @@ class Occasional(Schedule):
             return self.error > 0.05 * estimate
         if self._within_reach(estimate):
             return True
-        if estimate < 0.2 * self.gap and not self.last:
+        if estimate < 0.3 * self.gap and not self.last:
             # The mixes are good enough, so go on for as long as the proof makes headway.
             return self.spent < 10 or len(self.errors) < 16 or self.error < 0.9 * self.errors[-16]
-        allowance = 0.5 + 2 * self.work if self.last else 0.05 + 0.25 * self.work
+        allowance = 0.5 + 2 * self.work if self.last else 0.02 + 0.25 * self.work
         return self.error > 0.3 * estimate and self.spent < allowance
 
     def _within_reach(self, estimate: float) -> bool:

@@ -66,8 +66,8 @@ def reprove(
 
 def _cyclic(solver: str, problem: Problem, known: Floats, goal: Goal, budget: Budget) -> Proof:
     """Against a very short mix the lattice is at its worst, and the MILP at its best."""
-    count = len(problem.against)
-    if count > 1 and count * len(problem.game.sites) > _SHORT:
+    count, sites = len(problem.against), len(problem.game.sites)
+    if count * sites > _SHORT and (count > 1 or goal.effort < 0.05 * sites):
         return lattice.prove(problem, known, goal, budget)
     exact = _by_milp("big_m", solver, problem, known, goal, budget, 500 + 100 * goal.effort)
     responses = ranked(problem, np.concatenate([exact.responses, known]))

@@ -79,6 +79,9 @@ class Pool:
         self._unit = self._weight / 32767
         self._matrix = np.empty((0, 0), np.int16)
 
+    def __len__(self) -> int:
+        return max(self._matrix.shape)
+
     def add(self, offered: Mapping[Side, Floats], patience: float = math.inf) -> int:
         """Add each allocation that is new, and return how many were.
 

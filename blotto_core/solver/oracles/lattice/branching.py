@@ -90,7 +90,7 @@ def branch(tree: Tree, atlas: Atlas, start: Node, found: Callable[[], float]) ->
                 attempts.insert(0, attempts.pop())
             tried = (attempt(tree, atlas, node, totals, point) for attempt in attempts)
             children = next((children for children in tried if children is not None), None)
-            work += 2e-8 * tree.nodes * arcs**2
+            work += 2e-8 * tree.nodes * arcs * min(arcs, 4 * tree.nodes)
             closed = max(closed, bound) if children is None else closed
         else:
             children = [(node, totals)]
@@ -112,7 +112,7 @@ def _restore_cut(tree: Tree, atlas: Atlas, node: Node, totals: Ints, point: Floa
 
 def _move_lattice(tree: Tree, atlas: Atlas, node: Node, totals: Ints, point: Floats) -> Children:
     """Branch if the maximiser lies just beyond a face that runs between lattice points."""
-    if tree.sites > _ANCHORED_SITES:
+    if tree.sites > _ANCHORED_SITES or atlas.grid.whole:
         return None
     nearest = tree.flows(np.maximum(point[:, : tree.sites], 0))
     misses = np.abs(nearest[:, : tree.nodes] - point).max(axis=1) / [part.step for part in node]

@@ -101,9 +101,11 @@ def best_cut(net: Network, low: Floats, high: Floats, totals: Floats) -> tuple[i
     """
     count = len(totals)
     low, high = low.copy(), high.copy()
-    tighten(net, low, high, len(low), 1e-9)
+    # On a sparse map a single move can be the best arc. On a dense one there are too many to try.
+    candidates = len(low) if len(low) <= 4 * count else count
+    tighten(net, low, high, candidates, 1e-9)
     best, best_arc, best_value = -np.inf, -1, 0.0
-    for arc in range(len(low)):
+    for arc in range(candidates):
         if low[arc] == high[arc]:
             continue
         middle = np.floor((low[arc] + high[arc]) / 2)

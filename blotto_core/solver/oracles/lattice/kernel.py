@@ -34,11 +34,11 @@ class Lift(NamedTuple):
         return self.reach == 0
 
 
-def lift_for(slopes: Floats, magnitudes: Floats) -> Lift:
-    """Choose the lift for forms that rise by `slopes[form, type]` a step, up to `magnitudes`."""
+def lift_for(slopes: Floats, doubts: Floats) -> Lift:
+    """Choose the lift for forms that rise by `slopes[form, type]` a step, give or take `doubts`."""
     rises = slopes.sum(axis=1)
     folds = slopes - np.roll(slopes, 1, axis=0)
-    rounding = 1e-6 * (simd.LANES * rises + 4) + 1e-14 * magnitudes
+    rounding = 1e-6 * (simd.LANES * rises + 4) + doubts
     at_top = float(np.linalg.norm(slopes, axis=1).max()) / 4
     at_fold = float(np.linalg.norm(folds, axis=1).max()) / 4
     if at_top + at_fold > 1.5:

@@ -42,12 +42,15 @@ def covering_table(
     forms = game.robots.forms / game.threshold
     slopes = forms * np.where(cells > 0, steps / fineness, 0)
     theirs = mix.allocations[:, :, site]
-    lift = lift_for(slopes, forms @ (corner + steps * cells + theirs.max(axis=0)))
+    most = problem.reach._most[:, site]
+    # Amounts are uncertain by float64 rounding, and by being snapped to the lattice.
+    doubt = 1e-14 * (corner + steps * cells + theirs.max(axis=0)) + SNAP * steps * (most > 0)
+    lift = lift_for(slopes, forms @ doubt)
     leads = np.ascontiguousarray(np.einsum("fm,km->fk", forms, corner - theirs))
     values, vectors = lifted_payoffs(leads, mix.probabilities, slopes, lift, cells * fineness + 1)
     work = VECTOR_WORK * vectors + 3e-9 * values.size + 4e-4
     if lift.looks_ahead:
-        room = (problem.reach._most[:, site] - corner) / np.where(cells > 0, steps, 1)
+        room = (most - corner) / np.where(cells > 0, steps, 1)
         for axis in np.flatnonzero(cells).tolist():
             # Looking a cell ahead may stop at the most that the site can hold.
             last = max(int(np.ceil(room[axis] * fineness - SNAP)), 1)

@@ -1,0 +1,131 @@
+"""The whole pipeline at small settings, in a scratch copy; and that nbval can fail."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import yaml
+
+import blotto_core as blotto
+
+from reference import ROOT
+
+SOURCES = [
+    "blotto_core",
+    "pipeline",
+    "notebooks",
+    "data",
+    "dvc.yaml",
+    "params.yaml",
+    "requirements.txt",
+    ".dvcignore",
+]
+
+
+def copied(folder, names):
+    for name in names:
+        (shutil.copytree if (ROOT / name).is_dir() else shutil.copy2)(ROOT / name, folder / name)
+    return folder
+
+
+def run(folder, *command):
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    variables = os.environ | {
+        "PATH": path,
+        "PYTHONPATH": str(folder),
+        "DVC_SITE_CACHE_DIR": str(folder / ".site"),
+    }
+    return subprocess.run(
+        [sys.executable, "-m", *command], cwd=folder, env=variables, capture_output=True, text=True
+    )
+
+
+@pytest.fixture(scope="module")
+def scratch(tmp_path_factory):
+    folder = copied(tmp_path_factory.mktemp("pipeline"), SOURCES)
+    (folder / ".dvc").mkdir()
+    (folder / ".dvc/config").write_text((ROOT / ".dvc/config").read_text() + "    no_scm = true\n")
+    settings = yaml.safe_load((folder / "params.yaml").read_text())
+    for name, options in settings["games"].items():
+        options.update(max_rounds=3, gap=4 if "g2_ratio" in name else 1)
+    for options in settings["baselines"].values():
+        options["draws"] = 2
+    settings["random_starts"]["trials"] = 2
+    (folder / "params.yaml").write_text(yaml.safe_dump(settings))
+    done = run(folder, "dvc", "repro")
+    assert done.returncode == 0, done.stdout + done.stderr
+    return folder
+
+
+def stale_after(folder, name, change):
+    before = (folder / name).read_text()
+    (folder / name).write_text(change(before))
+    assert (folder / name).read_text() != before
+    try:
+        return set(json.loads(run(folder, "dvc", "status", "--json").stdout))
+    finally:
+        (folder / name).write_text(before)
+
+
+def test_it_writes_every_figure_and_a_second_run_does_nothing(scratch):
+    for kind in ("png", "pdf"):
+        assert {path.stem for path in scratch.glob(f"figures/*.{kind}")} == {
+            path.stem for path in ROOT.glob("figures/*.png")
+        }
+    assert "Running stage" not in run(scratch, "dvc", "repro").stdout
+    shown = run(scratch, "dvc", "metrics", "show").stdout
+    assert all(
+        word in shown
+        for word in ("cyclic_g2", "value", "lower", "upper", "status", "rounds", "seconds")
+    )
+
+
+def test_every_stored_mix_lies_in_its_reachable_set(scratch):
+    paths = list(scratch.glob("results/**/*.json"))
+    assert len(paths) == 17
+    for result in map(blotto.load_result, paths):
+        assert result.lower <= result.value <= result.upper
+        for side in ("red", "blue"):
+            assert all(map(result.game.reach(side).contains, getattr(result, side).allocations))
+
+
+def test_restyling_a_plot_solves_nothing_again(scratch):
+    stale = stale_after(
+        scratch, "blotto_core/plots/style.py", lambda text: text.replace("#D55E00", "#CC0000")
+    )
+    assert len(stale) == 7 and all(stage.startswith("notebook_") for stage in stale)
+
+
+def test_a_setting_touches_only_its_own_stage(scratch):
+    def change(text):
+        settings = yaml.safe_load(text)
+        settings["games"]["cyclic_g3"]["gap"] = 2
+        return yaml.safe_dump(settings)
+
+    assert stale_after(scratch, "params.yaml", change) == {"solve@cyclic_g3"}
+
+
+def test_a_misspelt_notebook_parameter_fails(tmp_path):
+    folder = copied(tmp_path, ["pipeline", "notebooks"])
+    (folder / "params.yaml").write_text("notebooks: {03_cyclic_dominance: {treshold: 1}}")
+    done = run(folder, "pipeline.notebook", "03_cyclic_dominance")
+    assert done.returncode == 1 and "has no parameter 'treshold'" in done.stderr
+
+
+def test_nbval_catches_a_wrong_payoff(tmp_path):
+    folder = copied(tmp_path, ["blotto_core", "notebooks", "data", "pyproject.toml"])
+    source = folder / "blotto_core/model/payoffs.py"
+    right, wrong = (
+        "min(max(first - other[0, k], -1.0), 1.0)",
+        "min(max(first - other[0, k], -1.0), 0.9)",
+    )
+    assert right in source.read_text()
+    source.write_text(source.read_text().replace(right, wrong))
+    done = run(folder, "pytest", "notebooks/02_game_and_reach.ipynb")
+    assert (
+        done.returncode == 1 and "1 failed" in done.stdout and "payoff after:  -1.2" in done.stdout
+    )
