@@ -18,7 +18,7 @@ class Case(NamedTuple):
     push: tuple[float, float] | None = None  # a smaller gap to try for, and the seconds allowed
 
 
-SHORT = 8.0
+SHORT = 5.0
 
 
 def paper(name: str) -> Callable[[], blotto.Game]:
@@ -55,13 +55,13 @@ def grid(rows: int, columns: int) -> blotto.Game:
 
 CASES = {
     "g2": Case("Cyclic G2", paper("cyclic_g2"), 0.05, 15, (0.01, 120)),
-    "g3": Case("Cyclic G3", paper("cyclic_g3"), 0.05, 120),
-    "g1_c3_4": Case("Cyclic G1, C = 3/4", paper("cyclic_g1_c3_4"), 0.05, 60, (0.02, 60)),
-    "g1_c1_2": Case("Cyclic G1, C = 1/2", paper("cyclic_g1_c1_2"), 0.05, 60, (0.02, 60)),
-    "g1": Case("Cyclic G1, C = 1/4", paper("cyclic_g1"), 0.05, 60, (0.02, 60)),
-    "g1_c1_16": Case("Cyclic G1, C = 1/16", paper("cyclic_g1_c1_16"), 0.1, 180, (0.05, 90)),
-    "ratio_500": Case("Cyclic G2, ratios 500", paper("cyclic_g2_ratio_500"), None, 180, (0.3, 120)),
-    "ring": Case("Cyclic, ring of 10", partial(cyclic_ring, 10), None, 300, (0.2, 120)),
+    "g3": Case("Cyclic G3", paper("cyclic_g3"), 0.05, 120, (0.02, 90)),
+    "g1_c3_4": Case("Cyclic G1, C = 3/4", paper("cyclic_g1_c3_4"), 0.05, 60, (0.02, 50)),
+    "g1_c1_2": Case("Cyclic G1, C = 1/2", paper("cyclic_g1_c1_2"), 0.05, 60, (0.02, 50)),
+    "g1": Case("Cyclic G1, C = 1/4", paper("cyclic_g1"), 0.05, 60, (0.02, 50)),
+    "g1_c1_16": Case("Cyclic G1, C = 1/16", paper("cyclic_g1_c1_16"), 0.1, 180, (0.05, 70)),
+    "ratio_500": Case("Cyclic G2, ratios 500", paper("cyclic_g2_ratio_500"), None, 180, (0.3, 90)),
+    "ring": Case("Cyclic, ring of 10", partial(cyclic_ring, 10), None, 300, (0.2, 90)),
     "complete_3": Case("One type, complete, 3 sites", partial(complete, [1, 1, 1]), 1e-6, 1),
     "complete_10": Case(
         "One type, complete, 10 sites", partial(complete, list(range(3, 13))), 1e-6, 5
