@@ -24,7 +24,9 @@ def test_examples(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "data").symlink_to(ROOT / "data")
     names, ran = {}, 0
-    for kind, block in re.findall(r"(?ms)^```(\w+)\n(.*?)^```", PAGES[name].read_text(encoding="utf-8")):
+    for kind, block in re.findall(
+        r"(?ms)^```(\w+)\n(.*?)^```", PAGES[name].read_text(encoding="utf-8")
+    ):
         if file := re.match(r"# file: (\S+)\n", block):
             Path(file[1]).write_text(block[file.end() :], encoding="utf-8")
         for line in re.findall(r"(?m)^\$ blotto (.*)", block):
@@ -40,7 +42,9 @@ def test_examples(name, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("name", PAGES)
 def test_links(name):
-    for path, anchor in re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", PAGES[name].read_text(encoding="utf-8")):
+    for path, anchor in re.findall(
+        r"\]\(([^)#:]*)#?([^):]*)\)", PAGES[name].read_text(encoding="utf-8")
+    ):
         target = PAGES[name].parent / path if path else PAGES[name]
         assert target.exists(), path
         if anchor:

@@ -1,6 +1,7 @@
 """Whole solves, against answers that are known independently."""
 
 import _thread
+import signal
 import threading
 
 import networkx as nx
@@ -191,7 +192,13 @@ def test_ctrl_c_returns_the_best_so_far(method):
         if record.round == 6:
             timer.start()
 
-    result = blotto.solve(reference.scenario("cyclic_g1"), gap=1e-4, method=method, progress=watch)
+    # A shell starts background jobs with Ctrl-C ignored.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        game = reference.scenario("cyclic_g1")
+        result = blotto.solve(game, gap=1e-4, time_limit=100, method=method, progress=watch)
+    finally:
+        signal.signal(signal.SIGINT, before)
     assert result.status == "interrupted" and len(result.history) >= 6
     assert_sound(result, 0)
 

@@ -1,7 +1,6 @@
 """The commands and their flags."""
 
 import argparse
-import importlib.metadata
 from collections.abc import Callable
 
 from ..model.game import SIDES
@@ -17,9 +16,6 @@ def parser() -> argparse.ArgumentParser:
         prog="blotto",
         description="Equilibria of Colonel Blotto games on graphs, with proved bounds.",
         epilog="Exit status: 0 done, 1 a fault was found, 2 bad input, 3 stopped early.",
-    )
-    top.add_argument(
-        "--version", action="version", version=importlib.metadata.version("blotto-core")
     )
     commands = top.add_subparsers(required=True, metavar="COMMAND")
 

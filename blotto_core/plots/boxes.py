@@ -22,7 +22,7 @@ def baseline_boxes(summaries: Mapping[str, pd.DataFrame], columns: int = 3) -> F
     """Draw tables from `baselines.summarise` under their titles. Whiskers span all the draws."""
     columns = min(columns, len(summaries))
     rows = -(-len(summaries) // columns)
-    figure = blank(max(6.4, min(3.2 * columns, 11)), (3.2 if rows == 1 else 2.5) * rows + 1)
+    figure = blank(max(7.6, min(3.2 * columns, 11)), (3.2 if rows == 1 else 2.5) * rows + 1)
     panels = figure.subplots(rows, columns, squeeze=False, sharey=rows > 1).ravel()
     for index, (title, summary) in enumerate(summaries.items()):
         _draw(panels[index], summary)
@@ -40,8 +40,11 @@ def baseline_boxes(summaries: Mapping[str, pd.DataFrame], columns: int = 3) -> F
     handles += [
         Line2D([], [], color=GREEN, ls="--", label="value of the equilibrium"),
         Patch(fc=lighter(GREEN, 0.75), label="its proved interval"),
+        Line2D(
+            [], [], ls="", marker="o", ms=4.5, mfc="white", mec=INK, label="median of the draws"
+        ),
     ]
-    figure.legend(handles=handles, loc="outside upper center", ncols=2)
+    figure.legend(handles=handles, loc="outside upper center", ncols=3)
     return figure
 
 

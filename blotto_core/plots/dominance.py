@@ -58,7 +58,10 @@ def outcome_interface(robots: Cyclic) -> Figure:
     for polygon, colour in planes:
         left.plot(*np.vstack([polygon, polygon[:1]]).T, color=INK, lw=2.6, zorder=5)
         left.plot(*np.vstack([polygon, polygon[:1]]).T, color=colour, lw=1.7, zorder=6)
-    _fill(_cube(figure, 122, "(b) The outcome interface: median = 0\n(red wins above it)"), pieces)
+    _fill(
+        _cube(figure, 122, "(b) The outcome interface: median = 0\n(red wins on the near side)"),
+        pieces,
+    )
     handles = [
         Patch(fc=colour, ec=INK, lw=0.5, label=f"g{n + 1}")
         for n, colour in enumerate(_FORM_COLOURS)
@@ -132,6 +135,7 @@ def _cube(figure: Figure, place: int, title: str, extent: float = 1.0, azimuth: 
                 f"{name}label": f"red's lead in type {number}",
             }
         )
+    axes.xaxis.labelpad = 12  # this axis is foreshortened
     axes.set_title(title)
     axes.view_init(elev=20, azim=azimuth)
     axes.set_box_aspect((1, 1, 1), zoom=0.86)

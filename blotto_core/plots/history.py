@@ -119,5 +119,5 @@ def _columns(result: Result) -> Round:
 
 def plain_logarithms(axis: Axis) -> None:
     axis.set_major_locator(LogLocator(numticks=7))
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.9g}"))
     axis.set_minor_formatter(NullFormatter())

@@ -81,7 +81,7 @@ class Budget:
             wait(futures.values(), timeout=1)
             raise
         # A task that cannot see the flag (a first compilation, GLPK) is left behind.
-        done, late = wait(futures.values(), timeout=1)
+        done, late = wait(futures.values(), timeout=0.5)
         for error in (future.exception() for future in done):
             if error is not None and not isinstance(error, Stopped):
                 raise error

@@ -22,7 +22,7 @@ from .search import ranked, search
 METHODS = ("auto", "paper")
 # With greater coefficients a solver's tolerances can cut off the optimum, so its bound is no proof.
 _TRUSTED_COEFFICIENT = 1e4
-_SHORT = 24  # sites times opposing allocations
+_SHORT = 12  # sites times opposing allocations
 _MILP_ERROR = 2e-9  # of the total weight
 
 
