@@ -9,7 +9,7 @@ from scipy.ndimage import map_coordinates
 
 import blotto_core as blotto
 from blotto_core.solver.budget import Budget
-from blotto_core.solver.oracles.lattice import parts
+from blotto_core.solver.oracles.lattice import branching, parts
 from blotto_core.solver.oracles.lattice.atlas import Atlas
 from blotto_core.solver.oracles.lattice.convolution import maximise
 from blotto_core.solver.oracles.lattice.grid import Grid, outwards
@@ -117,3 +117,36 @@ def test_prices_bound_a_large_map_well_below_the_trivial_bound():
     found = blotto.best_response(game, "red", problem.against, gap=100).value
     bound, _ = price_bound(problem, 8, Budget())
     assert found < bound < found + 0.6 * (problem.sitewise_bound() - found)
+
+
+@pytest.mark.parametrize("moved", [False, True])
+def test_a_points_entry_does_not_depend_on_the_box_it_is_asked_in(moved):
+    """A cut parts a cell's corners. Each must keep the lift that the whole cell needs."""
+    game, rng = reference.random_game(0, "cyclic"), np.random.default_rng(0)
+    problem = Problem(game, "red", reference.random_mix(game, "blue", 4, 0))
+    grid, divisions, zero = Grid(problem), (70, 60, 50), moved * rng.random(3)
+    atlas = Atlas(problem, grid, Budget())
+    low, high = np.array(
+        outwards(atlas.least[1] - zero, atlas.most[1] - zero, grid.steps(divisions)), int
+    )
+    whole = atlas.table(1, divisions, zero, low, high)
+    for axis in range(3):
+        for plane in range(low[axis], high[axis] + 1):
+            box = [np.where(np.arange(3) == axis, plane, end) for end in (low, high)]
+            assert np.array_equal(
+                atlas.table(1, divisions, zero, *box).values, whole.within(*box).values
+            )
+
+
+def test_new_tables_reopen_the_cuts_of_the_other_types():
+    """Under other tables, a flow's best rounding may be the corner that a cut had parted off."""
+    reach = reference.scenario("cyclic_g3").reach("red")
+    tree = Tree(reach, candidate_merges(reach, 1)[0])
+    first, second, third = (parts.whole_part(tree, kind, 20, 0.05) for kind in range(3))
+    below, above = parts.cut(tree, second, 0, 3)
+    assert (below.high[0], above.low[0]) == (3, 4)
+    for half in (below, above):
+        [node] = branching._relatticed(
+            tree, (first, half, third), parts.refined(tree, first, 40, 0.025)
+        )
+        assert node[0].divisions == 40 and node[1].low[0] <= 3 and node[1].high[0] >= 4

@@ -104,7 +104,8 @@ class Occasional(Schedule):
             return self.error > 0.05 * estimate
         if self._within_reach(estimate):
             return True
-        if estimate < 0.3 * self.gap and not self.last:
+        patient = self.spent * estimate < 2 * self.work * (self.gap - estimate)
+        if estimate < 0.3 * self.gap and patient and not self.last:
             # The mixes are good enough, so go on for as long as the proof makes headway.
             return self.spent < 10 or len(self.errors) < 16 or self.error < 0.9 * self.errors[-16]
         allowance = 0.5 + 2 * self.work if self.last else 0.02 + 0.25 * self.work

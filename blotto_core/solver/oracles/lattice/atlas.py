@@ -31,12 +31,18 @@ class Atlas:
         self._bytes = 0
 
     def table(self, site: int, divisions: Divisions, zero: Floats, low: Ints, high: Ints) -> Table:
-        """Cover the site's payoff from `low` to `high` steps, counted from `zero` robots."""
+        """Cover the site's payoff from `low` to `high` steps, counted from `zero` robots.
+
+        A point's entry must not depend on the box, since a cut can part the corners of a cell.
+        So every cell around the box has its say.
+        """
         steps = self.grid.steps(divisions)
         first, last = np.array(outwards(self.least[site], self.most[site], steps), np.int64)
         whole = np.floor(zero / steps + 1e-11).astype(np.int64)
         offsets = np.where(zero / steps - whole > 1e-11, zero / steps - whole, 0)
-        begin, end = np.clip([low + whole, high + whole + (offsets > 0)], first, last)
+        begin, end = np.clip(
+            [low + whole - (offsets > 0), high + whole + 2 * (offsets > 0)], first, last
+        )
         table = self._assembled(site, divisions, first, last, begin, end)
         self.work += 1e-4 + 1e-9 * table.values.size * (1 + 8 * np.count_nonzero(offsets))
         values = table.values
@@ -48,8 +54,10 @@ class Atlas:
         self, site: int, divisions: Divisions, first: Ints, last: Ints, begin: Ints, end: Ints
     ) -> Table:
         side = self.side
-        since = np.minimum(begin - first, np.maximum(last - first - 1, 0)) // side
-        until = np.maximum((end - first - 1) // side, since)
+        # The blocks of the cells on either side of the first and the last point.
+        since, until = (
+            np.clip([begin - first - 1, end - first], 0, np.maximum(last - first - 1, 0)) // side
+        )
         low = first + side * since
         size = np.minimum(first + side * (until + 1), last) - low + 1
         values = np.full(size, -np.inf, "f8" if self.grid.is_exact(divisions) else "f4")

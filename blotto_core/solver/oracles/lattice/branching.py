@@ -86,7 +86,7 @@ def branch(tree: Tree, atlas: Atlas, start: Node, found: Callable[[], float]) ->
             # The bound is too high by the lift, and by what the maximiser gains out of reach.
             earned = float(atlas.problem.scores(point[None, :, : tree.sites])[0])
             attempts = [_restore_cut, _move_lattice, _refine]
-            if 0.6 * (bound - earned) > earned - found() or work_on(tree, node) < _CHEAP:
+            if 0.2 * (bound - earned) > earned - found() or work_on(tree, node) < _CHEAP:
                 attempts.insert(0, attempts.pop())
             tried = (attempt(tree, atlas, node, totals, point) for attempt in attempts)
             children = next((children for children in tried if children is not None), None)
@@ -106,8 +106,22 @@ def _restore_cut(tree: Tree, atlas: Atlas, node: Node, totals: Ints, point: Floa
         return None
     part = node[int(np.argmax(shortfalls))]
     wanted = totals[part.kind].astype(np.float64)
-    halves = parts.cut(tree, part, *best_cut(tree.network, part.low, part.high, wanted))
-    return _inheriting(tree, _replacing(node, halves), totals)
+    arc, value = best_cut(tree.network, part.low, part.high, wanted)
+    # Splitting the region is preferred where it does as well: unlike a cut, it outlasts refining.
+    options = [parts.split(tree, part, arc, at) for at in (value, value + 1)]
+    options = [
+        *(two for two in options if _both_smaller(tree, two, part)),
+        parts.cut(tree, part, arc, value),
+    ]
+    children = [_inheriting(tree, _replacing(node, halves), totals) or [] for halves in options]
+    return min(children, key=lambda pairs: sum(known is not None for _, known in pairs))
+
+
+def _both_smaller(tree: Tree, halves: list[Part], part: Part) -> bool:
+    def room(each: Part) -> float:
+        return float((each.high - each.low)[: tree.nodes].sum())
+
+    return len(halves) == 2 and all(room(half) < room(part) for half in halves)
 
 
 def _move_lattice(tree: Tree, atlas: Atlas, node: Node, totals: Ints, point: Floats) -> Children:
@@ -119,7 +133,7 @@ def _move_lattice(tree: Tree, atlas: Atlas, node: Node, totals: Ints, point: Flo
     for kind in np.argsort(-misses)[: np.count_nonzero(misses > 0.02)]:
         moved = parts.anchored(tree, node[kind], nearest[kind])
         if moved is not None:
-            return [(child, None) for child in _replacing(node, moved)]
+            return [(child, None) for child in _relatticed(tree, node, moved)]
     return None
 
 
@@ -136,7 +150,8 @@ def _refine(tree: Tree, atlas: Atlas, node: Node, totals: Ints, point: Floats) -
     kind, count = finer
     if halved := _halved(tree, node, kind):
         return _inheriting(tree, halved, totals)
-    refined = _replacing(node, parts.refined(tree, node[kind], count, atlas.grid.step(kind, count)))
+    step = atlas.grid.step(kind, count)
+    refined = _relatticed(tree, node, parts.refined(tree, node[kind], count, step))
     if any(work_on(tree, child) > _MOST_WORK for child in refined):
         return None
     return [(child, None) for child in refined]
@@ -175,6 +190,13 @@ def _box(tree: Tree, node: Node) -> tuple[Ints, Ints]:
 
 def _replacing(node: Node, replacements: list[Part]) -> list[Node]:
     return [(*node[: part.kind], part, *node[part.kind + 1 :]) for part in replacements]
+
+
+def _relatticed(tree: Tree, node: Node, moved: list[Part]) -> list[Node]:
+    """Return the nodes in which one type's part has moved to other lattices."""
+    kinds = {part.kind for part in moved}
+    options = [moved if part.kind in kinds else parts.reopened(tree, part) for part in node]
+    return list(itertools.product(*options)) if moved else []
 
 
 def _inheriting(tree: Tree, nodes: list[Node], totals: Ints) -> Children:

@@ -3,6 +3,9 @@
 A part has a region of flows and a box of lattice points. It answers for each flow in its region
 whose best rounding lies in its box. Every function here returns parts that, between them, answer
 for all that the given part did.
+
+Which rounding is best depends on the tables, and those on all three types' lattices. So when one
+part of a node moves to another lattice, the other two must be `reopened`.
 """
 
 from typing import NamedTuple
@@ -56,6 +59,11 @@ def region(part: Part) -> Part:
     least = np.maximum(part.least, part.anchor + (part.low - 1) * part.step)
     most = np.minimum(part.most, part.anchor + (part.high + 1) * part.step)
     return part._replace(least=least, most=most)
+
+
+def reopened(tree: Tree, part: Part) -> list[Part]:
+    """Stay on the lattice, but take back every rounding that a cut has parted from the box."""
+    return _boxed(tree, region(part))
 
 
 def refined(tree: Tree, part: Part, divisions: int, step: float) -> list[Part]:
