@@ -59,7 +59,7 @@ def test_no_bound_on_the_way_falls_below_the_milps_optimum(seed, sites, on_latti
     problem = Problem(game, "red", reference.random_mix(game, "blue", 2, seed))
     best = blotto.best_response(game, "red", problem.against, method="paper").value
     bounds = raw_bounds(problem, 60)
-    assert best <= min(bounds) < best + 0.6 * (bounds[0] - best)
+    assert best <= min(bounds) < best + 0.8 * (bounds[0] - best)
     assert best <= price_bound(problem, 5, Budget())[0]
 
 

@@ -7,7 +7,7 @@ from ..problem import Problem
 
 # A limit this close to a lattice point, in steps, counts as on it. The bound pays for that.
 SNAP = 1e-10
-_FINEST = 2**20
+_FINEST = 2**16  # steps in a total; with more, float64 rounding would exceed SNAP
 
 Divisions = tuple[int, ...]
 

@@ -92,7 +92,11 @@ def _boxed(tree: Tree, part: Part) -> list[Part]:
     least, most = part.least.copy(), part.most.copy()
     if not tree.narrow(part.kind, least, most):
         return []
+    # Rounding must neither let the limits creep outwards nor loosen the fleet's total.
+    least, most = np.clip([least, most], tree.low[part.kind], tree.high[part.kind])
     low, high = outwards(least - part.anchor, most - part.anchor, part.step)
+    top = tree.nodes - 1
+    low[top] = high[top] = np.rint((tree.totals[part.kind] - part.anchor[top]) / part.step)
     return _tightened(tree, part._replace(least=least, most=most, low=low, high=high))
 
 
