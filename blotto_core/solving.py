@@ -128,6 +128,13 @@ def _require_resumable(game: Game, earlier: Result) -> None:
             raise InputError(f"the result to resume is faulty: {fault}")
 
 
+def _is_interrupt(error: BaseException | None) -> bool:
+    """Ctrl-C during a numba kernel comes out wrapped in one SystemError or several."""
+    while isinstance(error, SystemError):
+        error = error.__cause__
+    return isinstance(error, KeyboardInterrupt)
+
+
 class _Run:
     """Drives the loop, and keeps the user and the checkpoint informed."""
 
@@ -175,7 +182,9 @@ class _Run:
             status = "stalled" if self.loop.stalled else "round_limit"
         except Stopped:
             status = "time_limit"
-        except KeyboardInterrupt:
+        except (KeyboardInterrupt, SystemError) as error:
+            if not _is_interrupt(error):
+                raise
             status = "interrupted"
         finally:
             self.budget.stop()

@@ -233,3 +233,16 @@ def test_progress_goes_to_stderr(monkeypatch, capsys):
     blotto.solve(reference.scenario("cyclic_g2"), gap=1e-4, time_limit=1.5)
     out, err = capsys.readouterr()
     assert out == "" and "proved gap" in err and "estimate" in err
+
+
+def test_ctrl_c_that_numba_has_wrapped_still_returns_a_result():
+    def wrapped(_):
+        raise SystemError from KeyboardInterrupt()
+
+    def broken(_):
+        raise SystemError
+
+    game = reference.scenario("linear_g2")
+    assert blotto.solve(game, progress=wrapped).status == "interrupted"
+    with pytest.raises(SystemError):
+        blotto.solve(game, progress=broken)
