@@ -22,6 +22,8 @@ from .solver.verification import verify
 from .solving import solve
 from .sweeps import sweep
 
+__version__ = "0.2.0"
+
 __all__ = [
     "Cyclic",
     "Game",
