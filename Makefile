@@ -10,7 +10,6 @@ $(READY): requirements.txt pyproject.toml
 	test -x .venv/bin/python || $(PYTHON) -m venv .venv
 	.venv/bin/python -m pip install --quiet --no-deps --requirement requirements.txt
 	.venv/bin/python -m pip install --quiet --no-deps --editable .
-	.venv/bin/python -c "from blotto_core.solving import compile_kernels as c; c(True); c(False)"
 	touch $@
 
 figures: $(READY)
