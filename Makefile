@@ -30,6 +30,8 @@ bench: $(READY)
 	.venv/bin/python -m benchmarks
 
 # Needs uv. Its universal output holds on every platform and names no package index.
+# cvxopt comes from the extra dev, which leaves it out on macOS, rather than from glpk.
 pins:
-	uv pip compile pyproject.toml --universal --all-extras --python-version 3.11 \
+	uv pip compile pyproject.toml --universal --python-version 3.11 \
+		--extra gurobi --extra dask --extra workspace --extra dev \
 		--no-annotate --custom-compile-command "make pins" --quiet --output-file requirements.txt

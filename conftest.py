@@ -2,6 +2,7 @@
 
 import os
 
+import pytest
 from hypothesis import settings
 
 # Progress bars depend on timing, so nbval must not see them. Kernels inherit this.
@@ -9,3 +10,13 @@ os.environ["TQDM_DISABLE"] = "1"
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+OPTIONAL_SOLVERS = {"gurobi": "gurobipy", "glpk": "cvxopt.glpk"}
+
+
+def pytest_runtest_setup(item):
+    """Skip a test whose `solver` parameter names an optional solver that is not installed."""
+    parameters = item.callspec.params if hasattr(item, "callspec") else {}
+    for solver, module in OPTIONAL_SOLVERS.items():
+        if parameters.get("solver") == solver:
+            pytest.importorskip(module, reason=f"the solver {solver} is not installed: no {module}")
