@@ -2,11 +2,28 @@ PYTHON ?= python3
 export PATH := $(CURDIR)/.venv/bin:$(PATH)
 READY := .venv/ready
 
+# Stops before pip tries to compile what has no wheel. It must run on any Python, however old.
+define CHECK_PYTHON
+import platform, re, sys
+declared = re.search(r'requires-python = ">=3\.(\d+),<3\.(\d+)"', open("pyproject.toml").read())
+first, end = map(int, declared.groups())
+if not (3, first) <= sys.version_info[:2] < (3, end):
+    sys.exit(
+        "This project needs Python 3.%d to 3.%d, but %s is %s.\n"
+        "Delete .venv if it exists, and name another: make install PYTHON=python3.%d"
+        % (first, end - 1, sys.executable, platform.python_version(), end - 1)
+    )
+if (sys.platform, platform.machine()) == ("darwin", "x86_64"):
+    sys.exit("The pinned numba has no wheel for an Intel Python on macOS: see docs/install.md")
+endef
+export CHECK_PYTHON
+
 .PHONY: install figures test lint lab bench pins
 
 install: $(READY)
 
 $(READY): requirements.txt pyproject.toml
+	@$(or $(wildcard .venv/bin/python),$(PYTHON)) -c "$$CHECK_PYTHON"
 	test -x .venv/bin/python || $(PYTHON) -m venv .venv
 	.venv/bin/python -m pip install --quiet --no-deps --requirement requirements.txt
 	.venv/bin/python -m pip install --quiet --no-deps --editable .

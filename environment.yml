@@ -2,7 +2,7 @@ name: blotto
 channels:
   - conda-forge
 dependencies:
-  - python>=3.11
+  - python>=3.11,<3.15
   - pip
   - pip:
       - --requirement requirements.txt
