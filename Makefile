@@ -1,6 +1,10 @@
 PYTHON ?= python3
 export PATH := $(CURDIR)/.venv/bin:$(PATH)
 READY := .venv/ready
+OLDEST := .venv/oldest
+OLDEST_PYTHON ?= python3.11
+TEST_TOOLS := hypothesis ipywidgets nashpy pytest pytest-xdist
+GAMES ?= 2000
 
 # Stops before pip tries to compile what has no wheel. It must run on any Python, however old.
 define CHECK_PYTHON
@@ -18,7 +22,7 @@ if (sys.platform, platform.machine()) == ("darwin", "x86_64"):
 endef
 export CHECK_PYTHON
 
-.PHONY: install figures test lint lab bench pins
+.PHONY: install figures test test-oldest fuzz lint lab bench pins
 
 install: $(READY)
 
@@ -34,6 +38,22 @@ figures: $(READY)
 
 test: $(READY)
 	.venv/bin/pytest --numprocesses 2 --dist loadscope
+
+# Each `name>=version` of pyproject.toml becomes a pin, so minimums that conflict fail to install
+# instead of being raised in silence. This numba keeps its kernels apart from those of .venv.
+test-oldest:
+	$(OLDEST_PYTHON) -m venv --clear $(OLDEST)
+	$(OLDEST)/bin/python -m pip install --quiet uv
+	sed -nE 's/.*"([A-Za-z0-9_.-]+)>=([0-9.]+).*/\1==\2/p' pyproject.toml > $(OLDEST)/pins.txt
+	grep $(TEST_TOOLS:%=-e ^%==) requirements.txt >> $(OLDEST)/pins.txt
+	$(OLDEST)/bin/uv pip install --quiet --python $(OLDEST) --constraints $(OLDEST)/pins.txt \
+		--editable ".[gurobi,glpk,dask]" $(TEST_TOOLS)
+	NUMBA_CACHE_DIR="$(abspath $(OLDEST))/kernels" $(OLDEST)/bin/pytest --override-ini addopts= \
+		--numprocesses 2 --dist loadscope \
+		--ignore tests/test_pipeline.py --ignore tests/test_paper.py tests
+
+fuzz: $(READY)
+	.venv/bin/pytest tests/test_fuzz.py --games $(GAMES) --numprocesses 2
 
 lint: $(READY)
 	.venv/bin/ruff check .
