@@ -20,3 +20,7 @@ def pytest_runtest_setup(item):
     for solver, module in OPTIONAL_SOLVERS.items():
         if parameters.get("solver") == solver:
             pytest.importorskip(module, reason=f"the solver {solver} is not installed: no {module}")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--games", type=int, default=45, help="how many games test_fuzz.py draws")

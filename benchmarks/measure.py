@@ -7,11 +7,11 @@ from collections.abc import Callable
 from typing import Any
 
 import loky
+import networkx as nx
 import numpy as np
 
 import blotto_core as blotto
 from blotto_core.model.result import Round
-from blotto_core.solving import compile_kernels
 
 from .cases import CASES, LARGER, paper
 
@@ -29,10 +29,17 @@ def _with_memory(function: Callable[..., dict[str, Any]], *arguments: Any) -> di
     }
 
 
+def _warm_up(game: blotto.Game) -> None:
+    """Compile or load every kernel for such robots, on a ring large enough to need them all."""
+    start = np.ones((game.robots.types, 6))
+    small = blotto.Game(nx.cycle_graph(6), start, start, threshold=1, robots=game.robots)
+    blotto.solve(small, gap=0.1, max_rounds=4, progress=False)
+
+
 def solve(name: str, method: str, solver: str, gap: float, limit: float) -> dict[str, Any]:
     """Time a solve after compilation and imports, and note when each better gap was proved."""
     game, trace = (CASES | LARGER)[name].game(), [(0.0, np.inf)]
-    compile_kernels(game.robots.kind == "cyclic")
+    _warm_up(game)
     blotto.solve(
         paper("homogeneous_g2")(), method=method, solver=solver, max_rounds=1, progress=False
     )
@@ -75,7 +82,7 @@ def solve(name: str, method: str, solver: str, gap: float, limit: float) -> dict
 def respond(name: str, support: int, gap: float | None, repeats: int) -> dict[str, Any]:
     """Time a proved best response to a mix of random allocations."""
     game = CASES[name].game() if name in CASES else paper(name)()
-    compile_kernels(game.robots.kind == "cyclic")
+    _warm_up(game)
     mixes = [blotto.Mix(game.reach("blue").sample(support, seed)) for seed in range(repeats)]
     began = time.perf_counter()
     responses = [blotto.best_response(game, "red", mix, gap=gap) for mix in mixes]

@@ -15,7 +15,7 @@ from .model.payoffs import as_mix, lead_chances
 from .model.result import Result
 from .solver.budget import Budget
 from .solver.highs import run_highs
-from .solver.verification import out_of_reach
+from .solver.reachability import out_of_reach
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -79,7 +79,8 @@ def _moves(game: Game, side: Side, kind: int, wanted: Floats) -> list[tuple[int,
     cost = np.array(travel) / (max(travel) or 1) + 1e-7 * (origins != destinations)
     matrix = sparse.csc_array((np.ones(len(rows)), (rows, columns)), (len(amounts), len(arcs)))
     limits = np.zeros(len(arcs)), np.full(len(arcs), np.inf)
-    highs = run_highs(cost, matrix, (amounts, amounts), limits, Budget(), {"presolve": "off"})
+    with Budget() as budget:
+        highs = run_highs(cost, matrix, (amounts, amounts), limits, budget, {"presolve": "off"})
     if highs.getModelStatus().name != "kOptimal":
         raise RuntimeError(f"HiGHS failed on a transport problem: {highs.getModelStatus().name}")
     flows = np.round(highs.getSolution().col_value, 0 if game.whole else 13) * unit

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .model import checks
-from .model.checks import Floats, InputError
+from .model.checks import Floats
 from .model.game import SIDES, Game, Side, opponent
 from .model.mix import Mix
 from .model.payoffs import as_mix
@@ -18,7 +18,8 @@ from .solver.oracles.milp import SOLVERS, require_solver
 from .solver.oracles.problem import Goal, Problem, Proof
 from .solver.oracles.provers import METHODS, prover_for
 from .solver.oracles.search import ranked, searched
-from .solver.verification import out_of_reach
+from .solver.reachability import within_reach
+from .solver.stakes import stakes
 
 _EFFORT = 10  # without a time limit: about that many seconds
 
@@ -52,14 +53,14 @@ def best_response(
     """Return the best allocation found for `side` against the other side's mix or allocation.
 
     It stops when `value` and `bound` are within `gap`: by default 0, or for divisible cyclic robots
-    1 % of the total weight. Otherwise it stops at `time_limit`, or without one after about ten
-    seconds' work. The bound is proved in every case.
+    1 % of what the moves can affect. Otherwise it stops at `time_limit`, or without one after about
+    ten seconds' work. The bound is proved in every case.
     """
     checks.choice(side, "side", SIDES)
     problem = Problem(game, side, as_mix(game, against, opponent(side)))
     check_options(gap, time_limit, seed, method, solver)
     cyclic = isinstance(game.robots, Cyclic)
-    default = 0.01 * game.weights.sum() if cyclic and not game.whole else 0.0
+    default = 0.01 * stakes(game).stake if cyclic and not game.whole else 0.0
     goal = Goal(slack=gap or default, effort=_EFFORT if time_limit is None else math.inf)
     known = problem.reach._nearest(problem.reach.start)[None]
     proof = Proof(problem.sitewise_bound(), known)
@@ -88,8 +89,7 @@ def worst_case(
 ) -> Response:
     """Score a side's own plan: check that it is in reach, and return the worst response."""
     mix = as_mix(game, plan, checks.choice(side, "side", SIDES))
-    if fault := out_of_reach(game, side, mix):
-        raise InputError(fault)
+    mix = within_reach(game, side, mix)
     return best_response(game, opponent(side), mix, gap=gap, time_limit=time_limit)
 
 

@@ -5,8 +5,9 @@ import math
 
 import numpy as np
 
+from .files.text import located
 from .model import checks
-from .model.checks import Floats, InputError
+from .model.checks import Floats
 from .model.game import SIDES, Side, opponent
 from .model.mix import Mix
 from .model.payoffs import payoff, payoff_matrix
@@ -15,8 +16,9 @@ from .solver.budget import Budget
 from .solver.oracles.problem import Goal, Problem, Proof
 from .solver.oracles.provers import prover_for
 from .solver.oracles.search import searched
+from .solver.reachability import within_reach
 from .solver.subgame.linear_program import solve_exactly
-from .solver.verification import BOUND_OF, out_of_reach
+from .solver.verification import BOUND_OF
 
 _CANDIDATES = 400
 _EXCHANGES = 40
@@ -32,9 +34,9 @@ def shorten(result: Result, size: int, *, seed: int = 0) -> Result:
     rngs = dict(
         zip(SIDES, np.random.default_rng(checks.integer(seed, "seed")).spawn(2), strict=True)
     )
-    for side in SIDES:
-        if fault := out_of_reach(game, side, getattr(result, side)):
-            raise InputError(f"the result is faulty: {fault}")
+    with located("the result is faulty"):
+        red, blue = (within_reach(game, side, getattr(result, side)) for side in SIDES)
+    result = dataclasses.replace(result, red=red, blue=blue)
 
     def shortened(side: Side) -> tuple[Mix, Proof]:
         own, other = getattr(result, side), getattr(result, opponent(side))
@@ -61,6 +63,7 @@ def shorten(result: Result, size: int, *, seed: int = 0) -> Result:
             BOUND_OF[s]: {**p.recipe, "work": p.work}
             for s, p in zip(SIDES, (low, high), strict=True)
         },
+        proved_by={"lower": low.prover, "upper": high.prover},
     )
 
 

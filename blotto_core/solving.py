@@ -1,32 +1,29 @@
 """`solve`: options in, a result out, with progress and checkpoints on the way."""
 
 import dataclasses
-import functools
 import math
+import warnings
 from collections.abc import Callable
-
-import networkx as nx
-import numpy as np
+from functools import partial
 
 from .files.results import save_result
-from .files.text import PathLike, require_writable
+from .files.text import PathLike, located, require_writable
 from .files.writing import scenario_of
 from .model import checks
 from .model.checks import InputError
 from .model.game import SIDES, Game
-from .model.mix import Mix
 from .model.payoffs import payoff
 from .model.result import Result, Round
-from .model.rules import Cyclic
 from .responses import check_options
-from .solver.budget import Budget, Stopped
+from .solver.advice import advice
+from .solver.budget import Budget, Stopped, is_interrupt
 from .solver.double_oracle import DoubleOracle
 from .solver.methods import Method, Tuned
-from .solver.oracles.lattice.proof import MOST_SITES
-from .solver.oracles.problem import Goal, Problem
+from .solver.oracles.problem import ProofError
 from .solver.oracles.provers import prover_for
 from .solver.progress import GapBar
-from .solver.verification import BOUND_OF, out_of_reach
+from .solver.reachability import within_reach
+from .solver.verification import BOUND_OF, crossed
 
 _CHECKPOINT_SECONDS = 1.0
 
@@ -52,9 +49,9 @@ def solve(
     ----------
     gap : float, optional
         The proved `upper - lower` to reach, in payoff units. By default 1e-6 for up to five sites
-        without cyclic robots, and otherwise 2 % of the total weight.
+        without cyclic robots. Otherwise 2 % of what the moves can affect; less if that is cheap.
     time_limit : float, optional
-        In seconds. The clock starts after the first run's compilation.
+        In seconds. The clock stands still while kernels compile for their first use.
     max_rounds : int, optional
         A limit that, unlike the clock, gives the same result on every run.
     seed : int
@@ -68,49 +65,22 @@ def solve(
     resume : Result, optional
         An earlier result or checkpoint of the same game, to go on from.
     checkpoint : path, optional
-        A result file to keep up to date as the bounds improve.
+        A result file to keep up to date as the bounds improve. If that fails, it warns and goes on.
     """
     if not isinstance(game, Game):
         raise InputError(f"solve needs a Game, not {type(game).__name__}")
     check_options(gap, time_limit, seed, method, solver)
     rounds = math.inf if max_rounds is None else checks.integer(max_rounds, "max_rounds", 1)
-    if resume is not None:
-        _require_resumable(game, resume)
-        resume = dataclasses.replace(resume, game=game)
-    if checkpoint is not None:
-        require_writable(checkpoint)
-    if time_limit is not None:
-        compile_kernels(isinstance(game.robots, Cyclic))
-    target = default_gap(game) if gap is None else float(gap)
+    earlier = None if resume is None else _resumable(game, resume)
     with Budget(time_limit) as budget:
         strategy = (Tuned if method == "auto" else Method)(
-            game, prover_for(game, method, solver), target, seed, budget
+            game, prover_for(game, method, solver), gap, seed, budget
         )
         settings = {"method": method, "solver": solver, "seed": int(seed)}
-        run = _Run(DoubleOracle(game, strategy, budget), settings, resume, checkpoint)
-        return run.play(rounds, progress)
-
-
-def default_gap(game: Game) -> float:
-    """Return a gap that takes seconds on the paper's games."""
-    weight = float(game.weights.sum())
-    if len(game.sites) <= 5 and not isinstance(game.robots, Cyclic):
-        return max(min(1e-6, 1e-3 * weight), 1e-7 * weight)
-    return 0.02 * weight
-
-
-@functools.cache
-def compile_kernels(cyclic: bool) -> None:
-    """Work on two tiny games, so that numba compiles or loads its kernels off the clock."""
-    for sites, whole in ((6, False), (3, True)):
-        start = np.ones((3 if cyclic else 1, sites))
-        robots = Cyclic() if cyclic else None
-        game = Game(nx.cycle_graph(sites), start, start, threshold=1, robots=robots, whole=whole)
-        against = Mix(game.reach("blue").sample(10))
-        problem = Problem(game, "red", against)
-        prover_for(game, "auto", "highs")(problem, against.allocations, Goal(effort=0.08), Budget())
-        if solve(game, gap=2 * sites + 1, progress=False).status == "interrupted":
-            raise KeyboardInterrupt
+        run = _Run(DoubleOracle(game, strategy, budget), settings, earlier, checkpoint)
+        result = run.play(rounds, progress)
+        budget.interrupted = False  # the result is the answer to it
+    return result
 
 
 def same_game(first: Game, second: Game) -> bool:
@@ -118,21 +88,16 @@ def same_game(first: Game, second: Game) -> bool:
     return scenario_of(first) | {"name": None} == scenario_of(second) | {"name": None}
 
 
-def _require_resumable(game: Game, earlier: Result) -> None:
+def _resumable(game: Game, earlier: Result) -> Result:
     if not isinstance(earlier, Result):
         raise InputError("resume needs a Result, such as `load_result` returns")
     if not same_game(game, earlier.game):
         raise InputError("the result to resume is of a different game")
-    for side in SIDES:
-        if fault := out_of_reach(game, side, getattr(earlier, side)):
-            raise InputError(f"the result to resume is faulty: {fault}")
-
-
-def _is_interrupt(error: BaseException | None) -> bool:
-    """Ctrl-C during a numba kernel comes out wrapped in one SystemError or several."""
-    while isinstance(error, SystemError):
-        error = error.__cause__
-    return isinstance(error, KeyboardInterrupt)
+    with located("the result to resume is faulty"):
+        if fault := crossed(earlier):
+            raise InputError(fault)
+        red, blue = (within_reach(game, side, getattr(earlier, side)) for side in SIDES)
+    return dataclasses.replace(earlier, game=game, red=red, blue=blue)
 
 
 class _Run:
@@ -145,13 +110,9 @@ class _Run:
         earlier: Result | None,
         checkpoint: PathLike | None,
     ) -> None:
-        self.loop, self.settings, self.earlier, self.checkpoint = (
-            loop,
-            settings,
-            earlier,
-            checkpoint,
-        )
-        self.budget, self.target = loop.budget, loop.method.gap
+        self.loop, self.settings, self.earlier = loop, settings, earlier
+        self.checkpoint, self.warned = checkpoint, False
+        self.budget, self.target = loop.budget, loop.method.required
         self.history = list(earlier.history) if earlier else []
         self.seconds_before = earlier.seconds if earlier else 0.0
         self.saved_gap = earlier.gap if earlier else math.inf
@@ -165,25 +126,24 @@ class _Run:
     def play(self, rounds: float, progress: bool | Callable[[Round], object]) -> Result:
         self.budget.tick = self.report
         try:
+            self.store(require_writable)  # so that a warning comes at once
             if progress and not callable(progress):
                 self.bar = GapBar(2 * float(self.loop.game.weights.sum()), self.target)
             if self.earlier:
-                self.loop.adopt(self.earlier)
-            for record in (
-                self.loop.rounds(rounds) if self.gap > self.target or not self.earlier else ()
-            ):
+                self.adopt(self.earlier)
+            for record in () if self.earlier and self.finished else self.loop.rounds(rounds):
                 seconds = self.seconds_before + record.seconds
                 self.history.append(record._replace(round=len(self.history) + 1, seconds=seconds))
                 if callable(progress):
                     progress(self.history[-1])
-                if self.gap <= self.target:
+                if self.finished:
                     break
                 self.report()
             status = "stalled" if self.loop.stalled else "round_limit"
         except Stopped:
-            status = "time_limit"
+            status = "interrupted" if self.budget.interrupted else "time_limit"
         except (KeyboardInterrupt, SystemError) as error:
-            if not _is_interrupt(error):
+            if not is_interrupt(error):
                 raise
             status = "interrupted"
         finally:
@@ -191,65 +151,74 @@ class _Run:
             if self.bar:
                 self.bar.close()
         result = self.result(status)
-        if self.checkpoint and result.gap <= self.saved_gap + 1e-9:
-            save_result(result, self.checkpoint)
+        if result.gap <= self.saved_gap:
+            self.store(partial(save_result, result))
         return result
+
+    @property
+    def finished(self) -> bool:
+        return self.gap <= self.loop.method.gap
+
+    def adopt(self, earlier: Result) -> None:
+        """Go on from an earlier result, and keep no bound of its that was not proved again."""
+        faults = self.loop.adopt(earlier)
+        self.saved_gap = max(self.saved_gap, self.gap)
+        for fault in faults:
+            warnings.warn(f"in the result to resume, {fault}; it is not used", stacklevel=4)
+        if faults:
+            lower, upper = self.loop.lower, self.loop.upper
+            self.history = [
+                record._replace(lower=min(record.lower, lower), upper=max(record.upper, upper))
+                for record in self.history
+            ]
 
     def report(self) -> None:
         if self.bar:
-            self.bar.show(self.gap, self.history[-1] if self.history else None)
+            self.bar.show(self.gap, self.history[-1] if self.history else None, self.budget)
         began = self.budget.elapsed
         if self.checkpoint and self.gap < self.saved_gap and began > self.next_save:
             result = self.result("running")
-            save_result(result, self.checkpoint)
+            if self.store(partial(save_result, result)):
+                self.saved_gap = result.gap
             # Writing may take a twentieth of the time, and none of the last moments.
             pause = max(_CHECKPOINT_SECONDS, 20 * (self.budget.elapsed - began))
-            self.saved_gap, self.next_save = result.gap, self.budget.elapsed + pause
+            self.next_save = self.budget.elapsed + pause
+
+    def store(self, write: Callable[[PathLike], None]) -> bool:
+        """Write to the checkpoint, if there is one. A failure costs only a warning."""
+        try:
+            if self.checkpoint:
+                write(self.checkpoint)
+        except InputError as error:
+            if not self.warned:
+                warnings.warn(f"no checkpoint is kept: {error}", stacklevel=4)
+            self.warned = True
+            return False
+        return True
 
     def result(self, status: str) -> Result:
         best, game = dict(self.loop.best), self.loop.game
         lower, upper = -best["red"].concedes, best["blue"].concedes
-        converged = upper - lower <= self.target
+        value, gap = payoff(game, best["red"].mix, best["blue"].mix), upper - lower
+        if not lower <= value <= upper:
+            raise ProofError(f"the mixes give {value:.12g}, outside [{lower:.12g}, {upper:.12g}]")
+        converged, method = gap <= self.target, self.settings["method"]
         return Result(
             game=game,
             status="converged" if converged else status,
             red=best["red"].mix,
             blue=best["blue"].mix,
-            value=payoff(game, best["red"].mix, best["blue"].mix),
+            value=value,
             lower=lower,
             upper=upper,
             history=tuple(self.history),
             target_gap=self.target,
             seconds=self.seconds_before + self.budget.elapsed,
-            advice="" if converged else self.advice(status),
+            compile_seconds=self.budget.compile_seconds,
+            advice=""
+            if converged
+            else advice(game, status, method, gap, self.target, self.history),
             proof={BOUND_OF[side]: dict(best[side].recipe) for side in SIDES},
+            proved_by={BOUND_OF[side]: best[side].prover for side in SIDES},
             **self.settings,
-        )
-
-    def advice(self, status: str) -> str:
-        """Say what would narrow the gap, by whether the mixes or their proof fall short."""
-        game = self.loop.game
-        seen = min(
-            (r.upper_estimate - r.lower_estimate for r in self.history[-3:]), default=math.inf
-        )
-        more = (
-            "Resuming with more time would narrow it"
-            if status != "stalled"
-            else "More time would gain little"
-        )
-        if self.settings["method"] == "paper":
-            return "The paper's method is slow on long mixes; the method auto would narrow the gap."
-        if seen > 0.5 * self.gap:
-            return f"Search still beats the mixes. {more}."
-        if not isinstance(game.robots, Cyclic):
-            return f"Most of the gap is the proof's. {more}; fewer sites would help more."
-        if len(game.sites) > MOST_SITES:
-            return (
-                f"Most of the gap is the proof's: above {MOST_SITES} sites, cyclic robots get only "
-                "a bound by prices, which time does not narrow. Solve a part of the map, or use "
-                "linear robots."
-            )
-        return (
-            f"Most of the gap is the proof's. {more}; fewer sites or edges, starts in round "
-            "numbers, a larger threshold, smaller ratios or whole robots would help more."
         )

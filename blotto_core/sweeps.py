@@ -21,6 +21,7 @@ from .model.result import Result
 from .model.rules import Cyclic, Linear
 from .responses import check_options
 from .solver.progress import progress_bar
+from .solver.stakes import default_gap
 from .solving import solve
 from .workers import on_cluster, on_processes
 
@@ -168,7 +169,9 @@ def _reuse(job: _Job, path: Path) -> bool:
         result = load_result(path)
     except InputError:
         return False
-    finished = result.status not in ("interrupted", "running")
+    # An earlier release may have been content with a wider default gap.
+    lax = job.options["gap"] is None and result.gap > default_gap(result.game)
+    finished = result.status not in ("interrupted", "running", *(["converged"] if lax else []))
     if finished:
         _record(job, path, result)
     return finished

@@ -1,12 +1,21 @@
-"""Running independent tasks elsewhere. Each yields its name and its return value or exception."""
+"""Running independent tasks elsewhere. Each yields its name and its return value or exception.
+
+However the caller ends, by Ctrl-C or by being killed, its tasks end too.
+"""
 
 import contextlib
+import multiprocessing
+import os
+import pickle
 import queue
+import signal
+import threading
 import uuid
 from collections.abc import Callable, Generator, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from .model.checks import InputError
+from .solver.budget import ABANDONED
 
 Outcomes = Generator[tuple[str, Any], None, None]
 
@@ -20,11 +29,12 @@ def on_processes(
     waiting = list(tasks)[::-1]
     finished: queue.SimpleQueue[tuple[int, str, Any]] = queue.SimpleQueue()
     executors: dict[int, Any] = {}
+    lifeline, held = multiprocessing.Pipe(duplex=False)
 
     def start(slot: int) -> None:
         name = waiting.pop()
         if slot not in executors:
-            executors[slot] = loky.ProcessPoolExecutor(1)
+            executors[slot] = loky.ProcessPoolExecutor(1, initializer=_serve, initargs=(lifeline,))
         future = executors[slot].submit(function, *tasks[name])
         future.add_done_callback(lambda done: finished.put((slot, name, done)))
 
@@ -32,7 +42,7 @@ def on_processes(
         for slot in range(min(count or max(loky.cpu_count() // 2, 1), len(tasks))):
             start(slot)
         for _ in tasks:
-            slot, name, future = finished.get()
+            slot, name, future = _next_of(finished)
             error = future.exception()
             if isinstance(error, loky.BrokenProcessPool):
                 executors.pop(slot).shutdown(kill_workers=True)
@@ -40,13 +50,34 @@ def on_processes(
                 start(slot)
             yield name, error or future.result()
     finally:
-        for executor in executors.values():
-            executor.shutdown(kill_workers=True)
+        with lifeline, held:
+            for executor in executors.values():
+                executor.shutdown(kill_workers=True)
+
+
+def _next_of(finished: queue.SimpleQueue) -> Any:
+    """Wait in slices, since on Windows a wait without a timeout is deaf to Ctrl-C."""
+    while True:
+        with contextlib.suppress(queue.Empty):
+            return finished.get(timeout=0.2)
+
+
+def _serve(lifeline: Any) -> None:
+    """Leave Ctrl-C to the caller, and exit when the caller's end of the pipe closes."""
+
+    def watch() -> None:
+        with contextlib.suppress(EOFError, OSError):
+            lifeline.recv_bytes()
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()
 
 
 def on_cluster(function: Callable[..., Any], tasks: Mapping[str, tuple], cluster: Any) -> Outcomes:
     """Use a Dask cluster, given its client or its scheduler's address."""
     try:
+        import cloudpickle
         import distributed
     except ImportError:
         raise InputError("a cluster needs Dask: run `pip install distributed`") from None
@@ -60,13 +91,12 @@ def on_cluster(function: Callable[..., Any], tasks: Mapping[str, tuple], cluster
                 )
             except (OSError, ValueError, TypeError) as error:
                 raise InputError(f"no Dask scheduler answers at {cluster}: {error}") from None
-        names = {
-            client.submit(
-                _call, function, _Opaque(arguments), key=f"{name}-{uuid.uuid4().hex}"
-            ): name
-            for name, arguments in tasks.items()
-        }
+        names: dict[Any, str] = {}
         stack.callback(lambda: client.cancel(list(names)))
+        for name, arguments in tasks.items():
+            key = f"{name}-{uuid.uuid4().hex}"
+            sealed = cloudpickle.dumps(_Sealed(function, arguments, key))
+            names[client.submit(pickle.loads, sealed, key=key)] = name
         for future in distributed.as_completed(list(names), loop=client.loop):
             try:
                 outcome = future.result()
@@ -75,12 +105,27 @@ def on_cluster(function: Callable[..., Any], tasks: Mapping[str, tuple], cluster
             yield names.pop(future), outcome
 
 
-class _Opaque:
-    """Keeps Dask from searching a scenario's lists for tasks and keys."""
+class _Sealed(NamedTuple):
+    """A call that runs when its bytes are unpickled, which only a worker does.
 
-    def __init__(self, arguments: tuple) -> None:
-        self.arguments = arguments
+    So the scheduler needs no copy of this package, and Dask does not search a scenario for keys.
+    """
+
+    function: Callable[..., Any]
+    arguments: tuple
+    key: str
+
+    def __reduce__(self) -> tuple:
+        return _call, tuple(self)
 
 
-def _call(function: Callable[..., Any], opaque: _Opaque) -> Any:
-    return function(*opaque.arguments)
+def _call(function: Callable[..., Any], arguments: tuple, key: str) -> Any:
+    """Dask cannot stop a running task, but marks it when its client cancels it or is gone."""
+    from distributed import get_worker
+
+    task = get_worker().state.tasks[key]
+    token = ABANDONED.set(lambda: task.state == "cancelled")
+    try:
+        return function(*arguments)
+    finally:
+        ABANDONED.reset(token)

@@ -1,13 +1,15 @@
 """The `blotto` command: arguments in, a summary out. docs/command.md describes it."""
 
-import signal
 import sys
-import threading
 import warnings
 from collections.abc import Sequence
 
 from ..model.checks import InputError
+from ..model.kernels import COMPILATION
+from ..solver.oracles.problem import ProofError
 from .arguments import parser
+from .signals import interruptible
+from .solving import FAULT, note
 
 BAD_INPUT, INTERRUPTED = 2, 130
 
@@ -15,21 +17,16 @@ BAD_INPUT, INTERRUPTED = 2, 130
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
     options = parser().parse_args(arguments)
-    if threading.current_thread() is threading.main_thread():
-        # A polite kill, as from a batch scheduler, saves the best result as Ctrl-C does.
-        for number in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(number, signal.default_int_handler)
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
+    compiling = COMPILATION.announced(lambda: note("compiling, for the first use only"))
     try:
-        with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: print(
-                f"blotto: {message}", file=sys.stderr
-            )
+        with interruptible(), compiling, warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: note(str(message))
             return int(options.run(options))
-    except InputError as error:
-        print(f"blotto: error: {error}", file=sys.stderr)
-        return BAD_INPUT
+    except (InputError, ProofError) as error:
+        note(f"error: {error}")
+        return BAD_INPUT if isinstance(error, InputError) else FAULT
     except KeyboardInterrupt:
-        print("blotto: interrupted", file=sys.stderr)
+        note("interrupted")
         return INTERRUPTED

@@ -3,6 +3,7 @@
 import argparse
 from collections.abc import Callable
 
+from .. import __version__
 from ..model.game import SIDES
 from ..solver.oracles.milp import SOLVERS
 from ..solver.oracles.provers import METHODS
@@ -17,6 +18,7 @@ def parser() -> argparse.ArgumentParser:
         description="Equilibria of Colonel Blotto games on graphs, with proved bounds.",
         epilog="Exit status: 0 done, 1 a fault was found, 2 bad input, 3 stopped early.",
     )
+    top.add_argument("--version", action="version", version=f"blotto {__version__}")
     commands = top.add_subparsers(required=True, metavar="COMMAND")
 
     def command(

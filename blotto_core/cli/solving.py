@@ -1,5 +1,6 @@
 """The commands that compute and check equilibria."""
 
+import contextlib
 import os
 import sys
 from argparse import Namespace
@@ -36,22 +37,33 @@ def solve(options: Namespace) -> int:
     result = solving.solve(
         game, seed=options.seed, resume=earlier, checkpoint=checkpoint, **_limits(options)
     )
+    print(result)  # first, in case it cannot be written
     # A resumed solve that was stopped at once may not have proved the old bounds again.
-    worse = earlier is not None and result.gap > earlier.gap + 1e-6 * game.weights.sum()
+    worse = (
+        earlier is not None
+        and len(result.history) == len(earlier.history)
+        and result.status != "converged"
+        and result.gap > earlier.gap
+    )
     if worse and out.exists() and out.samefile(source):
         note(f"{out} is left as it was, since its bounds were not reached again")
     else:
-        save_result(result, out)
+        try:
+            save_result(result, out)
+        except InputError:
+            if checkpoint and os.path.isfile(checkpoint):
+                note(f"the result is kept in {checkpoint}")
+            raise
         note(f"wrote {out}")
     if checkpoint and not worse:
-        checkpoint.unlink(missing_ok=True)
-    print(result)
+        with contextlib.suppress(OSError):
+            checkpoint.unlink()
     return 0 if result.status == "converged" else STOPPED_EARLY
 
 
 def _from_checkpoint(path: Path, game: Game, earlier: Result | None) -> Result | None:
     """Return what a killed run of the same command left, if that is further on."""
-    if not path.exists():
+    if not os.path.isfile(path):
         return earlier
     left = load_result(path)
     if not solving.same_game(left.game, game):

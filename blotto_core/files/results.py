@@ -72,7 +72,9 @@ def document_of(result: Result) -> dict[str, Any]:
     facts = ("status", "value", "lower", "upper", "gap", "target_gap", "method", "solver", "seed")
     return {
         "format": FORMAT,
-        **{key: getattr(result, key) for key in (*facts, "seconds", "advice", "proof")},
+        **{key: getattr(result, key) for key in (*facts, "seconds", "compile_seconds", "advice")},
+        "proved_by": dict(result.proved_by),
+        "proof": result.proof,
         "scenario": scenario_of(result.game),
         **mixes,
         "history": [record._asdict() for record in result.history],
@@ -114,6 +116,8 @@ def result_from(document: Any) -> Result:
         seconds=checks.non_negative(document.get("seconds", 0), "seconds"),
         advice=str(document.get("advice", "")),
         proof=_recipes(document.get("proof", {})),
+        proved_by=_provers(document.get("proved_by", {})),
+        compile_seconds=checks.non_negative(document.get("compile_seconds", 0), "compile_seconds"),
     )
 
 
@@ -139,6 +143,12 @@ def _round(given: Any) -> Round:
     readers: dict[type, Any] = {int: values.integer, float: _finite}
     kinds = Round.__annotations__.items()
     return Round(*(readers[kind](given[key], f"{key} in history") for key, kind in kinds))
+
+
+def _provers(given: Any) -> dict[str, str]:
+    if not isinstance(given, dict) or not all(isinstance(name, str) for name in given.values()):
+        raise InputError("proved_by must map `lower` and `upper` to the names of their provers")
+    return dict(given)
 
 
 def _recipes(given: Any) -> dict[str, dict[str, float]]:

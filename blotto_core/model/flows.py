@@ -3,10 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from .checks import Floats, Ints
+from .kernels import helper, kernel
 
 
 class Arcs(NamedTuple):
@@ -20,7 +20,7 @@ class Arcs(NamedTuple):
     between: NDArray[np.int32]  # the arc from each source to each site, or -1
 
 
-@njit(cache=True, nogil=True)
+@helper
 def fill(
     arcs: Arcs, flow: Floats, spare: Floats, target: int, amount: float, dust: float, work: Ints
 ) -> tuple[float, int]:
@@ -73,13 +73,12 @@ def fill(
     return 0.0, count
 
 
-@njit(cache=True, nogil=True)
 def workspace(arcs: Arcs) -> Ints:
     """Return scratch space for `fill`."""
-    return np.full((3, len(arcs.first_in) - 1), -1)
+    return np.full((3, len(arcs.first_in) - 1), -1, np.int64)
 
 
-@njit(cache=True, nogil=True)
+@helper
 def place_spare(arcs: Arcs, flow: Floats, spare: Floats) -> None:
     """Send what is left at each source along its busiest arc, so that no robot is lost."""
     for source in range(len(spare)):
@@ -90,25 +89,36 @@ def place_spare(arcs: Arcs, flow: Floats, spare: Floats) -> None:
         flow[busiest] += spare[source]
 
 
-@njit(cache=True, nogil=True)
 def route(arcs: Arcs, supply: Floats, wanted: Floats) -> Floats:
-    """Return flows (types x arcs) of all `supply` whose arrivals come closest to `wanted`."""
-    flows = np.zeros((len(supply), len(arcs.site)))
-    work = workspace(arcs)
-    for kind in range(len(supply)):
-        spare = supply[kind].copy()
-        dust = 1e-15 * spare.sum()
-        for site in range(wanted.shape[1]):
-            fill(arcs, flows[kind], spare, site, wanted[kind, site], dust, work)
-        place_spare(arcs, flows[kind], spare)
+    """Return flows (rows x arcs) of all `supply` whose arrivals come closest to `wanted`.
+
+    A row of `supply` (sources) and of `wanted` (sites) is one robot type of one allocation.
+    """
+    flows, spare = np.zeros((len(supply), len(arcs.site))), np.array(supply, order="C")
+    _route(arcs, spare, np.array(wanted, order="C"), flows, workspace(arcs))
     return flows
 
 
-@njit(cache=True, nogil=True)
+@kernel(_nrt=False)
+def _route(arcs: Arcs, spare: Floats, wanted: Floats, flows: Floats, work: Ints) -> None:
+    for row in range(len(spare)):
+        dust = 0.0
+        for amount in spare[row]:
+            dust += 1e-15 * amount
+        for site in range(wanted.shape[1]):
+            fill(arcs, flows[row], spare[row], site, wanted[row, site], dust, work)
+        place_spare(arcs, flows[row], spare[row])
+
+
 def arrivals(arcs: Arcs, flows: Floats) -> Floats:
-    """Return the allocation (types x sites) that `flows` produce."""
-    allocation = np.zeros((len(flows), len(arcs.first_in) - 1))
-    for kind in range(len(flows)):
-        for arc in range(len(arcs.site)):
-            allocation[kind, arcs.site[arc]] += flows[kind, arc]
-    return allocation
+    """Return the amounts (rows x sites) that `flows` (rows x arcs) produce."""
+    amounts = np.zeros((len(flows), len(arcs.first_in) - 1))
+    _arrive(arcs.site, np.ascontiguousarray(flows), amounts)
+    return amounts
+
+
+@kernel(_nrt=False)
+def _arrive(sites: Ints, flows: Floats, amounts: Floats) -> None:
+    for row in range(len(flows)):
+        for arc in range(len(sites)):
+            amounts[row, sites[arc]] += flows[row, arc]

@@ -3,12 +3,12 @@
 import itertools
 
 import numpy as np
-from numba import njit
 from numpy.typing import ArrayLike
 
 from . import checks
 from .checks import Floats, InputError
 from .game import Game
+from .kernels import kernel
 from .mix import Mix
 
 _BLOCK = 256
@@ -39,6 +39,15 @@ def scores(game: Game, allocations: Floats, against: Mix) -> Floats:
     The margin is odd, so the same function serves red and blue.
     """
     return _scores(game, allocations, against.allocations, against.probabilities, game.weights)
+
+
+def rounding(game: Game, amounts: Floats) -> float:
+    """Bound the float64 error in a payoff, with up to `amounts` (types) of robots at a site.
+
+    It grows with the thresholds that those robots are worth. Every bound carries this allowance.
+    """
+    steepness = np.einsum("fm,m", game.robots.forms, amounts).max() / game.threshold
+    return float(game.weights.sum() * (2e-9 + 1e-14 * steepness))
 
 
 def site_scores(game: Game, site: int, amounts: Floats, against: Mix) -> Floats:
@@ -85,9 +94,14 @@ def _columns(game: Game, allocations: Floats) -> Floats:
     return np.ascontiguousarray(leads(game, allocations).transpose(1, 2, 0))
 
 
-@njit(cache=True, nogil=True, fastmath={"nnan", "nsz"})
 def _matrix(ours: Floats, theirs: Floats, weights: Floats) -> Floats:
     matrix = np.zeros((len(ours), theirs.shape[2]))
+    _add_sites(ours, theirs, weights, matrix)
+    return matrix
+
+
+@kernel(_nrt=False, fastmath={"nnan", "nsz"})
+def _add_sites(ours: Floats, theirs: Floats, weights: Floats, matrix: Floats) -> None:
     for index in range(len(ours)):
         row = matrix[index]
         for site in range(len(weights)):
@@ -101,4 +115,3 @@ def _matrix(ours: Floats, theirs: Floats, weights: Floats) -> Floats:
             for k in range(len(row)):
                 a, b, c = first - other[0, k], second - other[1, k], third - other[2, k]
                 row[k] += weight * min(max(max(min(a, b), min(max(a, b), c)), -1.0), 1.0)
-    return matrix

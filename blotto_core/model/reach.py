@@ -131,8 +131,20 @@ class Reach:
 
     def _nearest(self, allocation: Floats) -> Floats:
         """Return a reachable allocation that moves as little of `allocation` as possible."""
-        wanted = np.array(np.rint(allocation) if self.whole else allocation, order="C")
-        return arrivals(self._arcs, route(self._arcs, self._supply, wanted))
+        return self._arrivals(self._flows(allocation))
+
+    def _flows(self, allocations: Floats) -> Floats:
+        """Return flows (..., types, arcs) to the nearest of allocations (..., types, sites)."""
+        wanted = np.rint(allocations) if self.whole else allocations
+        wanted = wanted.reshape(-1, self.start.shape[1])
+        supply = np.tile(self._supply, (len(wanted) // len(self._supply), 1))
+        flows = route(self._arcs, supply, wanted)
+        return flows.reshape(*allocations.shape[:-1], flows.shape[1])
+
+    def _arrivals(self, flows: Floats) -> Floats:
+        """Return the allocations (..., types, sites) that flows (..., types, arcs) produce."""
+        amounts = arrivals(self._arcs, flows.reshape(-1, flows.shape[-1]))
+        return amounts.reshape(*flows.shape[:-1], self.start.shape[1])
 
 
 def _require_few(count: int, what: str) -> None:

@@ -52,6 +52,10 @@ class Result:
         What would narrow the gap, when it was not reached.
     proof : mapping
         For `lower` and `upper`, the settings with which `verify` repeats the proof.
+    proved_by : mapping
+        For `lower` and `upper`, the name of the prover. Results of release 0.1 have none.
+    seconds, compile_seconds : float
+        The time spent on solving, and apart from that on compiling kernels for their first use.
     """
 
     game: Game
@@ -69,6 +73,8 @@ class Result:
     seconds: float = 0.0
     advice: str = ""
     proof: Mapping[str, Any] = field(default_factory=dict)
+    proved_by: Mapping[str, str] = field(default_factory=dict)
+    compile_seconds: float = 0.0
 
     @property
     def gap(self) -> float:
@@ -99,7 +105,10 @@ class Result:
             estimate = f"[{last.lower_estimate:z.6f}, {last.upper_estimate:z.6f}]"
             rows.append(("estimate", f"{estimate}, from the last round's search; not proved"))
         rows.append(("mixes", f"{len(self.red)} red and {len(self.blue)} blue allocations"))
-        rows.append(("work", f"{len(self.history)} rounds in {self.seconds:.1f} s"))
+        work = f"{len(self.history)} rounds in {self.seconds:.1f} s"
+        if self.compile_seconds >= 0.05:
+            work += f", and {self.compile_seconds:.1f} s of compiling"
+        rows.append(("work", work))
         return [*rows, ("advice", self.advice)] if self.advice else rows
 
 

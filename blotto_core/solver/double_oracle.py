@@ -9,7 +9,7 @@ from ..model.mix import Mix
 from ..model.result import Result, Round
 from .budget import Budget
 from .methods import Method
-from .oracles.problem import Problem, Proof
+from .oracles.problem import Problem, Proof, ProofError
 from .oracles.search import Found, ranked
 from .verification import repeat_proof
 
@@ -20,6 +20,7 @@ class Certificate(NamedTuple):
     mix: Mix
     concedes: float
     recipe: Mapping[str, Any]
+    prover: str
 
 
 class DoubleOracle:
@@ -47,7 +48,7 @@ class DoubleOracle:
         number = 0
         while number < count and not self.stalled:
             number += 1
-            mixes, value = method.equilibrium()  # lines 3 and 4
+            mixes, value = self.budget.aside(method.equilibrium)  # lines 3 and 4
             found = self.respond(mixes, last=number == count)  # line 5
             yield Round(  # line 8
                 round=number,
@@ -89,23 +90,29 @@ class DoubleOracle:
             goals = self.method.further(proofs, responses) if more else {}
         return self.method.merged(found, responses) if proofs else found
 
-    def adopt(self, earlier: Result) -> None:
-        """Go on from an earlier result. Its bounds are proved again, never taken on trust."""
+    def adopt(self, earlier: Result) -> list[str]:
+        """Go on from an earlier result. Prove its bounds again, and name those that fail."""
         mixes = {side: getattr(earlier, side) for side in SIDES}
         self.best = {side: self._at_once(side, mixes[side]) for side in SIDES}
+        faults: dict[Side, str] = {}
 
         def prove(side: Side) -> Proof:
-            proof = repeat_proof(earlier, side, self.budget)
+            proof, faults[side] = repeat_proof(earlier, side, self.budget)
             self.offer(side, mixes[side], proof)
             return proof
 
         self.method.resumed(mixes, self.budget.both(prove))
+        self.budget.check()
+        return [faults[side] for side in SIDES if faults[side]]
 
     def _at_once(self, side: Side, mix: Mix) -> Certificate:
-        return Certificate(mix, Problem(self.game, opponent(side), mix).sitewise_bound(), {})
+        bound = Problem(self.game, opponent(side), mix).sitewise_bound()
+        return Certificate(mix, bound, {}, "sites")
 
     def offer(self, side: Side, mix: Mix, proof: Proof) -> None:
         """Keep a side's mix if it is proved to concede less than the best so far."""
         if proof.bound < self.best[side].concedes:
             recipe = {**proof.recipe, "work": proof.work}
-            self.best[side] = Certificate(mix, float(proof.bound), recipe)
+            self.best[side] = Certificate(mix, float(proof.bound), recipe, proof.prover)
+        if not self.lower <= self.upper:
+            raise ProofError(f"lower ({self.lower:.12g}) is above upper ({self.upper:.12g})")

@@ -14,17 +14,23 @@ from .budget import Budget
 from .oracles.problem import Goal, Problem, Proof, Prover
 from .oracles.search import Found, ranked, search
 from .schedule import EveryRound, Occasional
+from .stakes import default_gap, finest_gap, stakes
 from .subgame.pool import Equilibrium, Pool
 
 Responses = dict[Side, Found]
 Goals = dict[Side, Goal]
+_CHEAP_WORK = 1.0  # about a second, which nobody minds spending on an exact answer
 
 
 class Method:
     """Algorithm 1 as printed: an exact subgame, and one proved best response a side each round."""
 
-    def __init__(self, game: Game, prover: Prover, gap: float, seed: int, budget: Budget) -> None:
-        self.game, self.prover, self.gap, self.budget = game, prover, gap, budget
+    def __init__(
+        self, game: Game, prover: Prover, gap: float | None, seed: int, budget: Budget
+    ) -> None:
+        self.game, self.prover, self.budget = game, prover, budget
+        self.required = default_gap(game) if gap is None else float(gap)
+        self.gap = self.required  # the gap at which to stop
         self.rngs = dict(zip(SIDES, np.random.default_rng(seed).spawn(2), strict=True))
         self.pool = Pool(game, budget)
         self.patience = math.inf  # the rounds for which an unplayed allocation stays in the pool
@@ -68,12 +74,16 @@ class Method:
 class Tuned(Method):
     """Many searched responses a round, a subgame solved only as well as needed, and few proofs."""
 
-    def __init__(self, game: Game, prover: Prover, gap: float, seed: int, budget: Budget) -> None:
+    def __init__(
+        self, game: Game, prover: Prover, gap: float | None, seed: int, budget: Budget
+    ) -> None:
         super().__init__(game, prover, gap, seed, budget)
+        if gap is None:
+            self.gap = finest_gap(game)  # for as long as that is cheap
         self.cyclic = isinstance(game.robots, Cyclic)
-        self.schedule = (Occasional if self.cyclic else EveryRound)(gap, budget)
-        self.weight = float(game.weights.sum())
-        self.estimate = self.least_estimate = self.weight  # the gap as search sees it
+        self.schedule = (Occasional if self.cyclic else EveryRound)(self.gap, budget)
+        self.span = stakes(game).span
+        self.estimate = self.least_estimate = self.span  # the gap as search sees it
         # Narrow peaks are hard to find twice, so search keeps returning to the best it has seen.
         self.peaks: dict[Side, deque[Floats]] = {side: deque(maxlen=600) for side in SIDES}
         self.exact, self.exact_rounds, self.support = False, 0, 0
@@ -92,8 +102,8 @@ class Tuned(Method):
         # Regret matching is far faster on long mixes, but only an exact solution gets the last
         # digits. So exact solutions are for small gaps: on short mixes, or once the end is near.
         small = self.support <= 60 and (self.game.whole or not self.cyclic)
-        near = self.least_estimate < 1e-3 * self.weight and self.support <= 1500
-        self.exact = self.gap < 1e-4 * self.weight and (small or near) and len(self.pool) <= 3500
+        near = self.least_estimate < 1e-3 * self.span and self.support <= 1500
+        self.exact = self.gap < 1e-4 * self.span and (small or near) and len(self.pool) <= 3500
         self.exact_rounds += self.exact
         self.patience = 10 + self.exact_rounds // 10 if self.exact else 5
         if self.exact:
@@ -122,10 +132,17 @@ class Tuned(Method):
 
     def goals(self, found: Responses, last: bool) -> Goals:
         work, self.pool.work = self.pool.work + max(found[side].work for side in SIDES), 0.0
+        self.settle(work)
         return self.schedule.goals(_best(found), work, last)
 
     def further(self, proofs: Mapping[Side, Proof], found: Responses) -> Goals:
+        self.settle(max(proof.work for proof in proofs.values()))
         return self.schedule.further(list(proofs.values()), sum(_best(found).values()))
+
+    def settle(self, uncounted: float) -> None:
+        """Once the work is no longer cheap, aim only at the gap that is required."""
+        if self.schedule.work + uncounted > _CHEAP_WORK:
+            self.gap = self.schedule.gap = self.required
 
     def merged(self, explored: Responses, proved: Responses) -> Responses:
         for side in SIDES if self.cyclic else ():
@@ -137,7 +154,7 @@ class Tuned(Method):
         self.least_estimate = min(self.least_estimate, self.estimate)
         for side in SIDES if self.cyclic else ():
             self.peaks[side].extend(found[side].allocations[:4].copy())
-        least = {"red": value + 1e-10 * self.weight, "blue": 1e-10 * self.weight - value}
+        least = {"red": value + 1e-10 * self.span, "blue": 1e-10 * self.span - value}
         return {side: found[side].allocations[found[side].scores > least[side]] for side in SIDES}
 
     def stalled(self, added: int, proved_gap: float) -> bool:

@@ -6,7 +6,9 @@ import sys
 import warnings
 from typing import Any
 
+from ..model.kernels import COMPILATION
 from ..model.result import Round
+from .budget import Budget
 
 
 def progress_bar(shown: bool, **options: Any) -> Any:
@@ -25,18 +27,20 @@ class GapBar:
 
     def __init__(self, widest: float, target: float) -> None:
         self.widest, self.target = widest, target
-        layout = "{percentage:3.0f}% |{bar}| {elapsed}{postfix}"
+        layout = "{percentage:3.0f}% |{bar}| {desc}"
         self._bar = progress_bar(True, total=1.0, bar_format=layout, leave=False)
 
-    def show(self, gap: float, last: Round | None) -> None:
-        text = f"proved gap {gap:.3g} of {self.target:.3g}"
+    def show(self, gap: float, last: Round | None, budget: Budget) -> None:
+        text = f"{budget.elapsed:.0f} s, proved gap {gap:.3g} of {self.target:.3g}"
         if last:
             text += (
                 f", estimate {last.upper_estimate - last.lower_estimate:.2g}, round {last.round}"
             )
+        if COMPILATION.under_way:
+            text = f"compiling, for the first use only: {budget.compile_seconds:.0f} s"
         whole = math.log(self.widest / self.target)
         done = math.log(self.widest / max(gap, self.target)) / whole if whole > 0 else 1
-        self._bar.postfix = text
+        self._bar.desc = text
         self._bar.update(min(max(done, 0), 1) - self._bar.n)
 
     def close(self) -> None:

@@ -1,8 +1,8 @@
 """Sixteen floats at a time, for numba kernels.
 
 LLVM maps these vectors onto whatever the processor has (AVX-512, AVX2, NEON). Loads and stores
-take a flat index and do not check it. After editing this file, delete the `__pycache__` folders:
-numba does not see that the cached kernels depend on it.
+take a flat index and do not check it. The number of lanes is fixed, so sums are taken in the same
+order, and round alike, on every processor.
 """
 
 from collections.abc import Callable
@@ -39,12 +39,16 @@ def _address(context: Any, builder: Any, array: Any, arguments: Any) -> Any:
 
 @intrinsic
 def load(typing: Any, array: Any, index: Any) -> Any:
-    """Read `LANES` neighbours from a contiguous array."""
+    """Read `LANES` neighbours from a contiguous array. Integers become float32."""
+    whole = isinstance(array.dtype, types.Integer)
+    vector = Vector(types.float32 if whole else array.dtype)
 
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.load(_address(context, builder, array, arguments), align=4)
+        address = _address(context, builder, array, arguments)
+        read = builder.load(address, align=array.dtype.bitwidth // 8)
+        return builder.sitofp(read, context.get_value_type(vector)) if whole else read
 
-    return Vector(array.dtype)(array, types.intp), build
+    return vector(array, types.intp), build
 
 
 @intrinsic
@@ -96,6 +100,21 @@ def absolute(typing: Any, vector: Any) -> Any:
         return builder.call(fabs, arguments)
 
     return vector(vector), build
+
+
+@intrinsic
+def total(typing: Any, vector: Any) -> Any:
+    """Add up the lanes, by folding the vector in half until one is left."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        sums, half = arguments[0], LANES // 2
+        while half:
+            lanes = [lane ^ half for lane in range(LANES)]
+            partners = ir.Constant(ir.VectorType(cgutils.int32_t, LANES), lanes)
+            sums, half = builder.fadd(sums, builder.shuffle_vector(sums, sums, partners)), half // 2
+        return builder.extract_element(sums, cgutils.int32_t(0))
+
+    return vector.dtype(vector), build
 
 
 @intrinsic

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..model import checks
-from ..model.game import SIDES, Game, Side, opponent
-from ..model.mix import Mix
+from ..model.game import SIDES, Side, opponent
 from ..model.payoffs import payoff
 from ..model.result import Result, interval
 from .budget import Budget, Stopped
 from .oracles.problem import Problem, Proof
-from .oracles.provers import claim_tolerance, reprove
+from .oracles.repeating import reprove
 from .oracles.search import searched
+from .reachability import HARMLESS, out_of_reach, overreach
 
 BOUND_OF = {"red": "lower", "blue": "upper"}  # the bound that each side's mix guarantees
 
@@ -52,43 +52,54 @@ def verify(result: Result, *, time_limit: float | None = None) -> Verdict:
         return Verdict(tuple(faults))
     try:
         with Budget(limit) as budget:
-            proofs = budget.both(lambda side: repeat_proof(result, side, budget))
+            repeated = budget.both(lambda side: repeat_proof(result, side, budget))
     except Stopped:
-        return Verdict(("the bounds were not proved again within the time limit",))
-    for side, proof in proofs.items():
-        problem, claim = _claim(result, side)
-        name, sign = BOUND_OF[side], 1 if side == "blue" else -1
-        earned, allowed = problem.scores(proof.responses[:1])[0], claim + claim_tolerance(problem)
-        if earned > allowed:
-            faults.append(
-                f"{name} is false: it says {sign * claim:.9g}, but a reachable {opponent(side)} "
-                f"allocation makes red's payoff {sign * earned:.9g}"
-            )
-        elif not proof.bound <= allowed:
-            faults.append(
-                f"{name} could not be proved again: it says {sign * claim:.9g}, and the proof "
-                f"got as far as {sign * proof.bound:.9g}"
-            )
-    return Verdict(tuple(faults), -proofs["red"].bound, proofs["blue"].bound)
+        faults = [crossed(result), "the bounds were not proved again within the time limit"]
+        return Verdict(tuple(filter(None, faults)))
+    (low, low_fault), (high, high_fault) = repeated.values()
+    faults = [crossed(result), low_fault, high_fault]
+    return Verdict(tuple(filter(None, faults)), -low.bound, high.bound)
 
 
-def out_of_reach(game: Game, side: Side, mix: Mix) -> str:
-    """Name the first allocation of a mix that the side cannot reach, or return nothing."""
-    for number, allocation in enumerate(mix.allocations, 1):
-        if not game.reach(side).contains(allocation):
-            which = f" {number}" if len(mix) > 1 else ""
-            return f"{side}'s allocation{which} cannot be reached from {side}'s start in one step"
-    return ""
+def crossed(result: Result) -> str:
+    """Say so if the bounds are the wrong way round, or return nothing."""
+    if result.lower <= result.upper:
+        return ""
+    return f"lower ({result.lower:.9g}) is above upper ({result.upper:.9g})"
 
 
-def repeat_proof(result: Result, side: Side, budget: Budget) -> Proof:
-    """Bound what the other side can earn against this side's mix, aiming at the stored bound."""
-    problem, claim = _claim(result, side)
+def repeat_proof(result: Result, side: Side, budget: Budget) -> tuple[Proof, str]:
+    """Bound anew what the other side can earn against this side's mix; and name any fault.
+
+    The stored bound passes only if it is at least the new one before its allowance for rounding,
+    plus what the mix may gain by rounded amounts and probabilities. Nothing else is tolerated.
+    """
+    game, mix, name = result.game, getattr(result, side), BOUND_OF[side]
+    problem, sign = Problem(game, opponent(side), mix), 1 if side == "blue" else -1
+    claim, unearned = sign * getattr(result, name), overreach(game, side, mix)
+    allowed = claim + problem.rounding() - unearned
     known = searched(problem, np.random.default_rng(0), budget, getattr(result, opponent(side)))
-    recipe = result.proof.get(BOUND_OF[side], {})
-    return reprove(problem, known.allocations, claim, recipe, result.method, budget)
-
-
-def _claim(result: Result, side: Side) -> tuple[Problem, float]:
-    problem = Problem(result.game, opponent(side), getattr(result, side))
-    return problem, -result.lower if side == "red" else result.upper
+    recipe, prover = result.proof.get(name, {}), result.proved_by.get(name, "")
+    if not prover and result.method == "paper" and not recipe.get("work"):
+        prover = "big_m"  # in a file that names no provers, it is the one that counts no work
+    proof = reprove(problem, known.allocations, allowed, prover, recipe, budget)
+    earned, says = problem.scores(proof.responses[:1])[0], f"it says {sign * claim:z.9g}"
+    holds = proof.bound <= allowed
+    if unearned > problem.rounding() * HARMLESS:
+        proof = proof._replace(bound=proof.bound + unearned)
+    if holds:
+        return proof, ""
+    if earned > claim + problem.rounding():
+        return proof, (
+            f"{name} is false: {says}, but a reachable {opponent(side)} allocation makes red's "
+            f"payoff {sign * earned:z.9g}"
+        )
+    if unearned > problem.rounding():
+        return proof, (
+            f"{name} is not proved: {says}, but {side}'s mix is just out of reach, which in so "
+            f"steep a game may be worth {unearned:.3g}"
+        )
+    return proof, (
+        f"{name} could not be proved again: {says}, and the proof got as far as "
+        f"{sign * proof.bound:z.9g}"
+    )

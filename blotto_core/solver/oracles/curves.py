@@ -3,13 +3,14 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from ...model.checks import Floats, Ints
+from ...model.kernels import inlined, kernel
 from .problem import Problem
 
-# Knots closer than this share of the whole fleet count as one.
-_MERGED = 1e-12
+# Knots count as one if they are closer than these shares of the threshold and of the fleet. That
+# changes a payoff by less than a fifth of `Problem.rounding`.
+_MERGED = (1e-11, 1e-15)
 
 
 class Curves(NamedTuple):
@@ -25,30 +26,28 @@ def site_curves(problem: Problem) -> Curves:
     game, reach, mix = problem.game, problem.reach, problem.against
     strengths = game.robots.forms[0]
     theirs = np.ascontiguousarray(np.einsum("m,kmn->nk", strengths, mix.allocations))
-    order = np.argsort(theirs, axis=1)
-    return Curves(
-        *_curves(
-            np.take_along_axis(theirs, order, axis=1),
-            mix.probabilities[order],
-            game.weights,
-            game.threshold,
-            strengths @ reach._least,
-            strengths @ reach._most,
-            _MERGED * float(strengths @ reach.start.sum(axis=1)),
-            float(strengths[0]) if game.whole and len(strengths) == 1 else 0.0,
-        )
+    order = np.argsort(theirs, axis=1, kind="stable")
+    least, most = (np.einsum("m,mn", strengths, held) for held in (reach._least, reach._most))
+    sites, count = theirs.shape
+    first, knots = np.zeros(sites + 1, np.int64), np.empty((2, sites * (4 * count + 2)))
+    _trace(
+        Curves(first, *knots),
+        np.take_along_axis(theirs, order, axis=1),
+        mix.probabilities[order],
+        game.weights,
+        game.threshold,
+        least,
+        most,
+        _MERGED[0] * game.threshold + _MERGED[1] * float(most.max()),
+        float(strengths[0]) if game.whole and len(strengths) == 1 else 0.0,
+        np.zeros((2, count + 1)),
     )
+    return Curves(first, *knots[:, : first[-1]].copy())
 
 
-def curve_error(problem: Problem) -> float:
-    """Bound how far a sum of curves can be from the payoff, through merged knots and rounding."""
-    game = problem.game
-    fleet = float(game.robots.forms[0] @ problem.reach.start.sum(axis=1))
-    return problem.rounding() + 4 * _MERGED * fleet / game.threshold * float(game.weights.sum())
-
-
-@njit(cache=True, nogil=True)
-def _curves(
+@kernel(_nrt=False)
+def _trace(
+    curves: Curves,
     theirs: Floats,
     probabilities: Floats,
     weights: Floats,
@@ -57,32 +56,36 @@ def _curves(
     most: Floats,
     merged: float,
     unit: float,
-) -> tuple[Ints, Floats, Floats]:
-    """Take each site's opposing strengths in rising order.
+    sums: Floats,
+) -> None:
+    """Fill in `curves`, from each site's opposing strengths in rising order.
 
     A `unit` above 0 puts the knots on its multiples, where whole robots meet the true curve.
     """
+    first, strength, payoff = curves
+    mass, moment = sums[0], sums[1]
     sites, count = theirs.shape
-    first = np.zeros(sites + 1, np.int64)
-    strength = np.empty(sites * (4 * count + 2))
-    payoff = np.empty_like(strength)
-    mass, moment = np.zeros(count + 1), np.zeros(count + 1)
     end = 0
     for site in range(sites):
         rivals = theirs[site]
         for k in range(count):
             mass[k + 1] = mass[k] + probabilities[site, k]
             moment[k + 1] = moment[k] + probabilities[site, k] * rivals[k]
-        distinct = np.append(rivals[:1], rivals[1:][rivals[1:] > rivals[:-1]])
-        kinks = np.concatenate((distinct - threshold, distinct + threshold))
-        if unit > 0:
-            kinks = np.concatenate((np.floor(kinks / unit), np.ceil(kinks / unit))) * unit
         strength[end] = least[site]
         end += 1
-        for kink in kinks[np.argsort(kinks, kind="mergesort")]:
-            if strength[end - 1] + merged < kink < most[site] - merged:
-                strength[end] = kink
-                end += 1
+        below = above = 0  # the next rivals with a kink one threshold below them, and above them
+        while above < count:
+            if below < count and rivals[below] - threshold <= rivals[above] + threshold:
+                kink, below = rivals[below] - threshold, below + 1
+            else:
+                kink, above = rivals[above] + threshold, above + 1
+            for upwards in range(2 if unit > 0 else 1):
+                at = kink
+                if unit > 0:
+                    at = unit * (np.ceil(kink / unit) if upwards else np.floor(kink / unit))
+                if strength[end - 1] + merged < at < most[site] - merged:
+                    strength[end] = at
+                    end += 1
         if most[site] > least[site]:
             strength[end] = most[site]
             end += 1
@@ -99,10 +102,9 @@ def _curves(
             if knot > first[site]:
                 payoff[knot] = max(payoff[knot], payoff[knot - 1])
         first[site + 1] = end
-    return first, strength[:end].copy(), payoff[:end].copy()
 
 
-@njit(cache=True, nogil=True, inline="always")
+@inlined
 def knot_below(curves: Curves, site: int, strength: float) -> int:
     """Return the site's last knot at or below `strength`, or its first knot."""
     low, count = curves.first[site], curves.first[site + 1] - curves.first[site]
@@ -113,7 +115,7 @@ def knot_below(curves: Curves, site: int, strength: float) -> int:
     return low
 
 
-@njit(cache=True, nogil=True, inline="always")
+@inlined
 def curve_at(curves: Curves, site: int, strength: float) -> float:
     """Return the site's payoff at `strength`."""
     knot = knot_below(curves, site, strength)

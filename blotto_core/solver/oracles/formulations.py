@@ -12,12 +12,14 @@ from .problem import Problem
 
 
 class Formulation(NamedTuple):
-    """Maximise `objective`. `allocation` (types x sites) then holds the response."""
+    """Maximise `objective`. `allocation` (types x sites) then holds the response.
+
+    Every variable has limits, from which `milp.maximise` judges how far a solver can be trusted.
+    """
 
     objective: cp.Expression
     constraints: list[cp.Constraint]
     allocation: cp.Expression
-    largest: float  # the greatest coefficient, which says how far the solver can be trusted
 
 
 class Bounded(NamedTuple):
@@ -32,39 +34,48 @@ def reachable(problem: Problem) -> tuple[cp.Expression, list[cp.Constraint]]:
     """Return an allocation and the constraints that keep it in reach, by flows along the moves."""
     reach = problem.reach
     arcs, count = reach._arcs, len(reach._arcs.site)
-    totals = reach.start.sum(axis=1, keepdims=True)
-    # Shares of a type's total keep the model well scaled; whole robots must be counted.
-    unit = np.ones_like(totals) if reach.whole else np.where(totals > 0, totals, 1)
-    flows = cp.Variable((len(totals), count), integer=reach.whole)
+    carried = reach._supply[:, arcs.source]
+    # Shares of a source keep the model well scaled; whole robots must be counted.
+    unit = np.where(reach.whole or reach._supply == 0, 1, reach._supply)
+    most = carried / unit[:, arcs.source]
+    flows = cp.Variable(most.shape, integer=reach.whole, bounds=[0 * most, most])
     leaves = sparse.csr_array((np.ones(count), (np.arange(count), arcs.source)))
     shape = (count, reach.start.shape[1])
     arrives = sparse.csr_array((np.ones(count), (np.arange(count), arcs.site)), shape)
-    return cp.multiply(unit, flows @ arrives), [flows >= 0, flows @ leaves == reach._supply / unit]
+    allocation = cp.multiply(unit[:, arcs.source] * (carried > 0), flows) @ arrives
+    return allocation, [flows @ leaves == reach._supply / unit]
 
 
 def big_m(problem: Problem) -> Formulation:
     """Return the MILP of the paper's Section IV-C.
 
-    Every matrix below has a row for each opposing allocation and a column for each site.
+    Every vector below has an entry for each pair of an opposing allocation and a site. Pairs whose
+    outcome no move can change are left out, and count as a constant.
     """
     game, mix = problem.game, problem.against
     allocation, constraints = reachable(problem)
-    least, most = problem.reach._least - mix.allocations, problem.reach._most - mix.allocations
-    sizes = [1.0]
+    forms, theirs = game.robots.forms / game.threshold, mix.allocations.transpose(1, 0, 2)
+    least, most = problem.reach._least[:, None] - theirs, problem.reach._most[:, None] - theirs
+    # The margin never falls when robots are added, so its limits are at the two corners.
+    low, high = (np.median(np.einsum("fm,mkn->fkn", forms, end), axis=0) for end in (least, most))
+    shares = np.outer(mix.probabilities, game.weights / game.weights.sum())
+    contested = (shares > 0) & (high.clip(-1, 1) > low.clip(-1, 1))
+    settled = (shares * high.clip(-1, 1))[~contested].sum()
+    least, most, theirs = least[:, contested], most[:, contested], theirs[:, contested]
+    low, high, sites = low[contested], high[contested], np.nonzero(contested)[1]
 
     def linear(form: Floats) -> Bounded:
-        own = np.ones((len(mix), 1)) @ (form[None, :] @ allocation)
         ends = form[:, None] * least, form[:, None] * most
-        low, high = np.minimum(*ends).sum(axis=1), np.maximum(*ends).sum(axis=1)
-        return Bounded(own - form @ mix.allocations, low, high)
+        lead = (form @ allocation)[sites] - np.einsum("m,mp", form, theirs)
+        return Bounded(lead, np.minimum(*ends).sum(axis=0), np.maximum(*ends).sum(axis=0))
 
     def positive_part(f: Bounded) -> cp.Expression:
         """Lemma 3: max(f, 0), with one binary."""
-        s, z = cp.Variable(f.low.shape), cp.Variable(f.low.shape, boolean=True)
         above, below = np.maximum(f.high, 0), np.maximum(-f.low, 0)
-        constraints.extend([s >= 0, s <= cp.multiply(above, z)])
+        s = cp.Variable(above.shape, bounds=[0 * above, above])
+        z = cp.Variable(above.shape, boolean=True)
+        constraints.append(s <= cp.multiply(above, z))
         constraints.extend([s >= f.value, s <= f.value + cp.multiply(below, 1 - z)])
-        sizes.extend([above.max(), below.max()])
         return s
 
     def greatest(first: Floats, second: Floats) -> cp.Expression:
@@ -73,20 +84,16 @@ def big_m(problem: Problem) -> Formulation:
         low, high = np.maximum(apart.low, -f2.high), np.maximum(apart.high, -f2.low)
         return f2.value + positive_part(Bounded(positive_part(linear(first)) - f2.value, low, high))
 
-    forms = game.robots.forms / game.threshold
     margin = linear(forms[0]).value
     if len(forms) == 3:  # eq. 24: the median of g1, g2 and g3
         g1, g2, g3 = forms
         margin = margin + greatest(g2 - g1, g2 - g3) - greatest(g1 - g3, g2 - g3)
-    # The margin never falls when robots are added, so its limits are at the two corners.
-    low, high = np.median(forms @ least, axis=1), np.median(forms @ most, axis=1)
     utility = (
         positive_part(Bounded(margin + 1, low + 1, high + 1))
         - positive_part(Bounded(margin - 1, low - 1, high - 1))
         - 1
     )
-    shares = game.weights / game.weights.sum()
-    return Formulation(mix.probabilities @ utility @ shares, constraints, allocation, max(sizes))
+    return Formulation(shares[contested] @ utility + settled, constraints, allocation)
 
 
 def pieces(problem: Problem) -> Formulation:
@@ -96,7 +103,7 @@ def pieces(problem: Problem) -> Formulation:
     sites, knots = len(game.sites), len(curves.strength)
     owner = np.repeat(np.arange(sites), np.diff(curves.first))
     # A knot's variable is how much of the piece that ends there is filled; first knots are full.
-    filled, full = cp.Variable(knots), cp.Variable(knots, boolean=True)
+    filled, full = cp.Variable(knots, bounds=[0, 1]), cp.Variable(knots, boolean=True)
     inner = np.isin(np.arange(knots), curves.first, invert=True)
     lengths = np.where(inner, np.diff(curves.strength, prepend=0), curves.strength)
     rises = np.where(inner, np.diff(curves.payoff, prepend=0), curves.payoff)
@@ -109,6 +116,4 @@ def pieces(problem: Problem) -> Formulation:
         filled <= previous @ full + ~inner,
     ]
     objective = rises / game.weights.sum() @ filled
-    return Formulation(
-        objective, constraints, allocation, float(curves.strength.max() / game.threshold)
-    )
+    return Formulation(objective, constraints, allocation)

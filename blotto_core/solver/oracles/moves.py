@@ -1,16 +1,20 @@
 """The steps of local search: shifting robots from one site to another within a flow."""
 
+from collections.abc import Callable
+
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from ...model.checks import Floats
 from ...model.flows import Arcs
+from ...model.kernels import inlined
 
 State = NDArray[np.uint64]
+# Improves flows (starts x types x arcs) in place, given their allocations, a state and a stop flag.
+Climb = Callable[[Floats, Floats, State, NDArray], None]
 
 
-@njit(cache=True, nogil=True, inline="always")
+@inlined
 def uniform(state: State) -> float:
     """Draw from [0, 1) by SplitMix64. Each thread has its own state, so a seed fixes a solve."""
     state[0] += np.uint64(0x9E3779B97F4A7C15)
@@ -20,13 +24,13 @@ def uniform(state: State) -> float:
     return np.int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(11)) / 2.0**53
 
 
-@njit(cache=True, nogil=True, inline="always")
+@inlined
 def between(state: State, low: int, high: int) -> int:
     """Draw an integer from `low` up to, but without, `high`."""
     return low + int(uniform(state) * (high - low))
 
 
-@njit(cache=True, nogil=True, inline="always")
+@inlined
 def neighbour(arcs: Arcs, state: State, site: int) -> int:
     """Draw another site that shares a source with `site`, or `site` itself if that fails."""
     arc = arcs.incoming[between(state, arcs.first_in[site], arcs.first_in[site + 1])]
@@ -35,7 +39,7 @@ def neighbour(arcs: Arcs, state: State, site: int) -> int:
     return arcs.site[last if other == arc else other]
 
 
-@njit(cache=True, nogil=True, inline="always")
+@inlined
 def movable(arcs: Arcs, flows: Floats, kind: int, giver: int, taker: int) -> float:
     """Return how much of what arrives at `giver` could have gone to `taker` instead."""
     amount = 0.0
@@ -46,7 +50,7 @@ def movable(arcs: Arcs, flows: Floats, kind: int, giver: int, taker: int) -> flo
     return amount
 
 
-@njit(cache=True, nogil=True, inline="always")
+@inlined
 def redirect(arcs: Arcs, flows: Floats, kind: int, giver: int, taker: int, amount: float) -> None:
     """Send `amount`, which must be movable, to `taker` instead of `giver`."""
     for position in range(arcs.first_in[giver], arcs.first_in[giver + 1]):
@@ -59,7 +63,7 @@ def redirect(arcs: Arcs, flows: Floats, kind: int, giver: int, taker: int, amoun
             amount -= step
 
 
-@njit(cache=True, nogil=True, inline="always")
+@inlined
 def capacity(arcs: Arcs, flows: Floats, kind: int, giver: int, via: int, taker: int) -> float:
     """Like `movable`, but relayed through `via`, whose amount stays, unless that is -1."""
     if via < 0:
@@ -67,7 +71,7 @@ def capacity(arcs: Arcs, flows: Floats, kind: int, giver: int, via: int, taker: 
     return min(movable(arcs, flows, kind, giver, via), movable(arcs, flows, kind, via, taker))
 
 
-@njit(cache=True, nogil=True, inline="always")
+@inlined
 def shift(
     arcs: Arcs, flows: Floats, kind: int, giver: int, via: int, taker: int, amount: float
 ) -> None:
@@ -77,7 +81,7 @@ def shift(
     redirect(arcs, flows, kind, giver, taker if via < 0 else via, amount)
 
 
-@njit(cache=True, nogil=True, inline="always")
+@inlined
 def draw_sites(arcs: Arcs, state: State) -> tuple[int, int, int]:
     """Draw the giver, relay and taker of a move. Giver and taker may be the same: skip those."""
     giver = arcs.site[between(state, 0, len(arcs.site))]

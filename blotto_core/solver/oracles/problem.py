@@ -10,9 +10,16 @@ import numpy as np
 from ...model.checks import Floats
 from ...model.game import Game, Side
 from ...model.mix import Mix
-from ...model.payoffs import scores
+from ...model.payoffs import rounding, scores
 from ...model.reach import Reach
 from ..budget import Budget
+
+
+class ProofError(RuntimeError):
+    """A bound was refuted. That is a bug in this package, never a fault of the input."""
+
+    def __str__(self) -> str:
+        return f"a proof failed its check: {self.args[0]}. Please report this bug, with the game"
 
 
 class Problem(NamedTuple):
@@ -30,11 +37,9 @@ class Problem(NamedTuple):
         return scores(self.game, allocations, self.against)
 
     def rounding(self) -> float:
-        """Bound the float64 error in a payoff, which grows with the robots a threshold."""
-        game = self.game
-        most = np.maximum(self.reach.start.sum(axis=1), self.against.allocations.max(axis=(0, 2)))
-        steepness = (game.robots.forms @ most).max() / game.threshold
-        return float(game.weights.sum() * (2e-9 + 1e-14 * steepness))
+        """Return the allowance for float64 rounding that every bound on this problem carries."""
+        theirs = np.abs(self.against.allocations).max(axis=(0, 2))
+        return rounding(self.game, np.maximum(self.reach.start.sum(axis=1), theirs))
 
     def sitewise_bound(self) -> float:
         """Bound the best response at once, by letting every site have all that can reach it."""
@@ -69,6 +74,7 @@ class Proof(NamedTuple):
     recipe: Mapping[str, Any] = {}
     final: bool = False  # no further effort would lower the bound
     resume: Callable[[Goal], "Proof"] | None = None  # goes on from here, where a prover can
+    prover: str = "sites"  # what gave the bound; docs/files.md lists the names
 
 
 # A prover starts from known responses (at least one), and when stopped returns what it has.

@@ -11,34 +11,40 @@ from ...model.game import SIDES, Game, Side
 from ...model.mix import Mix
 from ...model.payoffs import payoff_matrix
 from ..budget import Budget
+from ..stakes import stakes
 from .linear_program import solve_exactly
 from .regret_matching import match_regrets
 
 _MOST_ALLOCATIONS = 8000  # a side: the matrix then takes 128 MB
 _MOST_AMOUNTS = 6e6  # in one side's allocations
 _NEGLIGIBLE = 1e-9
+# Amounts are rounded to 14 digits. With fleets of more thresholds, that could change a payoff.
+_MOST_TIDIED = 1e4
 _BLOCK = 256
+_LEVELS = 32767  # of a 16-bit payoff, on either side of the middle
 _STEPS = (50, 1000)  # of regret matching in one round, at least and at most
 
 
 class _Stock:
     """One side's allocations, each with its regret and the rounds since it was last played."""
 
-    def __init__(self, start: Floats) -> None:
+    def __init__(self, game: Game, start: Floats) -> None:
         self.allocations = np.empty((0, *start.shape))
         self.regrets, self.idle, self.played = np.empty(0), np.empty(0), np.empty(0)
         self.keys: list[bytes] = []
         totals = start.sum(axis=1, keepdims=True)
         self.scale = 10.0 ** np.ceil(np.log10(np.where(totals > 0, totals, 1)))
+        steepness = np.einsum("fm,mn", game.robots.forms, self.scale).max() / game.threshold
+        self.whole, self.tidy = game.whole, not game.whole and steepness <= _MOST_TIDIED
         self.room = int(min(_MOST_ALLOCATIONS, max(_MOST_AMOUNTS / start.size, 200)))
 
-    def update(self, offered: Floats, patience: float, whole: bool) -> np.ndarray:
+    def update(self, offered: Floats, patience: float) -> np.ndarray:
         """Drop idle allocations, take in the new ones among `offered`; return those kept."""
         known = set(self.keys)
         fresh: dict[bytes, Floats] = {}
-        if not whole:  # 0.30000000000000004 becomes 0.3, and dust becomes 0
+        if self.tidy:  # 0.30000000000000004 becomes 0.3, and dust becomes 0
             offered = np.maximum(np.rint(offered * (1e14 / self.scale)) / (1e14 / self.scale), 0)
-        keys = offered if whole else np.rint(offered * (1e11 / self.scale))
+        keys = offered if self.whole else np.rint(offered * (1e11 / self.scale))
         for allocation, key in zip(offered, (row.tobytes() for row in keys + 0.0), strict=True):
             if key not in known:
                 fresh.setdefault(key, allocation)
@@ -72,11 +78,12 @@ class Pool:
 
     def __init__(self, game: Game, budget: Budget) -> None:
         self.game, self.budget = game, budget
-        self.stocks = {side: _Stock(getattr(game, side)) for side in SIDES}
+        self.stocks = {side: _Stock(game, getattr(game, side)) for side in SIDES}
         self.work = 0.0
-        self._weight = float(game.weights.sum())
+        self._middle, span, _ = stakes(game)
+        self._span = span or 1.0
         # Regret matching is limited by memory traffic, so its copy of the payoffs is 16-bit.
-        self._unit = self._weight / 32767
+        self._unit = self._span / _LEVELS
         self._matrix = np.empty((0, 0), np.int16)
 
     def __len__(self) -> int:
@@ -87,9 +94,7 @@ class Pool:
 
         Those that have not been played for `patience` rounds make room.
         """
-        rows, columns = (
-            self.stocks[side].update(offered[side], patience, self.game.whole) for side in SIDES
-        )
+        rows, columns = (self.stocks[side].update(offered[side], patience) for side in SIDES)
         red, blue = (self.stocks[side].allocations for side in SIDES)
         matrix, old = np.empty((len(red), len(blue)), np.int16), self._matrix
         middle = len(rows) // 2
@@ -114,7 +119,7 @@ class Pool:
         matrix = payoff_matrix(self.game, *(self.stocks[side].allocations for side in SIDES))
         # What was played last round, or has just been found, is likely to be played now.
         red, blue = (stock.played + 1e-2 / (1 + 20 * stock.idle) for stock in self.stocks.values())
-        red, blue, work = solve_exactly(matrix, self.budget, (red, blue), central)
+        red, blue, work = solve_exactly(matrix - self._middle, self.budget, (red, blue), central)
         self.work += work + 4e-10 * matrix.size * self.game.red.size
         return Equilibrium(self._mixes(red, blue, 0), float(np.einsum("i,ij,j", red, matrix, blue)))
 
@@ -126,8 +131,8 @@ class Pool:
         )
         self.budget.check()
         self.work += steps * (2e-6 + 1.2e-10 * self._matrix.size)
-        value = self._unit * float(np.einsum("i,ij,j", red, self._matrix, blue))
-        return Equilibrium(self._mixes(red, blue, min(0.02, 5 * tolerance / self._weight)), value)
+        value = self._middle + self._unit * float(np.einsum("i,ij,j", red, self._matrix, blue))
+        return Equilibrium(self._mixes(red, blue, min(0.02, 5 * tolerance / self._span)), value)
 
     def _mixes(self, red: Floats, blue: Floats, spare: float) -> dict[Side, Mix]:
         """Drop at most `spare` of each side's probability, beyond what is negligible anyway."""
@@ -139,5 +144,6 @@ class Pool:
     def _fill(self, part: np.ndarray, ours: Floats, theirs: Floats, sign: int) -> None:
         for at in range(0, len(ours), _BLOCK):
             block = payoff_matrix(self.game, ours[at : at + _BLOCK], theirs)
-            part[at : at + _BLOCK] = np.rint(block * (sign / self._unit))
+            levels = block * (sign / self._unit) - self._middle / self._unit
+            part[at : at + _BLOCK] = np.rint(levels.clip(-_LEVELS, _LEVELS))
             self.budget.check()

@@ -5,16 +5,15 @@ weighted by the square of the step. Its mixes are spread out, which makes them h
 """
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from ...model.checks import Floats
-from ..simd import is_raised
+from ...model.kernels import helper, kernel
+from .. import simd
 
 Singles = NDArray[np.float32]
 
 
-@njit(cache=True, nogil=True)
 def match_regrets(
     matrix: NDArray,
     red_regrets: Floats,
@@ -30,17 +29,41 @@ def match_regrets(
     step reads it once: a row is scored and, while still in the cache, added to the columns' scores.
     """
     rows, columns = matrix.shape
-    red, blue = _normalised(red_regrets.copy()), _normalised(blue_regrets.copy())
-    red_sum, blue_sum = np.zeros(rows), np.zeros(columns)
-    gain_sum, loss_sum = np.zeros(rows), np.zeros(columns)
-    losses = np.zeros(columns, np.float32)
+    red, blue = np.zeros((3, rows)), np.zeros((3, columns))
+    red[0], blue[0] = red_regrets, blue_regrets
+    singles = np.zeros((2, columns), np.float32)
+    taken = _match(matrix, red_regrets, blue_regrets, red, blue, singles, tolerance, steps, flag)
+    return red[1] / red[1].sum(), blue[1] / blue[1].sum(), taken
+
+
+@kernel(_nrt=False)
+def _match(
+    matrix: NDArray,
+    red_regrets: Floats,
+    blue_regrets: Floats,
+    by_row: Floats,
+    by_column: Floats,
+    singles: Singles,
+    tolerance: float,
+    steps: tuple[int, int],
+    flag: NDArray,
+) -> int:
+    """Each side has its latest mix, and the weighted sums of its mixes and of its payoffs."""
+    rows, columns = matrix.shape
+    red, red_sum, gain_sum = by_row[0], by_row[1], by_row[2]
+    blue, blue_sum, loss_sum = by_column[0], by_column[1], by_column[2]
+    losses, played = singles[0], singles[1]
+    _normalise(red)
+    _normalise(blue)
     for row in range(rows):
         _add_row(losses, matrix[row], red[row])
     weights = 0.0
     for step in range(1, steps[1] + 1):
-        played, weight = blue.astype(np.float32), float(step * step)
-        value = _dot(losses, played)
-        losses[:] = 0
+        for column in range(columns):
+            played[column] = blue[column]
+        value, weight = _dot(losses, played), float(step * step)
+        for column in range(columns):
+            losses[column] = 0
         total, highest, lowest = 0.0, -np.inf, np.inf
         for row in range(rows):
             gain = _dot(matrix[row], played)
@@ -51,7 +74,7 @@ def match_regrets(
             if red[row] > 0:
                 total += red[row]
                 _add_row(losses, matrix[row], red[row])
-        red = _normalised(red)
+        _normalise(red)
         if total == 0:
             for row in range(rows):
                 _add_row(losses, matrix[row], red[row])
@@ -67,30 +90,41 @@ def match_regrets(
             regret = value - losses[column]
             blue_regrets[column] = max(blue_regrets[column] + regret, 0.0)
             blue[column] = max(blue_regrets[column] + regret, 0.0)
-        blue, weights = _normalised(blue), weights + weight
+        _normalise(blue)
+        weights += weight
         gap = (highest - lowest) / weights
-        if (step >= steps[0] and gap <= tolerance) or is_raised(flag):
+        if (step >= steps[0] and gap <= tolerance) or simd.is_raised(flag):
             break
-    return _normalised(red_sum), _normalised(blue_sum), step
+    return step
 
 
-@njit(cache=True, nogil=True)
-def _normalised(weights: Floats) -> Floats:
-    total = weights.sum()
+@helper
+def _normalise(weights: Floats) -> None:
+    total = 0.0
+    for weight in weights:
+        total += weight
     for index in range(len(weights)):
         weights[index] = weights[index] / total if total > 0 else 1 / len(weights)
-    return weights
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@helper
 def _dot(row: NDArray, weights: Singles) -> float:
-    total = np.float32(0)
-    for column in range(len(row)):
+    """Two running sums hide the latency of an addition. Their order is fixed."""
+    total, end = np.float32(0), len(row) - len(row) % (2 * simd.LANES)
+    if end:
+        even = simd.multiply(simd.load(row, 0), simd.load(weights, 0))
+        odd = simd.multiply(simd.load(row, simd.LANES), simd.load(weights, simd.LANES))
+        for at in range(2 * simd.LANES, end, 2 * simd.LANES):
+            even = simd.add(even, simd.multiply(simd.load(row, at), simd.load(weights, at)))
+            later = at + simd.LANES
+            odd = simd.add(odd, simd.multiply(simd.load(row, later), simd.load(weights, later)))
+        total = simd.total(simd.add(even, odd))
+    for column in range(end, len(row)):
         total += np.float32(row[column]) * weights[column]
     return float(total)
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@helper(fastmath={"contract"})
 def _add_row(totals: Singles, row: NDArray, weight: float) -> None:
     single = np.float32(weight)
     for column in range(len(row)):

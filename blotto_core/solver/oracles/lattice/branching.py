@@ -16,7 +16,7 @@ import numpy as np
 from ....model.checks import Floats, Ints
 from . import parts
 from .atlas import Atlas
-from .circulation import best_cut, settle
+from .circulation import best_cut, shortfall
 from .convolution import expected_work, maximise
 from .grid import SNAP, Divisions
 from .parts import Part
@@ -180,7 +180,7 @@ def _halved(tree: Tree, node: Node, refining: int) -> list[Node]:
 def _shortfall(tree: Tree, part: Part, totals: Ints) -> float:
     low, high = part.low.copy(), part.high.copy()
     low[: tree.sites] = high[: tree.sites] = totals[: tree.sites]
-    return settle(tree.network, low, high, 0 * low, 1e-9)
+    return shortfall(tree.network, low, high, 1e-9)
 
 
 def _box(tree: Tree, node: Node) -> tuple[Ints, Ints]:

@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from ....model.checks import Floats, Ints
+from ....model.kernels import helper, kernel
 
 
 class Network(NamedTuple):
@@ -14,22 +14,29 @@ class Network(NamedTuple):
     ends: Ints
     halves: Ints  # ordered by the node they leave
     first: Ints  # node v is left by halves[first[v]:first[v + 1]]
+    # Scratch space, so a network serves one thread.
+    queue: Ints  # by node
+    came_by: Ints
+    room: Floats  # by half
+    trial: Floats
 
 
 def network(tails: Ints, heads: Ints) -> Network:
     """Index the arcs from `tails` to `heads`."""
     ends = np.column_stack([tails, heads]).ravel()
     halves = np.argsort(ends, kind="stable")
-    return Network(ends, halves, np.searchsorted(ends[halves], np.arange(ends.max() + 2)))
+    first = np.searchsorted(ends[halves], np.arange(ends.max() + 2))
+    scratch = *np.empty((2, len(first) - 1), np.int64), *np.empty((2, len(ends)))
+    return Network(ends, halves, first, *scratch)
 
 
-@njit(cache=True, nogil=True)
+@helper
 def _push(net: Network, room: Floats, start: int, goal: int, most: float, dust: float) -> float:
     """Send up to `most` from `start` to `goal` through the halves that have `room`."""
-    nodes, sent = len(net.first) - 1, 0.0
-    queue, came_by = np.empty(nodes, np.int64), np.empty(nodes, np.int64)
+    queue, came_by, sent = net.queue, net.came_by, 0.0
     while most - sent > dust:
-        came_by[:] = -1
+        for node in range(len(came_by)):
+            came_by[node] = -1
         queue[0], came_by[start], head, count = start, 0, 0, 1
         while head < count and came_by[goal] < 0:
             for position in range(net.first[queue[head]], net.first[queue[head] + 1]):
@@ -53,7 +60,7 @@ def _push(net: Network, room: Floats, start: int, goal: int, most: float, dust: 
     return sent
 
 
-@njit(cache=True, nogil=True)
+@helper
 def _turn(net: Network, room: Floats, half: int, most: float, dust: float) -> float:
     """Send up to `most` round cycles through `half`, leaving that arc's own room untouched."""
     forward, backward = room[half], room[half ^ 1]
@@ -63,37 +70,44 @@ def _turn(net: Network, room: Floats, half: int, most: float, dust: float) -> fl
     return sent
 
 
-@njit(cache=True, nogil=True)
-def settle(net: Network, low: Floats, high: Floats, flow: Floats, dust: float) -> float:
-    """Move the circulation `flow` within the limits, in place; return by how much that fails."""
-    room = np.empty(2 * len(flow))
-    room[::2], room[1::2] = high - flow, flow - low
-    shortfall = 0.0
+@kernel(_nrt=False)
+def shortfall(net: Network, low: Floats, high: Floats, dust: float) -> float:
+    """Return by how much a circulation misses the limits, and leave its room in `net.room`."""
+    room, missed = net.room, 0.0
+    for arc in range(len(low)):
+        room[2 * arc], room[2 * arc + 1] = high[arc], -low[arc]
     for half in range(len(room)):
         if room[half ^ 1] < -dust:
             sent = _turn(net, room, half, -room[half ^ 1], dust)
             room[half] -= sent
             room[half ^ 1] += sent
-            shortfall += max(-room[half ^ 1], 0.0)
-    flow[:] = low + room[1::2]
-    return shortfall
+            missed += max(-room[half ^ 1], 0.0)
+    return missed
 
 
-@njit(cache=True, nogil=True)
+@kernel(_nrt=False)
 def tighten(net: Network, low: Floats, high: Floats, count: int, dust: float) -> bool:
     """Narrow the limits of the first `count` arcs to what circulations attain, if any exists."""
-    flow = np.zeros(len(low))
-    if (low > high + 1e3 * dust).any() or settle(net, low, high, flow, dust) > 1e3 * dust:
+    for arc in range(len(low)):
+        if low[arc] > high[arc] + 1e3 * dust:
+            return False
+    if shortfall(net, low, high, dust) > 1e3 * dust:
         return False
-    room = np.empty(2 * len(flow))
-    room[::2], room[1::2] = high - flow, flow - low
+    room, trial = net.room, net.trial
     for arc in range(count):
-        high[arc] = flow[arc] + _turn(net, room.copy(), 2 * arc, room[2 * arc], dust)
-        low[arc] = flow[arc] - _turn(net, room.copy(), 2 * arc + 1, room[2 * arc + 1], dust)
+        flow = low[arc] + room[2 * arc + 1]
+        for half in range(2 * arc, 2 * arc + 2):
+            for other in range(len(room)):
+                trial[other] = room[other]
+            turned = _turn(net, trial, half, room[half], dust)
+            if half & 1:
+                low[arc] = flow - turned
+            else:
+                high[arc] = flow + turned
     return True
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def best_cut(net: Network, low: Floats, high: Floats, totals: Floats) -> tuple[int, float]:
     """Choose an arc and a value v, so that "at most v" and "above v" both push `totals` far out.
 

@@ -1,10 +1,10 @@
 """The best sum of site tables whose totals stay within limits on a tree: max-plus convolution."""
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from ....model.checks import Floats, Ints
+from ....model.kernels import kernel
 from ... import simd
 from ...budget import Budget
 from .tables import Table
@@ -76,7 +76,7 @@ def _best_split(left: Table, right: Table, total: Ints) -> tuple[float, Ints]:
     return float(sums[where]), low + where
 
 
-@njit(cache=True, nogil=True)
+@kernel(_nrt=False)
 def _convolve(scalars: NDArray, vectors: NDArray, shift: Ints, out: NDArray, flag: NDArray) -> int:
     """Set `out[p]` to the greatest `scalars[a] + vectors[b]` with `a + b == p + shift`.
 

@@ -5,20 +5,30 @@ to compare those.
 """
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
+from ....model.kernels import kernel
 
-@njit(cache=True, nogil=True, fastmath=True)
+
 def coarsened(fine: NDArray, factor: int) -> NDArray:
     """Keep every `factor`-th point, and raise each by the worst shortfall of its eight cells."""
     ends = np.ascontiguousarray(fine[::factor, ::factor, ::factor])
-    raised, (planes, rows, lanes) = ends.copy(), ends.shape
+    raised, lanes = ends.copy(), ends.shape[2]
     line, excess = np.empty(lanes + 1, np.float32), np.empty(max(lanes - 1, 1), np.float32)
+    _raise(np.ascontiguousarray(fine), factor, ends, raised, line, excess)
+    return raised
+
+
+@kernel(_nrt=False, fastmath={"contract", "nnan", "nsz"})
+def _raise(
+    fine: NDArray, factor: int, ends: NDArray, raised: NDArray, line: NDArray, excess: NDArray
+) -> None:
+    planes, rows, lanes = ends.shape
     for i, j in np.ndindex(max(planes - 1, 1), max(rows - 1, 1)):
         # An axis with a single point has one flat cell.
         far_i, far_j = min(i + 1, planes - 1), min(j + 1, rows - 1)
-        excess[:] = 0
+        for k in range(len(excess)):
+            excess[k] = 0
         for a, b in np.ndindex((far_i - i) * factor + 1, (far_j - j) * factor + 1):
             u, v = np.float32(a / factor), np.float32(b / factor)
             for k in range(lanes):
@@ -35,7 +45,6 @@ def coarsened(fine: NDArray, factor: int) -> NDArray:
             worst = max(excess[max(k - 1, 0)], excess[min(k, len(excess) - 1)])
             for a, b in ((i, j), (i, far_j), (far_i, j), (far_i, far_j)):
                 raised[a, b, k] = max(raised[a, b, k], ends[a, b, k] + worst)
-    return raised
 
 
 def coarsened_steps(fine: NDArray, axis: int, factor: int) -> NDArray:

@@ -7,15 +7,16 @@ a, b and c are the three linear forms. docs/proofs.md derives the two ways of ra
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from ....model.checks import Floats, Ints
+from ....model.kernels import inlined, kernel
 from ... import simd
 
 Singles = NDArray[np.float32]
 
 _ROWS = 4  # a block is _ROWS x _ROWS x LANES lattice points
+_BLOCK_POINTS = np.indices((_ROWS, _ROWS, simd.LANES), float).reshape(3, _ROWS * _ROWS, simd.LANES)
 _BATCH = 64  # terms summed in float32 before they move to float64
 
 
@@ -49,7 +50,6 @@ def lift_for(slopes: Floats, doubts: Floats) -> Lift:
     return Lift(rounding, float(rises.max()) + safety, at_top, fold_reach + safety, at_fold)
 
 
-@njit(cache=True, nogil=True)
 def lifted_payoffs(
     leads: Floats, probabilities: Floats, slopes: Floats, lift: Lift, shape: Ints
 ) -> tuple[Singles, int]:
@@ -59,17 +59,36 @@ def lifted_payoffs(
     """
     blocks = (-(-shape[0] // _ROWS), -(-shape[1] // _ROWS), -(-shape[2] // simd.LANES))
     table = np.empty((blocks[0] * _ROWS, blocks[1] * _ROWS, blocks[2] * simd.LANES), np.float32)
-    offsets = np.empty((_ROWS * _ROWS, 3, simd.LANES), np.float32)
-    for row, form, lane in np.ndindex(offsets.shape):
-        rise = slopes[form, 0] * (row // _ROWS) + slopes[form, 1] * (row % _ROWS)
-        offsets[row, form, lane] = rise + slopes[form, 2] * lane + lift.ahead[form]
+    rises = np.einsum("ft,trl->rfl", slopes, _BLOCK_POINTS) + lift.ahead[:, None]
+    offsets = np.ascontiguousarray(rises, np.float32)
     span = offsets[-1, :, -1].astype(np.float64) * (1 + 1e-6)
     limit = 1 + lift.reach
     constants = np.array(
         [-1, 0, 1, lift.reach, lift.at_top, lift.fold_reach, lift.at_fold, limit], np.float32
     )
     terms = np.empty((len(probabilities) + 1, 4), np.float32)
-    partial, sums = np.empty(simd.LANES, np.float32), np.empty(simd.LANES)
+    scratch = terms, np.empty(simd.LANES, np.float32), np.empty(simd.LANES)
+    evaluated = _tabulate(
+        leads, probabilities, slopes, offsets, span, limit, constants, scratch, blocks, table
+    )
+    return table[: shape[0], : shape[1], : shape[2]], evaluated
+
+
+@kernel(_nrt=False)
+def _tabulate(
+    leads: Floats,
+    probabilities: Floats,
+    slopes: Floats,
+    offsets: Singles,
+    span: Floats,
+    limit: float,
+    constants: Singles,
+    scratch: tuple[Singles, Singles, Floats],
+    blocks: tuple[int, int, int],
+    table: Singles,
+) -> int:
+    """Fill `table` block by block. `span` is how far each form rises across a block."""
+    terms, partial, sums = scratch
     evaluated = 0
     for block in np.ndindex(blocks):
         plane, row, lane = block[0] * _ROWS, block[1] * _ROWS, block[2] * simd.LANES
@@ -88,7 +107,8 @@ def lifted_payoffs(
             count += 1 - int(won) - int(lost)
         evaluated += _ROWS * _ROWS * count + len(probabilities)
         for inner in range(_ROWS * _ROWS):
-            sums[:] = settled
+            for position in range(simd.LANES):
+                sums[position] = settled
             for begin in range(0, count, _BATCH):
                 end = min(begin + _BATCH, count)
                 _sum_terms(terms, begin, end, offsets, inner, constants, partial)
@@ -96,15 +116,15 @@ def lifted_payoffs(
                     sums[position] += partial[position]
             for position in range(simd.LANES):
                 table[plane + inner // _ROWS, row + inner % _ROWS, lane + position] = sums[position]
-    return table[: shape[0], : shape[1], : shape[2]], evaluated
+    return evaluated
 
 
-@njit(cache=True, nogil=True, inline="always")
+@inlined
 def _median(a: float, b: float, c: float) -> float:
     return max(min(a, b), min(max(a, b), c))
 
 
-@njit(cache=True, nogil=True, inline="always")
+@inlined
 def _sum_terms(
     terms: Singles,
     begin: int,

@@ -5,11 +5,11 @@ fleet can be worth. The bound stays above the best response by a margin that no 
 """
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from ....model.checks import Floats, Ints
 from ....model.flows import Arcs
+from ....model.kernels import helper, kernel
 from ...budget import Budget
 from ...simd import is_raised
 from ..problem import Problem
@@ -48,7 +48,7 @@ def price_bound(problem: Problem, cells: int, budget: Budget) -> tuple[float, fl
     return bound + problem.rounding(), work
 
 
-@njit(cache=True, nogil=True)
+@helper
 def _profit(table: NDArray, costs: Floats, where: Ints) -> float:
     """Return the greatest entry less its cost; an interpolant less a plane peaks at an entry."""
     best = -np.inf
@@ -62,7 +62,7 @@ def _profit(table: NDArray, costs: Floats, where: Ints) -> float:
     return best
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _descend(
     arcs: Arcs,
     supply: Floats,

@@ -37,7 +37,8 @@ class _Attempt:
         self.problem, self.budget, self.sites = problem, budget, len(problem.game.sites)
         self.given, self.scout = ranked(problem, known[:1]), _Scout(problem, budget)
         self.steps = _steps(problem, self.scout, budget) if self.sites <= MOST_SITES else iter(())
-        self.bound, self.work = problem.sitewise_bound(), 0.0
+        self.bound, self.prover, self.work = problem.sitewise_bound(), "sites", 0.0
+        self.rounding = problem.rounding()
         self.cells = 0  # of the last bound by prices
         self.recipe: dict[str, int] = {}
         self.final = False
@@ -50,13 +51,14 @@ class _Attempt:
                 step = next(self.steps, None)
                 self.final = step is None
                 if step:
-                    self.bound = min(self.bound, step.bound + self.problem.rounding())
+                    if step.bound + self.rounding < self.bound:
+                        self.bound, self.prover = step.bound + self.rounding, "lattice"
                     self.work += step.work + self.scout.visit(step.allocation)
         responses = np.concatenate([self.given.allocations, self.scout.best.allocations])
         best = ranked(self.problem, responses)
-        bound = max(self.bound, best.scores[0] + self.problem.rounding())
+        recipe = dict(self.recipe)
         return Proof(
-            bound, best.allocations, self.work, dict(self.recipe), self.final, self.advance
+            self.bound, best.allocations, self.work, recipe, self.final, self.advance, self.prover
         )
 
     def wanting(self, goal: Goal) -> bool:
@@ -73,7 +75,7 @@ class _Attempt:
             bound, work = price_bound(self.problem, cells, self.budget)
             self.work, self.cells = self.work + work, cells
             if bound < self.bound:
-                self.bound, self.recipe["cells"] = bound, cells
+                self.bound, self.prover, self.recipe["cells"] = bound, "prices", cells
 
 
 class _Scout:
@@ -95,7 +97,7 @@ class _Scout:
         return self.climb() if len(self.met) >= min(self.visits / 2, 32) else 0.0
 
     def climb(self) -> float:
-        starts = [self.problem.reach._nearest(np.maximum(point, 0)) for point in self.met[::-8]]
+        starts = self.problem.reach._nearest(np.maximum(self.met[::-8], 0))
         climbed = search(self.problem, np.repeat(starts, 2, axis=0), self.rng, self.budget)
         merged = np.unique(np.concatenate([self.best.allocations, climbed.allocations]), axis=0)
         allocations, scores, work = ranked(self.problem, merged, climbed.work)

@@ -44,8 +44,9 @@ def covering_table(
     theirs = mix.allocations[:, :, site]
     most = problem.reach._most[:, site]
     # Amounts are uncertain by float64 rounding, and by being snapped to the lattice.
-    doubt = 1e-14 * (corner + steps * cells + theirs.max(axis=0)) + SNAP * steps * (most > 0)
-    lift = lift_for(slopes, forms @ doubt)
+    doubt = 1e-14 * (corner + steps * cells + np.abs(theirs).max(axis=0))
+    doubt += SNAP * steps * (most > 0)
+    lift = lift_for(slopes, np.einsum("fm,m", forms, doubt))
     leads = np.ascontiguousarray(np.einsum("fm,km->fk", forms, corner - theirs))
     values, vectors = lifted_payoffs(leads, mix.probabilities, slopes, lift, cells * fineness + 1)
     work = VECTOR_WORK * vectors + 3e-9 * values.size + 4e-4
@@ -57,7 +58,7 @@ def covering_table(
             values = values.take(np.arange(values.shape[axis]).clip(max=last - 1), axis)
             values = coarsened_steps(values, axis, fineness)
     else:
-        values = coarsened(np.ascontiguousarray(values), fineness)
+        values = coarsened(values, fineness)
     return (values + np.float32(TABLE_ERROR)) * np.float32(game.weights[site]), work
 
 

@@ -3,7 +3,6 @@
 import numpy as np
 
 from ....model.checks import Floats, Ints
-from ....model.flows import arrivals, route
 from ....model.reach import Reach
 from .circulation import network, tighten
 
@@ -41,13 +40,12 @@ class Tree:
 
     def flows(self, allocation: Floats) -> Floats:
         """Return flows on all arcs (types x arcs) of a reachable allocation near the given one."""
-        arcs, supply = self.reach._arcs, self.reach._supply
-        moves = route(arcs, supply, np.array(allocation, order="C"))
+        moves = self.reach._flows(allocation)
         totals = np.zeros((3, self.nodes))
-        totals[:, : self.sites] = arrivals(arcs, moves)
+        totals[:, : self.sites] = self.reach._arrivals(moves)
         for node, (left, right) in enumerate(self.merges, self.sites):
             totals[:, node] = totals[:, left] + totals[:, right]
-        return np.hstack([totals, supply, moves])
+        return np.hstack([totals, self.reach._supply, moves])
 
 
 def candidate_merges(reach: Reach, chains: int) -> list[Ints]:

@@ -1,0 +1,78 @@
+"""What would narrow the gap of an unfinished solve. It names only what applies to the game."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..model.game import SIDES, Game
+from ..model.result import Round
+from ..model.rules import Cyclic
+from .oracles.lattice.proof import MOST_SITES
+from .oracles.moving import sites_in_play
+from .stakes import game_rounding
+
+# Where the proofs weaken; see docs/proofs.md.
+_MANY_SITES = 5
+_LARGE_RATIO = 4
+_STEEP = 50  # thresholds that can reach one site; the paper's cyclic games have 28
+_MOST_LOTS = 200  # starts count as round numbers if they are multiples of such a share of a total
+
+
+def advice(
+    game: Game, status: str, method: str, gap: float, target: float, history: Sequence[Round]
+) -> str:
+    """Say whether rounding, the mixes or their proof fall short, and what would help."""
+    floor = 2 * game_rounding(game)
+    if target < floor and (gap < 10 * floor or status == "stalled"):
+        return f"Rounding alone leaves a gap of up to {floor:.2g} here. " + _sentence(
+            ["a larger --gap", *(_gentler(game) if floor > 1e-8 * game.weights.sum() else [])]
+        )
+    if method == "paper":
+        return "The paper's method is slow on long mixes; the method auto would narrow the gap."
+    more = {
+        "stalled": "More time would gain little.",
+        "round_limit": "Resuming with more rounds would narrow it.",
+    }.get(status, "Resuming with more time would narrow it.")
+    seen = min((r.upper_estimate - r.lower_estimate for r in history[-3:]), default=math.inf)
+    sites = max(len(sites_in_play(game.reach(side))) for side in SIDES)
+    if seen > 0.5 * gap:
+        remedies = _gentler(game) if status == "stalled" else []
+        return f"Search still beats the mixes. {more} {_sentence(remedies)}".strip()
+    if isinstance(game.robots, Cyclic) and sites > MOST_SITES:
+        return (
+            f"Most of the gap is the proof's: where they can reach more than {MOST_SITES} sites, "
+            "cyclic robots get only a bound by prices, which time does not narrow. Solve a part of "
+            "the map, or use linear robots."
+        )
+    remedies = _gentler(game)
+    if sites > _MANY_SITES:
+        remedies.append("fewer sites or edges")
+        if not _round_starts(game):
+            remedies.append("starts in round numbers")
+    if isinstance(game.robots, Cyclic) and not game.whole:
+        remedies.append("a few whole robots in place of divisible ones")
+    return f"Most of the gap is the proof's. {more} {_sentence(remedies)}".strip()
+
+
+def _gentler(game: Game) -> list[str]:
+    """List the ways to make a steep payoff less so."""
+    most = np.maximum(*(game.reach(side)._most for side in SIDES))
+    steep = (game.robots.forms @ most).max() > _STEEP * game.threshold
+    large_ratio = isinstance(game.robots, Cyclic) and max(game.robots.ratios) > _LARGE_RATIO
+    options = {
+        "a larger threshold": steep,
+        "smaller ratios": large_ratio,
+        "dropping `whole` and counting robots in larger lots": steep and game.whole,
+    }
+    return [remedy for remedy, applies in options.items() if applies]
+
+
+def _round_starts(game: Game) -> bool:
+    rows = [row / row.sum() for row in (*game.red, *game.blue) if row.any()]
+    lots = (np.outer(np.arange(1, _MOST_LOTS + 1), row) for row in rows)
+    return game.whole or all(np.abs(n - np.rint(n)).max(axis=1).min() < 1e-9 for n in lots)
+
+
+def _sentence(remedies: list[str]) -> str:
+    return f"Try {', or '.join(remedies)}." if remedies else ""
