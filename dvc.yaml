@@ -1,17 +1,43 @@
 # Nothing goes into DVC's cache: small outputs are in git, and the rest is recomputed.
+# results/times/ and results/notebooks/ differ in every run. They are not declared as outputs, which
+# keeps their hashes out of dvc.lock.
 stages:
+  pins:
+    cmd: python -m pipeline.pins
+    deps:
+      - requirements.txt
+      - pipeline/pins.py
+    outs:
+      - results/pins/numbers.txt: {cache: false}
+      - results/pins/figures.txt: {cache: false}
+
+  scenarios:
+    cmd: python -m pipeline.scenarios example_step example_three_types
+    deps:
+      - data
+      - blotto_core/model
+      - blotto_core/files
+      - results/pins/numbers.txt
+      - pipeline/settings.py
+      - pipeline/scenarios.py
+    params:
+      - games
+    outs:
+      - results/scenarios: {cache: false}
+
   solve:
     foreach: ${games}
     do:
       cmd: python -m pipeline.solve ${key}
       deps:
-        - data/${key}.yaml
+        - results/scenarios/${key}.json
         - blotto_core/model
         - blotto_core/solver
         - blotto_core/files
         - blotto_core/responses.py
-        - requirements.txt
+        - results/pins/numbers.txt
         - pipeline/settings.py
+        - pipeline/outputs.py
         - blotto_core/solving.py
         - pipeline/solve.py
       params:
@@ -26,13 +52,14 @@ stages:
   random_starts:
     cmd: python -m pipeline.random_starts
     deps:
-      - data/homogeneous_g2.yaml
+      - results/scenarios/homogeneous_g2.json
       - blotto_core/model
       - blotto_core/solver
       - blotto_core/files
       - blotto_core/responses.py
-      - requirements.txt
+      - results/pins/numbers.txt
       - pipeline/settings.py
+      - pipeline/outputs.py
       - blotto_core/solving.py
       - pipeline/solve.py
       - pipeline/random_starts.py
@@ -55,8 +82,9 @@ stages:
         - blotto_core/solver
         - blotto_core/files
         - blotto_core/responses.py
-        - requirements.txt
+        - results/pins/numbers.txt
         - pipeline/settings.py
+        - pipeline/outputs.py
         - blotto_core/baselines.py
         - pipeline/baselines.py
       params:
@@ -69,18 +97,18 @@ stages:
     cmd: python -m pipeline.notebook 02_game_and_reach
     deps:
       - notebooks/02_game_and_reach.ipynb
-      - data/example_step.yaml
-      - data/example_three_types.yaml
-      - data/cyclic_g1.yaml
-      - data/cyclic_g2.yaml
-      - data/cyclic_g3.yaml
-      - blotto_core/model
-      - blotto_core/plots
+      - results/scenarios/example_step.json
+      - results/scenarios/example_three_types.json
+      - results/scenarios/cyclic_g1.json
+      - results/scenarios/cyclic_g2.json
+      - results/scenarios/cyclic_g3.json
+      - blotto_core
+      - results/pins/figures.txt
+      - pipeline/settings.py
       - pipeline/notebook.py
     params:
       - notebooks.02_game_and_reach
     outs:
-      - results/notebooks/02_game_and_reach.ipynb: {cache: false}
       - figures/fig01_game.png: {cache: false}
       - figures/fig01_game.pdf: {cache: false}
       - figures/fig02_allocations.png: {cache: false}
@@ -92,13 +120,13 @@ stages:
     cmd: python -m pipeline.notebook 03_cyclic_dominance
     deps:
       - notebooks/03_cyclic_dominance.ipynb
-      - blotto_core/model
-      - blotto_core/plots
+      - blotto_core
+      - results/pins/figures.txt
+      - pipeline/settings.py
       - pipeline/notebook.py
     params:
       - notebooks.03_cyclic_dominance
     outs:
-      - results/notebooks/03_cyclic_dominance.ipynb: {cache: false}
       - figures/fig03_outcome_interface.png: {cache: false}
       - figures/fig03_outcome_interface.pdf: {cache: false}
       - figures/fig04_utility.png: {cache: false}
@@ -108,15 +136,15 @@ stages:
     cmd: python -m pipeline.notebook 04_double_oracle
     deps:
       - notebooks/04_double_oracle.ipynb
-      - data/homogeneous_g2.yaml
+      - results/scenarios/homogeneous_g2.json
       - results/homogeneous_g2.json
-      - blotto_core/model
-      - blotto_core/plots
+      - blotto_core
+      - results/pins/figures.txt
+      - pipeline/settings.py
       - pipeline/notebook.py
     params:
       - notebooks.04_double_oracle
     outs:
-      - results/notebooks/04_double_oracle.ipynb: {cache: false}
       - figures/fig06_homogeneous_convergence.png: {cache: false}
       - figures/fig06_homogeneous_convergence.pdf: {cache: false}
 
@@ -124,18 +152,18 @@ stages:
     cmd: python -m pipeline.notebook 05_one_type_baselines
     deps:
       - notebooks/05_one_type_baselines.ipynb
-      - data/homogeneous_g2.yaml
-      - data/linear_g2.yaml
+      - results/scenarios/homogeneous_g2.json
+      - results/scenarios/linear_g2.json
       - results/linear_g2.json
       - tables/baselines/random_starts.csv
       - tables/baselines/linear_g2.csv
-      - blotto_core/model
-      - blotto_core/plots
+      - blotto_core
+      - results/pins/figures.txt
+      - pipeline/settings.py
       - pipeline/notebook.py
     params:
       - notebooks.05_one_type_baselines
     outs:
-      - results/notebooks/05_one_type_baselines.ipynb: {cache: false}
       - figures/fig07_homogeneous_baselines.png: {cache: false}
       - figures/fig07_homogeneous_baselines.pdf: {cache: false}
       - figures/linear_baselines.png: {cache: false}
@@ -146,13 +174,13 @@ stages:
     deps:
       - notebooks/06_cyclic_equilibrium.ipynb
       - results/cyclic_g2.json
-      - blotto_core/model
-      - blotto_core/plots
+      - blotto_core
+      - results/pins/figures.txt
+      - pipeline/settings.py
       - pipeline/notebook.py
     params:
       - notebooks.06_cyclic_equilibrium
     outs:
-      - results/notebooks/06_cyclic_equilibrium.ipynb: {cache: false}
       - figures/fig08_mixes.png: {cache: false}
       - figures/fig08_mixes.pdf: {cache: false}
       - figures/fig09_cyclic_convergence.png: {cache: false}
@@ -166,13 +194,17 @@ stages:
       - results/cyclic_g1_c1_2.json
       - results/cyclic_g1.json
       - results/cyclic_g1_c1_16.json
-      - blotto_core/model
-      - blotto_core/plots
+      - results/times/cyclic_g1_c3_4.json
+      - results/times/cyclic_g1_c1_2.json
+      - results/times/cyclic_g1.json
+      - results/times/cyclic_g1_c1_16.json
+      - blotto_core
+      - results/pins/figures.txt
+      - pipeline/settings.py
       - pipeline/notebook.py
     params:
       - notebooks.07_threshold
     outs:
-      - results/notebooks/07_threshold.ipynb: {cache: false}
       - figures/fig10_threshold.png: {cache: false}
       - figures/fig10_threshold.pdf: {cache: false}
 
@@ -184,13 +216,13 @@ stages:
       - tables/baselines/cyclic_g2.csv
       - tables/baselines/cyclic_g3.csv
       - tables/baselines/cyclic_g2_ratio_500.csv
-      - blotto_core/model
-      - blotto_core/plots
+      - blotto_core
+      - results/pins/figures.txt
+      - pipeline/settings.py
       - pipeline/notebook.py
     params:
       - notebooks.08_cyclic_baselines
     outs:
-      - results/notebooks/08_cyclic_baselines.ipynb: {cache: false}
       - figures/fig11_cyclic_baselines.png: {cache: false}
       - figures/fig11_cyclic_baselines.pdf: {cache: false}
       - figures/fig12_absolute_dominance.png: {cache: false}
@@ -201,6 +233,11 @@ stages:
     deps:
       - metrics
       - tables/baselines
+      - results/scenarios
+      - blotto_core/model
+      - blotto_core/files
+      - results/pins/numbers.txt
+      - pipeline/verdicts.py
       - pipeline/findings.py
       - pipeline/findings.template
     outs:

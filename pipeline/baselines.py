@@ -5,10 +5,11 @@ from pathlib import Path
 
 import pandas as pd
 
-import blotto_core as blotto
-from blotto_core import baselines
+from blotto_core.baselines import run, summarise
+from blotto_core.files.results import load_result
 
-from .settings import settings, write_table
+from .outputs import write_table
+from .settings import settings
 
 
 def main(name: str) -> None:
@@ -16,9 +17,9 @@ def main(name: str) -> None:
     source, count = Path(given["baselines"][name]["of"]), given["baselines"][name]["draws"]
     summaries = []
     for path in sorted(source.glob("*.json")) if source.is_dir() else [source]:
-        result = blotto.load_result(path)
-        draws = baselines.run(result, count, seed=given["seed"])
-        summaries.append(baselines.summarise(draws, result))
+        result = load_result(path)
+        draws = run(result, count, seed=given["seed"])
+        summaries.append(summarise(draws, result))
         summaries[-1].insert(0, "game", result.game.name)
         print(f"{result.game.name}: {len(draws)} draws", flush=True)
     write_table(f"baselines/{name}", pd.concat(summaries))

@@ -3,19 +3,18 @@
 import numpy as np
 import pandas as pd
 
-import blotto_core as blotto
+from blotto_core.files.scenarios import load_scenario
 
-from .settings import facts, settings, write_metrics, write_table
+from .outputs import facts, write_metrics, write_table
+from .settings import settings
 from .solve import solved
 
 
 def main() -> None:
     given = settings()
     options = dict(given["random_starts"])
-    base, rng = (
-        blotto.load_scenario("data/homogeneous_g2.yaml"),
-        np.random.default_rng(given["seed"]),
-    )
+    base = load_scenario("results/scenarios/homogeneous_g2.json")
+    rng = np.random.default_rng(given["seed"])
     metrics, starts = {}, []
     for trial in range(1, options.pop("trials") + 1):
         red, blue = rng.dirichlet(np.ones(len(base.sites)), 2)

@@ -4,25 +4,27 @@ import sys
 
 import pandas as pd
 
-import blotto_core as blotto
-from blotto_core.solving import compile_kernels
+from blotto_core.files.scenarios import load_scenario
+from blotto_core.model.game import Game
+from blotto_core.model.result import Result
+from blotto_core.solving import solve
 
-from .settings import facts, settings, write_metrics, write_table
+from .outputs import facts, write_metrics, write_result, write_table
+from .settings import settings
 
 
-def solved(game: blotto.Game, name: str, options: dict, seed: int) -> blotto.Result:
+def solved(game: Game, name: str, options: dict, seed: int) -> Result:
     """Solve and store a game. An interrupted solve must not pass for a finished stage."""
-    compile_kernels(game.robots.kind == "cyclic")  # the run time is a metric
-    result = blotto.solve(game, seed=seed, **options)
+    result = solve(game, seed=seed, **options)
     if result.status == "interrupted":
         raise KeyboardInterrupt
-    blotto.save_result(result, f"results/{name}.json")
+    write_result(name, result)
     return result
 
 
 def main(name: str) -> None:
     given = settings()
-    game = blotto.load_scenario(f"data/{name}.yaml")
+    game = load_scenario(f"results/scenarios/{name}.json")
     result = solved(game, name, given["games"][name], given["seed"])
     write_metrics(name, facts(result))
     write_table(f"history/{name}", pd.DataFrame(result.history).drop(columns="seconds"))

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -11,6 +12,7 @@ import pytest
 import yaml
 
 import blotto_core as blotto
+from pipeline.settings import settings as settings_of
 
 from reference import ROOT
 
@@ -44,21 +46,37 @@ def run(folder, *command):
     )
 
 
+def repro(folder, *arguments):
+    """Return the stages that ran."""
+    done = run(folder, "dvc", "repro", *arguments)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return set(re.findall(r"Running stage '(.*)'", done.stdout))
+
+
+def stale(folder):
+    return set(json.loads(run(folder, "dvc", "status", "--json").stdout))
+
+
 @pytest.fixture(scope="module")
 def scratch(tmp_path_factory):
     folder = copied(tmp_path_factory.mktemp("pipeline"), SOURCES)
     (folder / ".dvc").mkdir()
     (folder / ".dvc/config").write_text((ROOT / ".dvc/config").read_text() + "    no_scm = true\n")
-    settings = yaml.safe_load((folder / "params.yaml").read_text())
+    settings = settings_of(folder)
     for name, options in settings["games"].items():
         options.update(max_rounds=3, gap=4 if "g2_ratio" in name else 1)
     for options in settings["baselines"].values():
         options["draws"] = 2
     settings["random_starts"]["trials"] = 2
     (folder / "params.yaml").write_text(yaml.safe_dump(settings))
-    done = run(folder, "dvc", "repro")
-    assert done.returncode == 0, done.stdout + done.stderr
+    repro(folder)
     return folder
+
+
+@pytest.fixture
+def workspace(scratch, tmp_path):
+    """A copy of the finished pipeline, for tests that run stages again."""
+    return shutil.copytree(scratch, tmp_path / "copy", ignore=shutil.ignore_patterns(".site"))
 
 
 def stale_after(folder, name, change):
@@ -66,7 +84,7 @@ def stale_after(folder, name, change):
     (folder / name).write_text(change(before))
     assert (folder / name).read_text() != before
     try:
-        return set(json.loads(run(folder, "dvc", "status", "--json").stdout))
+        return stale(folder)
     finally:
         (folder / name).write_text(before)
 
@@ -76,16 +94,13 @@ def test_it_writes_every_figure_and_a_second_run_does_nothing(scratch):
         assert {path.stem for path in scratch.glob(f"figures/*.{kind}")} == {
             path.stem for path in ROOT.glob("figures/*.png")
         }
-    assert "Running stage" not in run(scratch, "dvc", "repro").stdout
+    assert repro(scratch) == set()
     shown = run(scratch, "dvc", "metrics", "show").stdout
-    assert all(
-        word in shown
-        for word in ("cyclic_g2", "value", "lower", "upper", "status", "rounds", "seconds")
-    )
+    assert all(word in shown for word in ("cyclic_g2", "value", "lower", "upper", "rounds"))
 
 
 def test_every_stored_mix_lies_in_its_reachable_set(scratch):
-    paths = list(scratch.glob("results/**/*.json"))
+    paths = [*scratch.glob("results/*.json"), *scratch.glob("results/random_starts/*.json")]
     assert len(paths) == 17
     for result in map(blotto.load_result, paths):
         assert result.lower <= result.value <= result.upper
@@ -94,19 +109,56 @@ def test_every_stored_mix_lies_in_its_reachable_set(scratch):
 
 
 def test_restyling_a_plot_solves_nothing_again(scratch):
-    stale = stale_after(
+    stages = stale_after(
         scratch, "blotto_core/plots/style.py", lambda text: text.replace("#D55E00", "#CC0000")
     )
-    assert len(stale) == 7 and all(stage.startswith("notebook_") for stage in stale)
+    assert len(stages) == 7 and all(stage.startswith("notebook_") for stage in stages)
 
 
-def test_a_setting_touches_only_its_own_stage(scratch):
+def test_a_setting_touches_only_its_own_solve(scratch):
     def change(text):
         settings = yaml.safe_load(text)
         settings["games"]["cyclic_g3"]["gap"] = 2
         return yaml.safe_dump(settings)
 
-    assert stale_after(scratch, "params.yaml", change) == {"solve@cyclic_g3"}
+    assert stale_after(scratch, "params.yaml", change) == {"scenarios", "solve@cyclic_g3"}
+
+
+def test_a_game_is_solved_again_when_a_file_that_it_reads_changes(workspace):
+    inside, outside = workspace / "data/starts/red.csv", workspace.parent / "blue.csv"
+    inside.parent.mkdir()
+    inside.write_text("site,red\n1,0.7\n2,0.1\n3,0.2\n")
+    outside.write_text("site,blue\n1,0.2\n2,0.2\n3,0.6\n")
+    (workspace / "data/mine.yaml").write_text(
+        "graph: {nodes: [1, 2, 3], edges: [[1, 2], [2, 3], [3, 1]]}\n"
+        "threshold: 0.25\nred: starts/red.csv\nblue: ../../blue.csv\n"
+    )
+    params = workspace / "params.yaml"
+    params.write_text(params.read_text().replace("games:\n", "games:\n  mine: {gap: 1e-5}\n"))
+
+    def value():
+        assert repro(workspace, "solve@mine", "solve@linear_g2") == {"scenarios", "solve@mine"}
+        return json.loads((workspace / "metrics/mine.json").read_text())["value"]
+
+    assert value() == pytest.approx(-0.1, abs=1e-5)
+    # Unopposed, red earns its robots divided by the threshold, up to 1 a site.
+    outside.write_text("site,blue\n1,0.0\n2,0.0\n3,0.0\n")
+    assert "scenarios" in stale(workspace)
+    assert value() > 2
+    inside.write_text("site,red\n1,0.1\n2,0.0\n3,0.0\n")
+    assert value() == pytest.approx(0.4, abs=1e-5)
+
+
+def test_a_rerun_records_no_run_time(workspace):
+    """dvc.lock holds the hash of every output, so it shows a change to any of them."""
+    before = (workspace / "dvc.lock").read_text()
+    shutil.rmtree(workspace / "results/times")
+    assert repro(workspace, "--force", "--single-item", "solve@linear_g2") == {"solve@linear_g2"}
+    assert (workspace / "dvc.lock").read_text() == before
+    assert json.loads((workspace / "results/times/linear_g2.json").read_text())["seconds"] > 0
+    stages = yaml.safe_load(before)["stages"]
+    timed = {name for name in stages if re.search("results/(times|notebooks)", str(stages[name]))}
+    assert timed == {"notebook_07_threshold"}
 
 
 def test_a_misspelt_notebook_parameter_fails(tmp_path):
