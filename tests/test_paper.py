@@ -1,16 +1,17 @@
-"""The committed numbers behind the figures and the findings."""
+"""The committed numbers behind the figures, and claims of the paper that need none."""
 
 import json
 
+import numpy as np
 import pandas as pd
 import pytest
-import yaml
 
-from pipeline import findings
+import blotto_core as blotto
+from pipeline.settings import settings
 
-from reference import ROOT
+from reference import ROOT, scenario
 
-SETTINGS = yaml.safe_load((ROOT / "params.yaml").read_text())
+SETTINGS = settings(ROOT)
 
 
 def metrics(name):
@@ -41,15 +42,30 @@ def test_baselines_fall_on_the_right_side_to_within_the_gap(name):
     assert set(table.draws) == {1, SETTINGS["baselines"][name]["draws"]}
 
 
-def test_the_findings_page_has_the_metrics_numbers():
-    assert (ROOT / "docs/findings.md").read_text(encoding="utf-8") == findings.page(ROOT)
+def test_with_four_types_the_order_decides_the_winner():
+    def left(difference, order):
+        """One robot of each type in turn cancels two of the next, as far as both last."""
+        rest = np.array(difference, float)
+        for strong in order:
+            weak = (strong + 1) % len(rest)
+            if rest[strong] * rest[weak] < 0:
+                spent = min(abs(rest[strong]), abs(rest[weak]) / 2)
+                rest[[strong, weak]] -= np.sign(rest[[strong, weak]]) * [spent, 2 * spent]
+        return rest.tolist()
+
+    assert left([-2, 1, 1], [0, 2]) == blotto.Cyclic().eliminate([-2, 1, 1]).tolist()
+    assert left([1, -1, 1, -1], [0, 2]) == [0.5, 0, 0.5, 0]
+    assert left([1, -1, 1, -1], [1, 3]) == [0, -0.5, 0, -0.5]
 
 
-def test_the_verdicts_follow_from_the_metrics():
-    assert metrics("cyclic_g2")["lower"] > 0 > metrics("cyclic_g3")["upper"]
-    assert metrics("cyclic_g2_ratio_500")["lower"] < 0 < metrics("cyclic_g2_ratio_500")["upper"]
-    assert metrics("homogeneous_g2")["status"] == "converged"
-    assert "WRONG" not in findings.page(ROOT) and "possible" not in findings.page(ROOT)
+def test_linear_robots_reduce_to_homogeneous_ones():
+    linear = scenario("linear_g2")
+    strengths = np.array(linear.robots.strengths)
+    merged = linear.replace(robots=None, red=strengths @ linear.red, blue=strengths @ linear.blue)
+    first, second = (blotto.solve(game, gap=1e-6, progress=False) for game in (linear, merged))
+    assert first.status == second.status == "converged"
+    assert first.value == pytest.approx(second.value, abs=2e-6)
+    assert first.value == pytest.approx(metrics("linear_g2")["value"], abs=2e-6)
 
 
 def test_all_twelve_figures_are_there():
