@@ -4,7 +4,6 @@ import ast
 import importlib.util
 import re
 import sys
-from importlib import metadata
 
 import pytest
 import yaml
@@ -18,7 +17,7 @@ STAGES = {
     for name, stage in yaml.safe_load((ROOT / "dvc.yaml").read_text())["stages"].items()
 }
 REQUIREMENTS = (ROOT / "requirements.txt").read_text()
-DISTRIBUTIONS = metadata.packages_distributions()
+DISTRIBUTIONS = {"yaml": "pyyaml", "ruamel": "ruamel-yaml", "mpl_toolkits": "matplotlib"}
 
 
 def source_of(module):
@@ -66,10 +65,7 @@ def test_a_stage_depends_on_all_that_it_imports(name):
     # Progress bars, sliders and the workers of sweeps change no stage's output.
     packages -= {"tqdm", "ipywidgets", "loky", "distributed"}
     kind = "figures" if draws else "numbers"
-    needed = {
-        re.sub(r"[_.]", "-", DISTRIBUTIONS.get(package, [package])[0]).lower()
-        for package in packages
-    }
+    needed = {DISTRIBUTIONS.get(package, package) for package in packages}
     assert needed <= pinned(kind)
     assert (f"results/pins/{kind}.txt" in stage["deps"]) == bool(needed)
     assert ("requirements.txt" in stage["deps"]) == (name == "pins")
