@@ -50,7 +50,7 @@ test-oldest:
 		--editable ".[gurobi,glpk,dask]" $(TEST_TOOLS)
 	NUMBA_CACHE_DIR="$(abspath $(OLDEST))/kernels" $(OLDEST)/bin/pytest --override-ini addopts= \
 		--numprocesses 2 --dist loadscope \
-		--ignore tests/test_pipeline.py --ignore tests/test_paper.py tests
+		$(foreach name,pipeline paper findings stages,--ignore tests/test_$(name).py) tests
 
 fuzz: $(READY)
 	.venv/bin/pytest tests/test_fuzz.py --games $(GAMES) --numprocesses 2

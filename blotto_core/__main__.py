@@ -1,7 +1,5 @@
 """`python -m blotto_core` is the `blotto` command."""
 
-import sys
+from .cli import run
 
-from .cli import main
-
-sys.exit(main())
+run()

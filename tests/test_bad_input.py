@@ -94,8 +94,7 @@ def test_a_missing_solver_is_named(monkeypatch, solver, module):
 
 
 def test_a_model_too_large_for_the_gurobi_licence():
-    import gurobipy
-
+    gurobipy = pytest.importorskip("gurobipy")
     try:
         model = gurobipy.Model()
         model.addVars(2001)

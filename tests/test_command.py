@@ -9,7 +9,7 @@ import time
 import pytest
 
 import blotto_core as blotto
-from blotto_core.cli import main
+from blotto_core.cli import main, solving
 
 import reference
 
@@ -96,8 +96,36 @@ def test_verify_exits_1_on_a_forgery(tmp_path, capsys, forge):
     assert main(["verify", "r.json"]) == 1 and "fault: " in capsys.readouterr().out
 
 
-@pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGINT, signal.SIGTERM])
-def test_a_solve_that_is_killed_resumes_and_verifies(tmp_path, capsys, number):
+def test_a_checkpoint_that_cannot_be_written_costs_only_a_warning(tmp_path, capsys):
+    (tmp_path / "r.checkpoint.json").mkdir()
+    assert main(["solve", LINEAR, "--out", "r.json"]) == 0
+    assert capsys.readouterr().err.count("no checkpoint is kept") == 1
+    assert blotto.load_result("r.json").status == "converged"
+
+
+def test_a_result_that_cannot_be_written_stays_in_the_checkpoint(monkeypatch, capsys):
+    def full(_, path):
+        raise blotto.InputError(f"{path}: cannot be written (No space left on device)")
+
+    monkeypatch.setattr(solving, "save_result", full)
+    assert main(["solve", LINEAR, "--out", "r.json"]) == 2
+    out, err = capsys.readouterr()
+    assert "converged" in out and "kept in r.checkpoint.json" in err
+    assert blotto.load_result("r.checkpoint.json").status == "converged"
+
+
+def test_a_false_bound_is_replaced_when_its_file_is_continued(tmp_path, capsys):
+    main(["solve", LINEAR, "--max-rounds", "1", "--out", "r.json"])
+    stored = json.loads((tmp_path / "r.json").read_text())
+    (tmp_path / "r.json").write_text(json.dumps(stored | {"lower": 0.5, "upper": 0.5}))
+    assert main(["solve", "r.json"]) == 0 and "lower is false" in capsys.readouterr().err
+    assert blotto.load_result("r.json").upper < 0
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="these are Unix's signals")
+@pytest.mark.parametrize("name", ["SIGKILL", "SIGINT", "SIGTERM"])
+def test_a_solve_that_is_killed_resumes_and_verifies(tmp_path, capsys, name):
+    number = getattr(signal, name)
     command = [sys.executable, "-m", "blotto_core", "solve", CYCLIC, "--out", "r.json"]
     with subprocess.Popen([*command, "--gap", "1e-4", "--time-limit", "300"]) as process:
         while not (tmp_path / "r.checkpoint.json").exists() and process.poll() is None:

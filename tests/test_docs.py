@@ -4,6 +4,7 @@ import doctest
 import json
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import pytest
@@ -22,7 +23,7 @@ PAGES = {page.name: page for page in [ROOT / "README.md", *ROOT.glob("docs/*.md"
 def test_examples(name, tmp_path, monkeypatch):
     """A block that begins `# file: NAME` is written; `$ blotto` lines and `>>>` lines are run."""
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "data").symlink_to(ROOT / "data")
+    shutil.copytree(ROOT / "data", "data")
     names, ran = {}, 0
     for kind, block in re.findall(
         r"(?ms)^```(\w+)\n(.*?)^```", PAGES[name].read_text(encoding="utf-8")

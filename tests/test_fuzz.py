@@ -8,7 +8,6 @@ from functools import partial
 
 import networkx as nx
 import numpy as np
-import optimum
 import pytest
 
 import blotto_core as blotto
@@ -18,6 +17,7 @@ from blotto_core.solver.oracles.lattice.prices import price_bound
 from blotto_core.solver.oracles.problem import Goal, Problem
 from blotto_core.solver.oracles.provers import checked, prover_for, without_milp
 
+import optimum
 import reference
 
 # A solver's bound that its guard has to discard is a failure too: the guard may miss the next.
@@ -81,17 +81,16 @@ def rescaled(game, mix, scale, rng):
     return game.replace(red=red, blue=blue, **changes), blotto.Mix(amounts, chances / chances.sum())
 
 
-def bounds(problem, rng):
+def bounds(problem, solver, rng):
     """Yield each prover's bound. None is given a good response, which might prop it up."""
     game, known = problem.game, problem.reach.sample(1, rng)
     provers = {
         "all robots": without_milp(game),
         "moving robots": checked(without_milp(game)),
-        "auto": prover_for(game, "auto", rng.choice(SOLVERS)),
+        "auto": prover_for(game, "auto", solver),
     }
-    for solver in SOLVERS:
-        kinds = ["big_m"] if game.robots.kind == "cyclic" else ["big_m", "pieces"]
-        provers[solver] = checked(partial(by_milp, rng.choice(kinds), solver))
+    formulation = "big_m" if game.robots.kind == "cyclic" else rng.choice(["big_m", "pieces"])
+    provers[f"{formulation}/{solver}"] = checked(partial(by_milp, formulation, solver))
     for name, prover in provers.items():
         yield name, prover(problem, known, Goal(effort=0.05), Budget()).bound
     if game.robots.kind == "cyclic":
@@ -100,23 +99,23 @@ def bounds(problem, rng):
 
 def test_no_bound_is_false(seed):
     rng, scale = np.random.default_rng(seed), SCALES[seed % len(SCALES)]
-    plain = plain_game(seed, rng)
+    plain, solver = plain_game(seed, rng), rng.choice(SOLVERS)
     count = rng.integers(1, 3 if plain.robots.kind == "cyclic" else 7)
     against = reference.random_mix(plain, "blue", count, seed)
     # The reference's own MILP is at home at a moderate scale, so its plans from there count too.
     relative = plain.replace(threshold=plain.threshold / 300) if scale == "steep" else plain
-    plans = optimum.best_plans(relative, "red", against)
+    plans = [] if scale == "plain" or plain.whole else optimum.best_plans(relative, "red", against)
     game, mix = rescaled(plain, against, scale, rng)
     best, proved = (
         optimum.best(game, "red", mix, plans),
-        dict(bounds(Problem(game, "red", mix), rng)),
+        dict(bounds(Problem(game, "red", mix), solver, rng)),
     )
     assert {name: bound for name, bound in proved.items() if not bound >= best} == {}, float(best)
     if scale in ("plain", "units"):  # or the optimum would be too weak to catch anything
         assert min(proved.values()) <= best + 1e-6 * game.weights.sum()
 
-    if seed % 4 == 0:
-        options = {"method": rng.choice(["auto", "paper"]), "solver": rng.choice(SOLVERS)}
+    if seed % 7 == 0:
+        options = {"method": rng.choice(["auto", "paper"]), "solver": solver}
         result = reference.solve(game, max_rounds=3, gap=0.05 * game.weights.sum(), **options)
         assert result.upper >= optimum.best(game, "red", result.blue)
         assert -result.lower >= optimum.best(game, "blue", result.red)

@@ -9,7 +9,7 @@ from scipy.ndimage import map_coordinates
 
 import blotto_core as blotto
 from blotto_core.solver.budget import Budget
-from blotto_core.solver.oracles.lattice import branching, parts
+from blotto_core.solver.oracles.lattice import branching, parts, tables
 from blotto_core.solver.oracles.lattice.atlas import Atlas
 from blotto_core.solver.oracles.lattice.convolution import maximise
 from blotto_core.solver.oracles.lattice.grid import Grid, outwards
@@ -50,6 +50,41 @@ def test_tables_lie_above_the_payoff(ratios, count, steps, moved):
         assert above.min() >= 0
         if ratios == (2, 2, 2) and steps == 60:
             assert above.mean() < 0.02
+
+
+def uncovered_kinks(count):
+    """Put a kink through the centre of a fine cell, where the lift is needed in full."""
+    rng, corner, uncovered = np.random.default_rng(0), np.full(3, 30.0), 0
+    for _ in range(count):
+        robots, fineness = blotto.Cyclic(1 + 10 ** rng.uniform(-1.5, 2.5, 3)), rng.choice([2, 3])
+        forms = reference.forms(robots)
+        steps = 10 ** rng.uniform(-3, 1, 3) / forms.max(axis=0)
+        where = (rng.integers(2 * fineness, size=3) + 0.5) / fineness
+        margin = rng.choice([1, 1, 0, rng.uniform(-1, 1)])
+        apart = rng.exponential(3, 2) * rng.integers(2, size=2)
+        leads = rng.permutation([margin, margin + apart[0], margin - apart[1]])
+        theirs = corner + steps * where - np.linalg.solve(forms, leads)
+        if theirs.min() >= 0:
+            game = blotto.Game(nx.path_graph(2), *[[[60, 0]] * 3] * 2, threshold=1, robots=robots)
+            problem = Problem(game, "red", blotto.Mix([np.column_stack([theirs, theirs])]))
+            table, _ = tables.covering_table(
+                problem, 0, corner, steps, np.full(3, 2), int(fineness)
+            )
+            uncovered += map_coordinates(table.astype(float), where[:, None], order=1)[0] < margin
+    return uncovered
+
+
+def test_the_lift_covers_a_kink_through_a_cells_centre():
+    assert uncovered_kinks(1500) == 0
+
+
+@pytest.mark.parametrize("lift", ["at_top", "at_fold"])
+def test_half_of_either_lift_would_not(monkeypatch, lift):
+    def halved(*given, full=tables.lift_for):
+        return full(*given)._replace(**{lift: getattr(full(*given), lift) / 2})
+
+    monkeypatch.setattr(tables, "lift_for", halved)
+    assert uncovered_kinks(500) > 0
 
 
 @pytest.mark.parametrize("dtype", [np.float32, np.float64])

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import blotto_core as blotto
+from blotto_core import solving
 
 import reference
 from reference import solve
@@ -226,6 +227,18 @@ def test_a_stored_result_continues_to_a_smaller_gap(tmp_path):
     assert_sound(finer)
     with pytest.raises(blotto.InputError, match="different game"):
         solve(game.replace(threshold=1), resume=stored)
+
+
+def test_a_checkpoint_that_fails_midway_costs_one_warning(tmp_path, monkeypatch):
+    def block(record):
+        if record.round == 1:
+            (tmp_path / "folder").write_text("now a file")
+
+    monkeypatch.setattr(solving, "_CHECKPOINT_SECONDS", 0)
+    game, path = reference.scenario("linear_g2"), tmp_path / "folder/c.json"
+    with pytest.warns(UserWarning, match="no checkpoint is kept") as caught:
+        result = blotto.solve(game, checkpoint=path, progress=block)
+    assert result.status == "converged" and len(caught) == 1
 
 
 def test_progress_goes_to_stderr(monkeypatch, capsys):

@@ -1,7 +1,10 @@
 """Sweeps on local processes, and on a real Dask scheduler with two workers."""
 
 import os
+import subprocess
+import sys
 
+import cloudpickle
 import pandas as pd
 import pytest
 from distributed import Client, LocalCluster
@@ -60,6 +63,22 @@ def test_the_same_call_runs_on_a_dask_cluster(local, tmp_path):
         assert_same(blotto.sweep(SCENARIOS, tmp_path / "b", cluster=address, **OPTIONS), local[1])
         counts = client.run(lambda dask_worker: dask_worker.state.executed_count)
         assert sum(counts.values()) == 16 and min(counts.values()) > 0
+
+
+def test_the_scheduler_gets_nothing_that_needs_this_package(tmp_path):
+    """A scheduler unpickles each task. Here it must do so in a Python that lacks the package."""
+
+    class Recording(Client):
+        def submit(self, *call, **options):
+            (tmp_path / "task").write_bytes(cloudpickle.dumps(call))
+            return super().submit(*call, **options)
+
+    settings = {"processes": False, "n_workers": 1, "dashboard_address": None, "host": "127.0.0.1"}
+    with Recording(**settings) as client:
+        table = blotto.sweep(SCENARIOS[0], tmp_path, cluster=client, progress=False)
+    assert table.status.tolist() == ["converged"]
+    code = "import pickle, sys; sys.modules['blotto_core'] = None; pickle.load(open('task', 'rb'))"
+    subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=True)
 
 
 def test_a_worker_that_dies_fails_only_its_own_task():

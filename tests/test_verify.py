@@ -3,10 +3,18 @@
 import dataclasses
 import functools
 
+import networkx as nx
+import numpy as np
 import pytest
 
 import blotto_core as blotto
+from blotto_core import solving
 from blotto_core.model.result import interval
+from blotto_core.solver.oracles import envelopes
+from blotto_core.solver.oracles.lattice import branching
+from blotto_core.solver.oracles.problem import Proof, ProofError
+from blotto_core.solver.reachability import overreach
+from blotto_core.solver.stakes import game_rounding
 
 import reference
 
@@ -76,9 +84,105 @@ def test_other_forgeries_fail():
 
 def test_resuming_does_not_take_a_forged_bound_on_trust():
     rough = reference.solve(reference.scenario("linear_g2"), max_rounds=2)
-    forged = dataclasses.replace(rough, lower=2.0, upper=2.0)
-    resumed, honest = reference.solve(rough.game, resume=forged), solved("linear")
+    history = tuple(record._replace(lower=2.0) for record in rough.history)
+    forged = dataclasses.replace(rough, lower=2.0, upper=2.0, history=history)
+    with pytest.warns(UserWarning, match="lower is false"):
+        resumed, honest = reference.solve(rough.game, resume=forged), solved("linear")
     assert resumed.lower <= honest.upper < 2 and resumed.gap <= 1e-6
+    assert all(record.lower <= honest.upper for record in resumed.history)
+
+
+def claimed(game, red, lower, upper):
+    red, blue = blotto.Mix([red]), blotto.Mix([game.blue])
+    facts = {"value": blotto.payoff(game, red, blue), "lower": lower, "upper": upper}
+    return blotto.Result(game=game, status="round_limit", red=red, blue=blue, **facts)
+
+
+def test_amounts_just_out_of_reach_win_nothing_in_a_steep_game():
+    """No robot can move and the starts are equal, so the value is 0."""
+    start, robots = np.ones((3, 3)), blotto.Cyclic([1e4] * 3)
+    game = blotto.Game(nx.empty_graph(3), start, start, threshold=0.25, robots=robots)
+    beyond = start * (1 + 9e-10)
+    claim = claimed(game, beyond, 1.0, 3.0)
+    assert claim.value > 1 and game.reach("red").contains(beyond)
+    verdict = blotto.verify(claim)
+    assert "just out of reach" in repr(verdict) and verdict.lower <= 0
+    with pytest.warns(UserWarning, match="just out of reach|lower is false"):
+        assert reference.solve(game, resume=claim, max_rounds=2).lower <= 0
+        assert blotto.shorten(claim, 1).lower <= 0
+        assert blotto.worst_case(game, "red", beyond).bound <= 0
+
+
+@pytest.mark.parametrize("moving", [False, True])
+@pytest.mark.parametrize("threshold", [1e-11, 1e-9, 1, 1e9])
+@pytest.mark.parametrize("robots", [blotto.Homogeneous(), blotto.Cyclic([1.1] * 3)])
+def test_no_claim_passes_that_is_false_by_the_stated_allowance(robots, threshold, moving):
+    """The sides are alike, so the value is 0. The allowance is that of docs/proofs.md."""
+    start = np.ones((robots.types, 2))
+    graph = nx.path_graph(2) if moving else nx.empty_graph(2)
+    game = blotto.Game(graph, start, start, threshold=threshold, robots=robots)
+    allowance = 2 * (2e-9 + 1e-14 * 2 * robots.forms.sum(axis=1).max() / threshold)
+    assert "lower " in repr(blotto.verify(claimed(game, start, 1.01 * allowance, 3.0)))
+    assert "upper " in repr(blotto.verify(claimed(game, start, -3.0, -1.01 * allowance)))
+    assert moving or blotto.verify(claimed(game, start, -allowance, allowance))
+
+
+def test_bounds_the_wrong_way_round_are_refused():
+    game = blotto.Game(nx.empty_graph(3), [1, 1, 1], [1, 1, 1], threshold=1e-9)
+    claim = claimed(game, game.red, 1e-15, -1e-15)
+    assert "is above upper" in repr(blotto.verify(claim))
+    with pytest.raises(blotto.InputError, match="is above upper"):
+        reference.solve(game, resume=claim)
+
+
+@pytest.mark.parametrize("name", ["linear_g2", "cyclic_g2_ratio_500"])
+def test_the_solvers_own_amounts_are_within_the_allowance(name):
+    game = reference.scenario(name)
+    game = game.replace(red=1.01 * np.pi * game.red / 3, threshold=1e-4 if "500" in name else 1e-10)
+    result = reference.solve(game, max_rounds=3)
+    for side in ("red", "blue"):
+        assert overreach(game, side, getattr(result, side)) < 0.2 * game_rounding(game)
+
+
+@pytest.mark.parametrize(
+    ("name", "module", "function", "broken"),
+    [
+        ("linear_g2", envelopes, "_branch", lambda bound, nodes: (bound - 0.01, nodes)),
+        ("cyclic_g2", branching, "maximise", lambda value, *rest: (value - 0.5, *rest)),
+    ],
+)
+def test_a_refuted_proof_raises(monkeypatch, name, module, function, broken):
+    game, sound = reference.scenario(name), getattr(module, function)
+    mix = blotto.Mix(game.reach("blue").sample(20))
+    monkeypatch.setattr(module, function, lambda *given: broken(*sound(*given)))
+    with pytest.raises(ProofError, match="allocation earns"):
+        blotto.best_response(game, "red", mix)
+    with pytest.raises(ProofError):
+        reference.solve(game, max_rounds=10)
+
+
+def test_a_solve_raises_when_its_bounds_cross(monkeypatch):
+    def boastful(problem, known, *_):
+        return Proof(-1.0, known)
+
+    monkeypatch.setattr(solving, "prover_for", lambda *_: boastful)
+    with pytest.raises(ProofError, match="is above upper"):
+        reference.solve(reference.scenario("linear_g2"))
+
+
+@pytest.mark.parametrize(
+    ("name", "other", "prover"),
+    [("cyclic, by the MILP", "auto", "big_m/highs"), ("cyclic", "paper", "lattice")],
+)
+def test_a_result_verifies_after_a_resume_by_the_other_method(name, other, prover, tmp_path):
+    earlier = solved(name)
+    resumed = reference.solve(earlier.game, method=other, resume=earlier, gap=1.01 * earlier.gap)
+    blotto.save_result(resumed, tmp_path / "r.json")
+    stored = blotto.load_result(tmp_path / "r.json")
+    assert stored.method == other and prover in stored.proved_by.values()
+    assert blotto.verify(stored).faults == ()
+    # The same, as release 0.1 stored it
+    assert blotto.verify(dataclasses.replace(stored, proved_by={})).faults == ()
 
 
 def test_printed_intervals_are_rounded_outwards():

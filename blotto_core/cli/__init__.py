@@ -1,8 +1,11 @@
 """The `blotto` command: arguments in, a summary out. docs/command.md describes it."""
 
+import os
 import sys
+import threading
 import warnings
 from collections.abc import Sequence
+from typing import NoReturn
 
 from ..model.checks import InputError
 from ..model.kernels import COMPILATION
@@ -12,6 +15,16 @@ from .signals import interruptible
 from .solving import FAULT, note
 
 BAD_INPUT, INTERRUPTED = 2, 130
+
+
+def run() -> NoReturn:
+    """Run the command line, and exit without waiting for work that was told to stop."""
+    status = main()
+    if any(not thread.daemon for thread in threading.enumerate()[1:]):
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(status)
+    sys.exit(status)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

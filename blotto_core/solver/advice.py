@@ -63,7 +63,7 @@ def _gentler(game: Game) -> list[str]:
     options = {
         "a larger threshold": steep,
         "smaller ratios": large_ratio,
-        "dropping `whole` and counting robots in larger lots": steep and game.whole,
+        "dropping `whole` and giving the starts in larger units": steep and game.whole,
     }
     return [remedy for remedy, applies in options.items() if applies]
 

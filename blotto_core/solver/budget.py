@@ -125,10 +125,11 @@ class Budget:
                 self.stop()
 
         for side in sides:
-            threading.Thread(target=run, args=(side,), daemon=True).start()
+            threading.Thread(target=run, args=(side,)).start()
         while wait(futures.values(), timeout=_POLL_SECONDS).not_done and not self.stopped:
             self.tick()
-        # A task that cannot see the flag, such as a compilation, is left behind.
+        # A task that is slow to see the flag, as in a compilation or a MILP's presolve, is left
+        # behind. Python waits for it before exiting, since HiGHS would abort otherwise.
         done, late = wait(futures.values(), timeout=0.5)
         for error in (future.exception() for future in done):
             if error is not None and not isinstance(error, Stopped):

@@ -213,7 +213,7 @@ def _glpk(model: _Model, budget: Budget, limits: Limits) -> tuple[float, Any]:
         "tolerance": TOLERANCE,
     }
     status, values = run_glpk(plain, lambda: budget.stopped)
-    if status != "optimal":
+    if status != "optimal" or values is None:
         return -math.inf, None
     # GLPK reports no dual bound. It prunes within its tolerance of its best solution.
     least = float((model.cost * values).sum())

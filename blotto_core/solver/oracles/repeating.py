@@ -15,7 +15,7 @@ from .problem import Goal, Problem, Proof, Prover
 from .provers import checked, prover_for, require_unrefuted, without_milp
 from .search import tighter
 
-_BRIEF = 1  # the effort on a lattice before a MILP's bound goes back to a MILP
+_BRIEF = 0.3  # the effort on a lattice before a MILP's bound goes back to a MILP
 # For bounds of unknown origin: the longest mix that the paper's MILP can have bounded in hours, and
 # the nodes that it then gets.
 _MILP_SUPPORT, _MILP_NODES = 60, 100_000
