@@ -13,11 +13,21 @@ import blotto_core as blotto
 from reference import ROOT
 
 HELPER = "from .model.kernels import helper\n@helper\ndef lift(x):\n    return x + {}\n"
-KERNEL = "from .lifts import lift\nfrom .model.kernels import kernel\n@kernel\ndef bound(x):\n    return lift(x)\n"  # noqa: E501
-CALL = (
-    "from blotto_core.bounds import bound; from blotto_core.model.kernels import COMPILATION;"
-    "print(bound(1), COMPILATION.seconds > 0)"
-)
+KERNEL = """
+from .lifts import lift
+from .model.kernels import kernel
+@kernel
+def bound(x):
+    return lift(x)
+"""
+# Prints the kernel's answer, and whether it had to be compiled.
+CALL = """
+from blotto_core.bounds import bound
+from blotto_core.model.kernels import COMPILATION
+said = []
+with COMPILATION.announced(lambda: said.append("compiling")):
+    print(bound(1), bool(said))
+"""
 
 
 @pytest.fixture

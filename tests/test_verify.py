@@ -111,6 +111,8 @@ def test_amounts_just_out_of_reach_win_nothing_in_a_steep_game():
         assert reference.solve(game, resume=claim, max_rounds=2).lower <= 0
         assert blotto.shorten(claim, 1).lower <= 0
         assert blotto.worst_case(game, "red", beyond).bound <= 0
+        hidden = dataclasses.replace(claim, red=blotto.Mix([start, beyond], [1, 0]))
+        assert reference.solve(game, resume=hidden, gap=1e-9, max_rounds=3).lower <= 0
 
 
 @pytest.mark.parametrize("moving", [False, True])

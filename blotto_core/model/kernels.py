@@ -43,34 +43,37 @@ inlined: Callable[[Any], Any] = helper(forceinline=True)
 
 
 class _Compilation(event.Listener):
-    """Times all compiling in this process. numba compiles one function at a time, or nested."""
+    """Times all compiling and loading of kernels. numba does one at a time, or nested."""
 
     def __init__(self) -> None:
         self._depth = 0
         self._announce: Callable[[], object] | None = None
         self._state: tuple[float, float | None] = (0.0, None)  # seconds so far, and since when
+        self.under_way = False  # whether it is compiling, rather than idle or loading
 
     def on_start(self, _: Any) -> None:
-        self._depth += 1
-        if self._depth == 1:
-            self._state = (self._state[0], time.monotonic())
-        announce, self._announce = self._announce, None
+        self.__enter__()
+        announce, self._announce, self.under_way = self._announce, None, True
         if announce:
             announce()
 
     def on_end(self, _: Any) -> None:
+        self.__exit__()
+
+    def __enter__(self) -> None:
+        self._depth += 1
+        if self._depth == 1:
+            self._state = (self._state[0], time.monotonic())
+
+    def __exit__(self, *_: object) -> None:
         self._depth -= 1
         if self._depth == 0:
-            self._state = (self.seconds, None)
+            self._state, self.under_way = (self.seconds, None), False
 
     @property
     def seconds(self) -> float:
         earlier, since = self._state
         return earlier if since is None else earlier + time.monotonic() - since
-
-    @property
-    def under_way(self) -> bool:
-        return self._depth > 0
 
     @contextlib.contextmanager
     def announced(self, announce: Callable[[], object]) -> Iterator[None]:
@@ -126,21 +129,24 @@ class _Cache(caching.NullCache):
         self._function = function
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        with contextlib.suppress(Exception):  # no folder, or a damaged file
+        with COMPILATION, contextlib.suppress(Exception):  # no folder, or a damaged file
             return _Files(self._function).load_overload(signature, context)
         return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         try:
-            files = _Files(self._function)
-            try:
-                files.save_overload(signature, compiled)
-            except Exception:  # a damaged index
-                files.flush()
-                files.save_overload(signature, compiled)
-        except (RuntimeError, OSError):
+            with COMPILATION:
+                self._save(_Files(self._function), signature, compiled)
+        except (RuntimeError, OSError):  # no folder, or no room
             _warn_uncached()
-            return
+
+    @staticmethod
+    def _save(files: _Files, signature: Any, compiled: Any) -> None:
+        try:
+            files.save_overload(signature, compiled)
+        except Exception:  # a damaged index
+            files.flush()
+            files.save_overload(signature, compiled)
         for folder in Path(files.cache_path).parent.glob("kernels-*"):
             if folder.name != _FOLDER:
                 shutil.rmtree(folder, ignore_errors=True)

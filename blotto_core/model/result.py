@@ -55,7 +55,7 @@ class Result:
     proved_by : mapping
         For `lower` and `upper`, the name of the prover. Results of release 0.1 have none.
     seconds, compile_seconds : float
-        The time spent on solving, and apart from that on compiling kernels for their first use.
+        The time spent on solving, and apart from that on compiling or loading kernels.
     """
 
     game: Game
@@ -106,7 +106,7 @@ class Result:
             rows.append(("estimate", f"{estimate}, from the last round's search; not proved"))
         rows.append(("mixes", f"{len(self.red)} red and {len(self.blue)} blue allocations"))
         work = f"{len(self.history)} rounds in {self.seconds:.1f} s"
-        if self.compile_seconds >= 0.05:
+        if self.compile_seconds >= 2:  # less is mostly loading from the cache
             work += f", and {self.compile_seconds:.1f} s of compiling"
         rows.append(("work", work))
         return [*rows, ("advice", self.advice)] if self.advice else rows

@@ -9,6 +9,7 @@ from ..model.game import SIDES, Game
 from ..model.result import Round
 from ..model.rules import Cyclic
 from .oracles.lattice.proof import MOST_SITES
+from .oracles.lattice.tables import TABLE_ERROR
 from .oracles.moving import sites_in_play
 from .stakes import game_rounding
 
@@ -16,6 +17,8 @@ from .stakes import game_rounding
 _MANY_SITES = 5
 _LARGE_RATIO = 4
 _STEEP = 50  # thresholds that can reach one site; the paper's cyclic games have 28
+_STEEP_ROUNDING = 1e-8  # of the total weight: from here, most of the rounding is due to steepness
+_NEAR_FLOOR = 10  # a gap more than this many times the rounding has other causes too
 _MOST_LOTS = 200  # starts count as round numbers if they are multiples of such a share of a total
 
 
@@ -23,11 +26,14 @@ def advice(
     game: Game, status: str, method: str, gap: float, target: float, history: Sequence[Round]
 ) -> str:
     """Say whether rounding, the mixes or their proof fall short, and what would help."""
+    in_play = [sites_in_play(game.reach(side)) for side in SIDES]
     floor = 2 * game_rounding(game)
-    if target < floor and (gap < 10 * floor or status == "stalled"):
-        return f"Rounding alone leaves a gap of up to {floor:.2g} here. " + _sentence(
-            ["a larger --gap", *(_gentler(game) if floor > 1e-8 * game.weights.sum() else [])]
-        )
+    steep = floor > _STEEP_ROUNDING * game.weights.sum()
+    if isinstance(game.robots, Cyclic) and not game.whole and method != "paper":
+        floor += TABLE_ERROR * sum(game.weights[sites].sum() for sites in in_play)
+    if target < floor and gap < _NEAR_FLOOR * floor:
+        remedies = ["a larger gap", *(_gentler(game) if steep else [])]
+        return f"Rounding alone leaves a gap of up to {floor:.2g} here. {_sentence(remedies)}"
     if method == "paper":
         return "The paper's method is slow on long mixes; the method auto would narrow the gap."
     more = {
@@ -35,7 +41,7 @@ def advice(
         "round_limit": "Resuming with more rounds would narrow it.",
     }.get(status, "Resuming with more time would narrow it.")
     seen = min((r.upper_estimate - r.lower_estimate for r in history[-3:]), default=math.inf)
-    sites = max(len(sites_in_play(game.reach(side))) for side in SIDES)
+    sites = max(map(len, in_play))
     if seen > 0.5 * gap:
         remedies = _gentler(game) if status == "stalled" else []
         return f"Search still beats the mixes. {more} {_sentence(remedies)}".strip()

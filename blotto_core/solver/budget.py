@@ -90,7 +90,7 @@ class Budget:
 
     @property
     def elapsed(self) -> float:
-        """The seconds so far. The clock stands still while kernels compile."""
+        """The seconds so far. The clock stands still while kernels compile or load."""
         return max(time.monotonic() - self._started - self.compile_seconds, 0.0)
 
     @property

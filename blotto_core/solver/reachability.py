@@ -28,11 +28,12 @@ def out_of_reach(game: Game, side: Side, mix: Mix) -> str:
 def overreach(game: Game, side: Side, mix: Mix) -> float:
     """Bound how much more a mix earns than the nearest truly reachable one, against anything.
 
-    Extra robots gain at most their worth in the steepest form, and missing ones gain nothing.
+    Extra robots gain at most their worth in the steepest form, and missing ones gain nothing. The
+    worst allocation counts however rarely it is played, since resuming changes the probabilities.
     """
     extra = np.maximum(mix.allocations - _nearest(game, side, mix).allocations, 0)
     gains = np.einsum("fm,kmn->kfn", game.robots.forms / game.threshold, extra).max(axis=1)
-    by_robots = np.einsum("k,kn,n", mix.probabilities, np.minimum(gains, 2), game.weights)
+    by_robots = np.einsum("kn,n", np.minimum(gains, 2), game.weights).max()
     return float(by_robots + abs(mix.probabilities.sum() - 1) * game.weights.sum())
 
 
