@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from . import measure, report
-from .cases import CASES, LARGER, SHORT
+from .cases import CASES, FIRST, LARGER, SHORT
 
 MEASURED = Path("benchmarks/measured.json")
 RESPONSES = [
@@ -56,7 +56,7 @@ def machine() -> str:
 
 
 def main(names: list[str]) -> None:
-    parts = [*CASES, "growth", "report"]
+    parts = [*CASES, "growth", "first", "report"]
     for name in set(names) - set(parts):
         sys.exit(f"no part is named {name}; the parts are {', '.join(parts)}")
     measured = json.loads(MEASURED.read_text()) if names and MEASURED.exists() else {}
@@ -72,6 +72,8 @@ def main(names: list[str]) -> None:
                 {"game": given[0]} | measure.isolated(measure.respond, *given)
                 for given in RESPONSES
             ]
+        elif name == "first":
+            measured["first"] = {key: measure.first_solve(key) for key in FIRST}
         if name != "report":
             measured["machine"] = machine()
             rows = (f"{json.dumps(key)}: {json.dumps(value)}" for key, value in measured.items())

@@ -70,6 +70,8 @@ CASES = {
     "grid_10": Case("One type, 10 x 10 grid", partial(grid, 10, 10), 0.5, 120, (0.1, 60)),
 }
 
+FIRST = {"linear_g2": "Linear G2", "cyclic_g2": "Cyclic G2"}  # scenarios to compile for
+
 # Solved to a gap in proportion to the sites, within a minute.
 LARGER = {
     "grid_25_sites": Case("One type, 5 x 5 grid", partial(grid, 5, 5), 0.5, 60),

@@ -2,6 +2,7 @@
 
 import resource
 import sys
+import tempfile
 import time
 from collections.abc import Callable
 from typing import Any
@@ -77,6 +78,20 @@ def solve(name: str, method: str, solver: str, gap: float, limit: float) -> dict
         "limit": limit,
         "trace": points,
     }
+
+
+def first_solve(name: str) -> dict[str, Any]:
+    """Time the compiling and the solving of a process that finds no kernel in its cache."""
+    with (
+        tempfile.TemporaryDirectory() as empty,
+        loky.ProcessPoolExecutor(1, env={"NUMBA_CACHE_DIR": empty}) as executor,
+    ):
+        return executor.submit(_times, name).result()
+
+
+def _times(name: str) -> dict[str, Any]:
+    result = blotto.solve(paper(name)(), progress=False)
+    return {"compile_seconds": result.compile_seconds, "seconds": result.seconds}
 
 
 def respond(name: str, support: int, gap: float | None, repeats: int) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from blotto_core.plots import save
 from blotto_core.plots.history import plain_logarithms
 from blotto_core.plots.style import BLUE, GREEN, INK, RED, Figure, blank, styled
 
-from .cases import CASES, LARGER
+from .cases import CASES, FIRST, LARGER
 
 PAGE = Path("docs/benchmarks.md")
 Run = dict[str, Any]
@@ -58,12 +58,17 @@ def sections(measured: dict[str, Any]) -> dict[str, str]:
         ]
         for run in measured.get("responses", [])
     ]
+    first = [
+        [FIRST[name], f"{run['compile_seconds']:.1f} s", f"{run['seconds']:.1f} s"]
+        for name, run in measured.get("first", {}).items()
+    ]
     return {
         "machine": f"Measured on {measured['machine']}.",
         "targets": _table(
             ["Game", "Target", "`auto`", "`paper`, HiGHS", "`paper`, Gurobi", "Sooner"], targets
         ),
         "pushes": _table(["Game", "Aim", "`auto`", "Met"], pushes),
+        "first": _table(["Game", "Compiling", "Solving"], first),
         "larger": _table(["Game", "Gap asked", "`auto`", "Met"], larger),
         "responses": _table(["Game", "Opposing allocations", "Best response"], responses),
     }
