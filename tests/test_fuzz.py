@@ -21,7 +21,7 @@ import optimum
 import reference
 
 # A solver's bound that its guard has to discard is a failure too: the guard may miss the next.
-pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+pytestmark = pytest.mark.filterwarnings("error::UserWarning", "ignore:the paper's MILP gives no")
 
 PACKAGES = {"highs": "highspy", "gurobi": "gurobipy", "glpk": "cvxopt"}
 SOLVERS = [solver for solver, package in PACKAGES.items() if importlib.util.find_spec(package)]

@@ -135,7 +135,8 @@ def test_the_milp_is_not_trusted_with_huge_coefficients():
     game = reference.scenario("cyclic_g2_ratio_500")
     mix = reference.random_mix(game, "blue", 2, 0)
     found = searched(Problem(game, "red", mix), np.random.default_rng(0), Budget(), count=400)
-    assert blotto.best_response(game, "red", mix, method="paper").bound >= found.scores[0]
+    with pytest.warns(UserWarning, match="stands in"):
+        assert blotto.best_response(game, "red", mix, method="paper").bound >= found.scores[0]
 
 
 def test_exploitability_adds_both_sides_gains():

@@ -1,6 +1,7 @@
 """Which prover a game gets, and the check that every proof passes."""
 
 import math
+import warnings
 from functools import partial
 
 from ...model.checks import Floats
@@ -84,11 +85,16 @@ def _cyclic(solver: str, problem: Problem, known: Floats, goal: Goal, budget: Bu
 def _by_big_m(solver: str, problem: Problem, known: Floats, goal: Goal, budget: Budget) -> Proof:
     """The paper's oracle: one response, from a MILP solved to the end.
 
-    Where the solver's bound cannot be trusted, neither can its response, so both get a second try.
+    Where the solver's bound cannot be trusted, neither can its response, so our prover gives both.
     """
     proof = by_milp("big_m", solver, problem, known, Goal(), budget)
     if proof.bound < math.inf or budget.stopped:
         return tighter(problem, proof, Proof(problem.sitewise_bound(), proof.responses))
+    warnings.warn(
+        "the paper's MILP gives no bound that can be trusted here, as happens with large ratios or "
+        "a small threshold: the prover of the method auto stands in for it",
+        stacklevel=2,
+    )
     cyclic = isinstance(problem.game.robots, Cyclic)
     brief = Goal(slack=0.01 * problem.game.weights.sum() if cyclic else 0, effort=1)
     return without_milp(problem.game)(problem, proof.responses, brief, budget)
