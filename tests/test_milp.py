@@ -79,6 +79,11 @@ def test_any_large_number_in_the_compiled_model_voids_the_bound(large):
     assert bound_of("highs", **large) == math.inf
 
 
+def test_a_wide_spread_of_numbers_voids_the_bound():
+    assert bound_of("highs", coefficient=1e-3, extent=500) == pytest.approx(0.5)
+    assert bound_of("highs", coefficient=1e-5, extent=500) == math.inf
+
+
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_coefficients_that_a_solver_would_drop_still_count(solver):
     assert 5e-5 <= bound_of(solver, coefficient=1e-10, extent=5000, count=100) * (1 + 1e-9) < 6e-5

@@ -10,6 +10,9 @@ from ...model.checks import Floats
 from .curves import site_curves
 from .problem import Problem
 
+# Any greater big-M value is valid too, and a near-tie must not put a tiny one into the model.
+_LEAST_M = 0.01
+
 
 class Formulation(NamedTuple):
     """Maximise `objective`. `allocation` (types x sites) then holds the response.
@@ -71,7 +74,7 @@ def big_m(problem: Problem) -> Formulation:
 
     def positive_part(f: Bounded) -> cp.Expression:
         """Lemma 3: max(f, 0), with one binary."""
-        above, below = np.maximum(f.high, 0), np.maximum(-f.low, 0)
+        above, below = (np.where(end > 0, np.maximum(end, _LEAST_M), 0) for end in (f.high, -f.low))
         s = cp.Variable(above.shape, bounds=[0 * above, above])
         z = cp.Variable(above.shape, boolean=True)
         constraints.append(s <= cp.multiply(above, z))

@@ -25,8 +25,9 @@ _PACKAGES = {"highs": "highspy", "gurobi": "gurobipy", "glpk": "cvxopt.glpk"}
 # CVXPY numbers its objects through a shared counter.
 MODELLING = threading.RLock()
 
-# With greater numbers in a model, a solver's tolerances can cut off the optimum.
-_LARGEST = 1e4
+# With greater numbers in a model, a solver's tolerances can cut off the optimum. So they can with a
+# wider spread from its smallest coefficient to its greatest number: HiGHS and GLPK did from 3e8.
+_LARGEST, _WIDEST = 1e4, 1e6
 # A solver may take a smaller coefficient for zero. This is the widest tolerance: GLPK's.
 _FAINTEST = 1e-7
 # The objective, a share of the total weight, is magnified so that its small terms still count.
@@ -51,6 +52,11 @@ class _Model(NamedTuple):
         limits = np.abs(np.concatenate([self.row_low, self.row_high]))
         terms = np.abs(entries.data) * np.maximum(extents[entries.col], 1)
         return float(np.concatenate([extents, limits[limits != np.inf], terms]).max())
+
+    def trusted(self) -> bool:
+        """Tell whether its numbers are moderate enough for a solver's bound to count."""
+        sizes, largest = np.abs(self.rows.data), self.largest()
+        return largest <= _LARGEST and largest <= _WIDEST * sizes[sizes > 0].min(initial=1)
 
     def without_faint_terms(self) -> "_Model":
         """Drop the coefficients that a solver might, and give way by all that they could add."""
@@ -112,10 +118,9 @@ def maximise(
     with MODELLING:
         problem = cp.Problem(cp.Minimize(-_MAGNIFIED * objective), constraints)
         data, chain, inverse = problem.get_problem_data(cp.SCIPY)
-    model = _model(data, float(inverse[-1]["offset"]))
-    if budget.stopped or not model.largest() <= _LARGEST:
+    model = _model(data, float(inverse[-1]["offset"])).without_faint_terms()
+    if budget.stopped or not model.trusted():
         return math.inf
-    model = model.without_faint_terms()
     # From here on the target is a dual bound on the cost, and is met from below.
     scaled = limits._replace(
         slack=_MAGNIFIED * limits.slack, target=-_MAGNIFIED * limits.target - model.constant
