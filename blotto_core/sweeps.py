@@ -170,8 +170,9 @@ def _reuse(job: _Job, path: Path) -> bool:
     except InputError:
         return False
     # An earlier release may have been content with a wider default gap.
-    lax = job.options["gap"] is None and result.gap > default_gap(result.game)
-    finished = result.status not in ("interrupted", "running", *(["converged"] if lax else []))
+    by_default = job.options["gap"] is None and result.status == "converged"
+    lax = by_default and result.gap > default_gap(result.game)
+    finished = result.status not in ("interrupted", "running") and not lax
     if finished:
         _record(job, path, result)
     return finished

@@ -73,8 +73,8 @@ def test_the_scheduler_gets_nothing_that_needs_this_package(tmp_path):
             (tmp_path / "task").write_bytes(cloudpickle.dumps(call))
             return super().submit(*call, **options)
 
-    settings = {"processes": False, "n_workers": 1, "dashboard_address": None, "host": "127.0.0.1"}
-    with Recording(**settings) as client:
+    settings = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+    with LocalCluster(n_workers=1, **settings) as cluster, Recording(cluster) as client:
         table = blotto.sweep(SCENARIOS[0], tmp_path, cluster=client, progress=False)
     assert table.status.tolist() == ["converged"]
     code = "import pickle, sys; sys.modules['blotto_core'] = None; pickle.load(open('task', 'rb'))"

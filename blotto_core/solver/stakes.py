@@ -11,7 +11,7 @@ from ..model.rules import Cyclic
 _DEFAULT_SHARE = 0.02  # of the stake: seconds of work on the paper's cyclic games
 _EXACT_GAP = 1e-6
 _EXACT_SITES = 5  # up to here, robots of one type reach the exact gap in about a second
-_ROUNDINGS = 5  # each bound carries one allowance, or two from a MILP; one more leaves room
+_ROUNDINGS = 5  # allowances: each of the two bounds may carry two, and one more leaves room
 
 
 class Stakes(NamedTuple):
