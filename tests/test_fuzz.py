@@ -34,11 +34,13 @@ ROBOTS = [
     ("linear", True),
 ]
 SCALES = ["plain", "units", "garrisons", "steep", "flat", "ratios", "weights", "sources", "odds"]
+ONCE_FAILED = [1202]  # GLPK cut off the optimum where the numbers spread over nine digits
 
 
 def pytest_generate_tests(metafunc):
     if "seed" in metafunc.fixturenames:
-        metafunc.parametrize("seed", range(metafunc.config.getoption("games")))
+        games = metafunc.config.getoption("games")
+        metafunc.parametrize("seed", sorted({*range(games), *ONCE_FAILED}))
 
 
 def plain_game(seed, rng):
