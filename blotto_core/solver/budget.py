@@ -55,10 +55,11 @@ class Budget:
 
     def __enter__(self) -> Self:
         if threading.current_thread() is threading.main_thread():
-            for number in (signal.SIGINT, signal.SIGTERM):
-                if signal.getsignal(number) is signal.default_int_handler:
-                    self._signals.append(number)
-                    signal.signal(number, self._on_signal)
+            numbers = (signal.SIGINT, signal.SIGTERM)
+            self._signals = [
+                n for n in numbers if signal.getsignal(n) is signal.default_int_handler
+            ]
+            self._listen()
         if self.limit < math.inf or ABANDONED.get():
             threading.Thread(target=self._watch, args=(ABANDONED.get(),), daemon=True).start()
         return self
@@ -70,17 +71,21 @@ class Budget:
         if self.interrupted and kind in (None, Stopped):
             raise KeyboardInterrupt from None
 
+    def _listen(self) -> None:
+        """Install the handlers. Repeating it undoes a solver that has put in one of its own."""
+        for number in self._signals:
+            signal.signal(number, self._on_signal)
+
     def _on_signal(self, *_: object) -> None:
-        self.interrupted, self._first_signal = True, min(self._first_signal, time.monotonic())
-        self.stop()
+        self._first_signal = min(self._first_signal, time.monotonic())
+        self.interrupt()
         if time.monotonic() > self._first_signal + _INSISTING_SECONDS:
             raise KeyboardInterrupt
 
     def _watch(self, abandoned: Callable[[], bool] | None) -> None:
         while not self.stopped and self.remaining > 0:
             if abandoned and abandoned():
-                self.interrupted = True
-                break
+                self.interrupt()
             time.sleep(min(max(self.remaining, 1e-3), _POLL_SECONDS))
         self.stop()
 
@@ -103,6 +108,10 @@ class Budget:
 
     def stop(self) -> None:
         self.flag[0] = 1
+
+    def interrupt(self) -> None:
+        self.interrupted = True
+        self.stop()
 
     def check(self) -> None:
         """Raise `Stopped` if work must stop. What a kernel wrote before this is then unusable."""
@@ -127,6 +136,7 @@ class Budget:
         for side in sides:
             threading.Thread(target=run, args=(side,)).start()
         while wait(futures.values(), timeout=_POLL_SECONDS).not_done and not self.stopped:
+            self._listen()
             self.tick()
         # A task that is slow to see the flag, as in a compilation or a MILP's presolve, is left
         # behind. Python waits for it before exiting, since HiGHS would abort otherwise.

@@ -118,6 +118,8 @@ def _gurobi(model: Model, budget: Budget, limits: Limits) -> tuple[float, Any]:
             built.addMConstr(equal, x, "=", equal_to)
             built.addMConstr(at_most, x, "<", at_most_of)
             built.optimize(lambda running, _: running.terminate() if budget.stopped else None)
+            if built.Status == gp.GRB.INTERRUPTED and not budget.stopped:
+                budget.interrupt()  # Gurobi 13 has kept a Ctrl-C to itself
             ends = (gp.GRB.OPTIMAL, gp.GRB.INTERRUPTED, gp.GRB.NODE_LIMIT, gp.GRB.USER_OBJ_LIMIT)
             bounded = built.Status in ends
             least = getattr(built, "ObjBound", -math.inf) if bounded else -math.inf
