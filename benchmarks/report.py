@@ -33,8 +33,7 @@ def sections(measured: dict[str, Any]) -> dict[str, str]:
             CASES[name].title,
             f"{CASES[name].gap or 'any'} in {CASES[name].within:g} s",
             _run(runs["auto"]),
-            _run(runs["highs"]),
-            _run(runs["gurobi"]) if "gurobi" in runs else "not installed",
+            *(_run(runs[s]) if s in runs else "not measured" for s in ("highs", "gurobi")),
             _sooner(runs),
         ]
         for name, runs in rows.items()
@@ -92,7 +91,7 @@ def _met(run: Run) -> str:
 
 def _sooner(runs: dict[str, Run]) -> str:
     """Compare with the quickest run of the paper's method that met the gap, or else with HiGHS."""
-    if runs["auto"]["status"] != "converged":
+    if runs["auto"]["status"] != "converged" or "highs" not in runs:
         return ""
     met = [
         runs[s]["seconds"]
