@@ -1,28 +1,31 @@
 """Equilibria of Colonel Blotto games on graphs, with proved bounds.
 
-The public API is these names, with those of `blotto_core.plots` and `blotto_core.baselines`.
+The public API is these names, with those of `formulations`, `plots` and `baselines`.
 """
 
+import importlib
+from types import ModuleType
+
+from .algorithm_1 import double_oracle
+from .analysis.planning import orders, site_chances
+from .analysis.responses import best_response, exploitability, worst_case
+from .analysis.shortening import shorten
+from .analysis.sweeps import sweep
+from .analysis.verification import verify
 from .files.exports import matrix_game, save_matrix_game, save_table
 from .files.maps import load_map
 from .files.results import load_result, save_result
 from .files.scenarios import load_scenario
 from .files.writing import save_scenario
-from .model.checks import InputError
-from .model.game import Game
-from .model.mix import Mix
+from .model import Game, InputError, Mix, Result
 from .model.movement import Movement
+from .model.outcome_interface import Cyclic
 from .model.payoffs import payoff
-from .model.result import Result
-from .model.rules import Cyclic, Homogeneous, Linear
-from .planning import orders, site_chances
-from .responses import best_response, exploitability, worst_case
-from .shortening import shorten
-from .solver.verification import verify
+from .model.problem import Response
+from .model.robots import Homogeneous, Linear
 from .solving import solve
-from .sweeps import sweep
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "Cyclic",
@@ -32,8 +35,10 @@ __all__ = [
     "Linear",
     "Mix",
     "Movement",
+    "Response",
     "Result",
     "best_response",
+    "double_oracle",
     "exploitability",
     "load_map",
     "load_result",
@@ -52,3 +57,10 @@ __all__ = [
     "verify",
     "worst_case",
 ]
+
+
+def __getattr__(name: str) -> ModuleType:
+    """Import a public module at its first use, since CVXPY and matplotlib take a second each."""
+    if name not in ("baselines", "formulations", "plots"):
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return importlib.import_module(f".{name}", __name__)

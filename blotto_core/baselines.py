@@ -7,19 +7,13 @@ import math
 import numpy as np
 import pandas as pd
 
-from .model import checks
-from .model.checks import Floats, InputError
-from .model.game import Game, Side, opponent
-from .model.mix import Mix
+from .analysis.responses import best_response
+from .fast.toolkits import toolkit_for
+from .model import SIGN, Floats, Game, InputError, Mix, Problem, Result, Side, checks, opponent
 from .model.payoffs import payoff
-from .model.reach import MOST_ENUMERATED
-from .model.result import Result
-from .model.rules import Cyclic
-from .responses import best_response
-from .solver.budget import Budget
-from .solver.oracles.problem import Problem
-from .solver.oracles.search import searched
-from .solver.progress import progress_bar
+from .model.reachable_set import MOST_ENUMERATED
+from .runtime.budget import Budget
+from .runtime.progress import progress_bar
 
 __all__ = ["run", "summarise"]
 
@@ -45,10 +39,8 @@ def run(result: Result, draws: int = 30, *, seed: int = 0, progress: bool = True
             mixes = {"red": result.red, "blue": result.blue}
             for baseline in NAMES:
                 for draw in range(1 if baseline == 6 else draws):
-                    if baseline in _SHARES:
-                        mixes[side] = _diluted(
-                            game, side, getattr(result, side), _SHARES[baseline], rng
-                        )
+                    if share := _SHARES.get(baseline):
+                        mixes[side] = _diluted(game, side, getattr(result, side), share, rng)
                     else:
                         mixes[side] = Mix(vertices if baseline == 6 else rng.choice(vertices, 1))
                     response, exact = _respond(result, opponent(side), mixes[side], rng)
@@ -95,9 +87,9 @@ def _diluted(game: Game, side: Side, mix: Mix, share: float, rng: np.random.Gene
 def _respond(
     result: Result, side: Side, against: Mix, rng: np.random.Generator
 ) -> tuple[float, bool]:
-    game = result.game
-    if isinstance(game.robots, Cyclic):
-        found = searched(Problem(game, side, against), rng, Budget(), getattr(result, side))
-        return float(found.scores[0]) * (1 if side == "red" else -1), False
+    game, kit = result.game, toolkit_for(result.game)
+    if not kit.exact_sites:  # a proof for each draw would take hours
+        problem, own = Problem.of(game, side, against), getattr(result, side)
+        return SIGN[side] * float(kit.search.afresh(problem, rng, Budget(), own).scores[0]), False
     response = best_response(game, side, against)
     return response.value, abs(response.bound - response.value) < 1e-7 * game.weights.sum()

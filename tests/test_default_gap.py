@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 import blotto_core as blotto
-from blotto_core.solver.advice import advice
-from blotto_core.solver.stakes import default_gap, stakes
+from blotto_core.fast.advice import advice
+from blotto_core.fast.stakes import stakes
+from blotto_core.fast.toolkits import default_gap
 
 import reference
 from reference import solve
@@ -101,7 +102,8 @@ def test_billions_of_whole_robots_converge_or_get_advice_that_fits():
     ],
 )
 def test_advice_names_only_what_applies(game, fitting):
-    found = [reference.solve(skirmish(6)).history[-1]]  # a round in which search gained nothing
-    text = advice(game(), "time_limit", "auto", 0.5, 0.1, found)
+    solved = reference.solve(skirmish(6))  # in its last round, search gained nothing
+    facts = {"status": "time_limit", "lower": 0, "upper": 0.5, "target_gap": 0.1}
+    text = advice(dataclasses.replace(solved, game=game(), history=solved.history[-1:], **facts))
     words = {"threshold", "dropping `whole`", "few whole", "ratios", "fewer sites", "round numbers"}
     assert {word for word in words if word in text} == fitting

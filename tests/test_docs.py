@@ -11,7 +11,7 @@ import pytest
 
 import blotto_core as blotto
 from benchmarks import report
-from blotto_core import baselines, plots
+from blotto_core import baselines, formulations, plots
 from blotto_core.cli import main
 
 from reference import ROOT
@@ -55,7 +55,7 @@ def test_links(name):
 
 def test_every_public_name_is_documented():
     text = PAGES["api.md"].read_text(encoding="utf-8")
-    public = [*blotto.__all__, *plots.__all__, *baselines.__all__]
+    public = [*blotto.__all__, *plots.__all__, *baselines.__all__, *formulations.__all__]
     assert [name for name in public if not re.search(rf"`{name}\b", text)] == []
 
 

@@ -4,18 +4,18 @@
 """
 
 import importlib.util
-from functools import partial
 
 import networkx as nx
 import numpy as np
 import pytest
 
 import blotto_core as blotto
-from blotto_core.solver.budget import Budget
-from blotto_core.solver.oracles.guarded_milp import by_milp
-from blotto_core.solver.oracles.lattice.prices import price_bound
-from blotto_core.solver.oracles.problem import Goal, Problem
-from blotto_core.solver.oracles.provers import checked, prover_for, without_milp
+from blotto_core.fast.proofs.guarded_milp import Milp
+from blotto_core.fast.proofs.lattice.prices import price_bound
+from blotto_core.fast.proofs.proof import Goal, checked
+from blotto_core.fast.toolkits import prover_for, toolkit_for
+from blotto_core.model.problem import Problem
+from blotto_core.runtime.budget import Budget
 
 import optimum
 import reference
@@ -83,16 +83,17 @@ def rescaled(game, mix, scale, rng):
     return game.replace(red=red, blue=blue, **changes), blotto.Mix(amounts, chances / chances.sum())
 
 
-def bounds(problem, solver, rng):
+def bounds(game, mix, solver, rng):
     """Yield each prover's bound. None is given a good response, which might prop it up."""
-    game, known = problem.game, problem.reach.sample(1, rng)
+    problem, kit = Problem.of(game, "red", mix), toolkit_for(game)
+    known = game.reach("red").sample(1, rng)
     provers = {
-        "all robots": without_milp(game),
-        "moving robots": checked(without_milp(game)),
+        "all robots": kit.own,
+        "moving robots": checked(kit.own),
         "auto": prover_for(game, "auto", solver),
     }
     formulation = "big_m" if game.robots.kind == "cyclic" else rng.choice(["big_m", "pieces"])
-    provers[f"{formulation}/{solver}"] = checked(partial(by_milp, formulation, solver))
+    provers[f"{formulation}/{solver}"] = checked(Milp(formulation, solver, kit.search).prove)
     for name, prover in provers.items():
         yield name, prover(problem, known, Goal(effort=0.05), Budget()).bound
     if game.robots.kind == "cyclic":
@@ -110,7 +111,7 @@ def test_no_bound_is_false(seed):
     game, mix = rescaled(plain, against, scale, rng)
     best, proved = (
         optimum.best(game, "red", mix, plans),
-        dict(bounds(Problem(game, "red", mix), solver, rng)),
+        dict(bounds(game, mix, solver, rng)),
     )
     assert {name: bound for name, bound in proved.items() if not bound >= best} == {}, float(best)
     if scale in ("plain", "units"):  # or the optimum would be too weak to catch anything

@@ -74,8 +74,8 @@ def test_a_first_solve_where_nothing_can_be_cached(package):
     assert run(package, "-m", "blotto_core", "--version").stdout == f"blotto {blotto.__version__}\n"
     code = (
         "import sys; from blotto_core.cli import main;"
-        "from blotto_core.solver.oracles import cyclic_search;"
-        "assert main(sys.argv[1:]) == 0; assert not cyclic_search._climb.signatures"
+        "from blotto_core.fast.search import random_steps;"
+        "assert main(sys.argv[1:]) == 0; assert not random_steps._climb.signatures"
     )
     done = run(package, "-c", code, "solve", str(ROOT / "data/linear_g2.yaml"), "--out", "r.json")
     assert "blotto: compiling" in done.stderr and "| compiling" in done.stderr

@@ -8,15 +8,16 @@ import pytest
 from scipy.ndimage import map_coordinates
 
 import blotto_core as blotto
-from blotto_core.solver.budget import Budget
-from blotto_core.solver.oracles.lattice import branching, parts, tables
-from blotto_core.solver.oracles.lattice.atlas import Atlas
-from blotto_core.solver.oracles.lattice.convolution import maximise
-from blotto_core.solver.oracles.lattice.grid import Grid, outwards
-from blotto_core.solver.oracles.lattice.prices import price_bound
-from blotto_core.solver.oracles.lattice.tables import Table
-from blotto_core.solver.oracles.lattice.tree import Tree, candidate_merges
-from blotto_core.solver.oracles.problem import Problem
+from blotto_core.fast.proofs.lattice import branching, parts, tables
+from blotto_core.fast.proofs.lattice.atlas import Atlas
+from blotto_core.fast.proofs.lattice.convolution import maximise
+from blotto_core.fast.proofs.lattice.grid import Grid, outwards
+from blotto_core.fast.proofs.lattice.prices import price_bound
+from blotto_core.fast.proofs.lattice.tables import Table
+from blotto_core.fast.proofs.lattice.tree import Tree, candidate_merges
+from blotto_core.model.problem import Problem
+from blotto_core.model.reachable_set import Reach
+from blotto_core.runtime.budget import Budget
 
 import reference
 
@@ -33,7 +34,8 @@ def site_payoff(game, site, amounts, mix):
 def test_tables_lie_above_the_payoff(ratios, count, steps, moved):
     """One opposing allocation is the sharpest case: no other term can make up for a missed kink."""
     game, rng = reference.random_game(steps, "cyclic", ratios=ratios), np.random.default_rng(count)
-    problem = Problem(game, "red", reference.random_mix(game, "blue", count, steps))
+    mix = reference.random_mix(game, "blue", count, steps)
+    problem = Problem.of(game, "red", mix)
     grid, divisions = Grid(problem), (steps, steps + 1, steps + 3)
     atlas, sides = Atlas(problem, grid, Budget()), grid.steps(divisions)
     for site in range(3):
@@ -41,12 +43,12 @@ def test_tables_lie_above_the_payoff(ratios, count, steps, moved):
         low, high = np.array(outwards(least - zero, most - zero, sides), int)
         table = atlas.table(site, divisions, zero, low, high)
         anywhere = least + (most - least) * rng.uniform(-0.1, 1.1, (20_000 // count, 3))
-        near_ties = rng.choice(problem.against.allocations[:, :, site], len(anywhere))
+        near_ties = rng.choice(mix.allocations[:, :, site], len(anywhere))
         near_ties += rng.normal(size=anywhere.shape) * 10 ** rng.uniform(-7, -1, anywhere.shape)
         points = np.clip(np.vstack([anywhere, near_ties]), least, most)
         where = ((points - zero) / sides - low).T
         covering = map_coordinates(table.values.astype(float), where, order=1, mode="nearest")
-        above = covering - site_payoff(game, site, points, problem.against)
+        above = covering - site_payoff(game, site, points, mix)
         assert above.min() >= 0
         if ratios == (2, 2, 2) and steps == 60:
             assert above.mean() < 0.02
@@ -66,7 +68,7 @@ def uncovered_kinks(count):
         theirs = corner + steps * where - np.linalg.solve(forms, leads)
         if theirs.min() >= 0:
             game = blotto.Game(nx.path_graph(2), *[[[60, 0]] * 3] * 2, threshold=1, robots=robots)
-            problem = Problem(game, "red", blotto.Mix([np.column_stack([theirs, theirs])]))
+            problem = Problem.of(game, "red", blotto.Mix([np.column_stack([theirs, theirs])]))
             table, _ = tables.covering_table(
                 problem, 0, corner, steps, np.full(3, 2), int(fineness)
             )
@@ -111,9 +113,9 @@ def test_convolution_finds_the_best_sum(shape, dtype):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_a_trees_limits_are_those_of_the_reachable_set(seed):
-    reach = reference.random_game(seed, "cyclic", sites=5).reach("red")
-    for merges in candidate_merges(reach, 2):
-        tree, totals = Tree(reach, merges), list(reach.vertices(2).T)
+    network = reference.random_game(seed, "cyclic", sites=5).reach("red").network
+    for merges in candidate_merges(network, 2):
+        tree, totals = Tree(network, merges), list(Reach(network).vertices(2).T)
         for left, right in merges:
             totals.append(totals[left] + totals[right])
         assert tree.low[1, : tree.nodes] == pytest.approx(np.min(totals, axis=1))
@@ -123,12 +125,12 @@ def test_a_trees_limits_are_those_of_the_reachable_set(seed):
 @pytest.mark.parametrize("seed", range(6))
 def test_dividing_a_region_loses_no_flow(seed):
     """After any splits, refinements and anchors, some part holds all of a flow's roundings."""
-    reach, rng = (
-        reference.random_game(seed, "cyclic", sites=4).reach("red"),
+    network, rng = (
+        reference.random_game(seed, "cyclic", sites=4).reach("red").network,
         np.random.default_rng(seed),
     )
-    tree = Tree(reach, candidate_merges(reach, 1)[-1])
-    flows = [tree.flows(allocation)[0] for allocation in reach._scattered(150, rng, 0.3)]
+    tree = Tree(network, candidate_merges(network, 1)[-1])
+    flows = [tree.flows(allocation)[0] for allocation in network.scattered(150, rng, 0.3)]
     leaves = [parts.whole_part(tree, 0, 7, tree.totals[0] / 7)]
     for move in rng.integers(3, size=40):
         part = leaves.pop(rng.integers(len(leaves)))
@@ -148,8 +150,9 @@ def test_dividing_a_region_loses_no_flow(seed):
 def test_prices_bound_a_large_map_well_below_the_trivial_bound():
     starts = np.random.default_rng(0).dirichlet(np.ones(36), (2, 3)) * 4
     game = blotto.Game(nx.grid_2d_graph(6, 6), *starts, threshold=0.25, robots=blotto.Cyclic())
-    problem = Problem(game, "red", blotto.Mix(game.reach("blue").sample(30)))
-    found = blotto.best_response(game, "red", problem.against, gap=100).value
+    mix = blotto.Mix(game.reach("blue").sample(30))
+    problem = Problem.of(game, "red", mix)
+    found = blotto.best_response(game, "red", mix, gap=100).value
     bound, _ = price_bound(problem, 8, Budget())
     assert found < bound < found + 0.6 * (problem.sitewise_bound() - found)
 
@@ -158,7 +161,7 @@ def test_prices_bound_a_large_map_well_below_the_trivial_bound():
 def test_a_points_entry_does_not_depend_on_the_box_it_is_asked_in(moved):
     """A cut parts a cell's corners. Each must keep the lift that the whole cell needs."""
     game, rng = reference.random_game(0, "cyclic"), np.random.default_rng(0)
-    problem = Problem(game, "red", reference.random_mix(game, "blue", 4, 0))
+    problem = Problem.of(game, "red", reference.random_mix(game, "blue", 4, 0))
     grid, divisions, zero = Grid(problem), (70, 60, 50), moved * rng.random(3)
     atlas = Atlas(problem, grid, Budget())
     low, high = np.array(
@@ -175,8 +178,8 @@ def test_a_points_entry_does_not_depend_on_the_box_it_is_asked_in(moved):
 
 def test_new_tables_reopen_the_cuts_of_the_other_types():
     """Under other tables, a flow's best rounding may be the corner that a cut had parted off."""
-    reach = reference.scenario("cyclic_g3").reach("red")
-    tree = Tree(reach, candidate_merges(reach, 1)[0])
+    network = reference.scenario("cyclic_g3").reach("red").network
+    tree = Tree(network, candidate_merges(network, 1)[0])
     first, second, third = (parts.whole_part(tree, kind, 20, 0.05) for kind in range(3))
     below, above = parts.cut(tree, second, 0, 3)
     assert (below.high[0], above.low[0]) == (3, 4)

@@ -8,11 +8,13 @@ import numpy as np
 import pytest
 
 import blotto_core as blotto
-from blotto_core.solver.budget import Budget
-from blotto_core.solver.oracles import guarded_milp
-from blotto_core.solver.oracles.milp import Limits, maximise
-from blotto_core.solver.oracles.problem import Goal, Problem
-from blotto_core.solver.oracles.search import searched
+from blotto_core.fast.proofs import guarded_milp
+from blotto_core.fast.proofs.proof import Goal
+from blotto_core.fast.search.random_steps import SEARCH
+from blotto_core.formulations.milp import Formulation
+from blotto_core.model.problem import Problem
+from blotto_core.runtime.budget import Budget
+from blotto_core.runtime.milp import Limits, maximise
 
 SOLVERS = ["highs", "gurobi", "glpk"]
 
@@ -37,15 +39,17 @@ def test_equal_garrisons_cancel(size, method, solver):
 
 def test_a_site_that_is_lost_anyway_stays_out_of_the_model():
     game = garrisoned(0, theirs=[0, 1e9, 0])
-    problem = Problem(game, "red", blotto.Mix([game.blue]))
-    proof = guarded_milp.by_milp("big_m", "highs", problem, game.red[None], Goal(), Budget())
+    problem = Problem.of(game, "red", blotto.Mix([game.blue]))
+    proof = guarded_milp.Milp("big_m", "highs", SEARCH).prove(
+        problem, game.red[None], Goal(), Budget()
+    )
     assert proof.bound == pytest.approx(-3 + 2, abs=1e-3)
 
 
 def test_search_sees_past_garrisons():
     game = garrisoned(1e8)
-    problem = Problem(game, "red", blotto.Mix([game.blue]))
-    assert searched(problem, np.random.default_rng(0), Budget(), count=200).scores[0] > 1.55
+    problem = Problem.of(game, "red", blotto.Mix([game.blue]))
+    assert SEARCH.afresh(problem, np.random.default_rng(0), Budget(), count=200).scores[0] > 1.55
 
 
 def test_the_false_bound_of_a_garrisoned_game_does_not_verify():
@@ -67,7 +71,7 @@ def bound_of(solver, coefficient=1.0, extent=1.0, constant=0.0, worth=1.0, count
         y <= switch,
         x[0] + switch == extent + 1,
     ]
-    return maximise(worth * y, constraints, solver, Budget(), Limits())
+    return maximise(Formulation(worth * y, constraints, x), 1, solver, Budget(), Limits())
 
 
 @pytest.mark.parametrize(
@@ -97,10 +101,12 @@ def test_the_guard_runs_to_its_end_and_discards_a_bound_that_it_beats(monkeypatc
     def wrong(*_):
         if stopped:
             budget.stop()
-        return 1 / 5
+        return 1.0
 
     monkeypatch.setattr(guarded_milp, "maximise", wrong)
-    problem = Problem(game, "red", blotto.Mix([game.blue]))
+    problem = Problem.of(game, "red", blotto.Mix([game.blue]))
     with pytest.warns(UserWarning, match="its bound is not used"):
-        proof = guarded_milp.by_milp("big_m", "highs", problem, game.red[None], Goal(), budget)
+        proof = guarded_milp.Milp("big_m", "highs", SEARCH).prove(
+            problem, game.red[None], Goal(), budget
+        )
     assert proof.bound == math.inf

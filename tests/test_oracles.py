@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 import blotto_core as blotto
-from blotto_core.solver.budget import Budget
-from blotto_core.solver.oracles.lattice import branching, proof
-from blotto_core.solver.oracles.lattice.prices import price_bound
-from blotto_core.solver.oracles.problem import Problem
-from blotto_core.solver.oracles.search import searched
+from blotto_core.fast.proofs.lattice import branching, prover
+from blotto_core.fast.proofs.lattice.prices import price_bound
+from blotto_core.fast.search.random_steps import SEARCH
+from blotto_core.model.problem import Problem
+from blotto_core.runtime.budget import Budget
 
 import reference
 
@@ -21,8 +21,8 @@ KINDS = ["homogeneous", "linear", "cyclic"]
 def raw_bounds(problem, nodes):
     """The branching's own bounds, before any known response is allowed to prop them up."""
     budget = Budget()
-    scout, bounds, work = proof._Scout(problem, budget), [], 0
-    for step in itertools.islice(proof._steps(problem, scout, budget), nodes):
+    scout, bounds, work = prover._Scout(problem, budget), [], 0
+    for step in itertools.islice(prover._steps(problem, scout, budget), nodes):
         scout.visit(step.allocation)
         bounds.append(step.bound)
         work += step.work
@@ -56,8 +56,9 @@ def test_the_fast_oracles_agree_with_the_papers_milp(kind, solver, seed, side, o
 )
 def test_no_bound_on_the_way_falls_below_the_milps_optimum(seed, sites, on_lattice):
     game = reference.random_game(seed, "cyclic", sites, on_lattice)
-    problem = Problem(game, "red", reference.random_mix(game, "blue", 2, seed))
-    best = blotto.best_response(game, "red", problem.against, method="paper").value
+    mix = reference.random_mix(game, "blue", 2, seed)
+    problem = Problem.of(game, "red", mix)
+    best = blotto.best_response(game, "red", mix, method="paper").value
     bounds = raw_bounds(problem, 60)
     assert best <= min(bounds) < best + 0.8 * (bounds[0] - best)
     assert best <= price_bound(problem, 5, Budget())[0]
@@ -68,13 +69,12 @@ def test_no_bound_on_the_way_falls_below_the_milps_optimum(seed, sites, on_latti
 @pytest.mark.parametrize("sites", [3, 5])
 def test_no_sampled_or_searched_allocation_beats_a_cyclic_bound(sites, ratios, on_lattice):
     game = reference.random_game(sites, "cyclic", sites, on_lattice, ratios)
-    problem = Problem(game, "blue", reference.random_mix(game, "red", 25, sites))
-    found = searched(problem, np.random.default_rng(1), Budget(), count=400).allocations
+    mix = reference.random_mix(game, "red", 25, sites)
+    problem = Problem.of(game, "blue", mix)
+    found = SEARCH.afresh(problem, np.random.default_rng(1), Budget(), count=400).allocations
     trials = np.concatenate([found, reference.random_mix(game, "blue", 200, 2).allocations])
     assert all(map(game.reach("blue").contains, found[:20]))
-    assert reference.against(game, "blue", trials, problem.against).max() <= min(
-        raw_bounds(problem, 50)
-    )
+    assert reference.against(game, "blue", trials, mix).max() <= min(raw_bounds(problem, 50))
 
 
 def test_starts_off_the_lattice_cost_no_first_order_loss(monkeypatch):
@@ -82,8 +82,9 @@ def test_starts_off_the_lattice_cost_no_first_order_loss(monkeypatch):
     red, blue = np.random.default_rng(3).dirichlet(np.ones(3), 3), np.outer([9, 0, 0], [1, 1, 1])
     options = {"threshold": 30, "robots": blotto.Cyclic(), "weights": [6, 2, 1]}
     game = blotto.Game(nx.cycle_graph(3, nx.DiGraph), red, blue, **options)
-    problem = Problem(game, "red", blotto.Mix([game.blue]))
-    best = blotto.best_response(game, "red", problem.against, method="paper").value
+    mix = blotto.Mix([game.blue])
+    problem = Problem.of(game, "red", mix)
+    best = blotto.best_response(game, "red", mix, method="paper").value
     monkeypatch.setattr(branching, "_refine", lambda *_: None)
     bounds = raw_bounds(problem, 100)
     assert bounds[0] - best > 0.01
@@ -134,7 +135,9 @@ def test_many_whole_cyclic_robots_are_refined_down_to_single_ones():
 def test_the_milp_is_not_trusted_with_huge_coefficients():
     game = reference.scenario("cyclic_g2_ratio_500")
     mix = reference.random_mix(game, "blue", 2, 0)
-    found = searched(Problem(game, "red", mix), np.random.default_rng(0), Budget(), count=400)
+    found = SEARCH.afresh(
+        Problem.of(game, "red", mix), np.random.default_rng(0), Budget(), count=400
+    )
     with pytest.warns(UserWarning, match="stands in"):
         assert blotto.best_response(game, "red", mix, method="paper").bound >= found.scores[0]
 

@@ -18,9 +18,9 @@ from distributed import Client, LocalCluster
 
 import blotto_core as blotto
 from blotto_core.cli import main, solving
-from blotto_core.solver.budget import Budget
-from blotto_core.solver.oracles.problem import Problem
-from blotto_core.solver.oracles.search import searched
+from blotto_core.fast.search.random_steps import SEARCH
+from blotto_core.model.problem import Problem
+from blotto_core.runtime.budget import Budget
 
 import reference
 
@@ -119,7 +119,7 @@ def stored(count, **changes):
 def test_a_signal_stops_each_solver(start, solver, number):
     arguments = ["solve", stored(24 if solver == "gurobi" else 200), "--out", "out.json"]
     process = start(
-        "solver.oracles.milp", f"_{solver}", *arguments, "--method", "paper", "--solver", solver
+        "runtime.milp", f"_{solver}", *arguments, "--method", "paper", "--solver", solver
     )
     eventually(lambda: solver != "glpk" or len(process.children(recursive=True)) > 2)
     time.sleep(0.3)
@@ -132,16 +132,21 @@ def test_a_signal_stops_each_solver(start, solver, number):
 @pytest.mark.parametrize(
     ("module", "function", "command", "number"),
     [
-        ("solver.oracles.lattice.proof", "branch", "verify r", signal.SIGINT),
-        ("shortening", "_choose", "shorten r --size 3 --out out", signal.SIGTERM),
-        ("responses", "searched", "score r plan.json --gap 1e-9 --time-limit 1e5", signal.SIGINT),
+        ("fast.proofs.lattice.prover", "branch", "verify r", signal.SIGINT),
+        ("analysis.shortening", "_choose", "shorten r --size 3 --out out", signal.SIGTERM),
+        (
+            "analysis.responses",
+            "toolkit_for",
+            "score r plan.json --gap 1e-9 --time-limit 1e5",
+            signal.SIGINT,
+        ),
         ("plots", "overview", "plot r --out out.png", signal.SIGTERM),
     ],
 )
 def test_a_signal_stops_other_commands(start, tmp_path, module, function, command, number):
     result = blotto.load_result(stored(300))
-    problem, rng = Problem(result.game, "red", result.blue), np.random.default_rng(0)
-    upper = searched(problem, rng, Budget(), count=3000).scores[0] + 1e-4  # too tight to prove
+    problem, rng = Problem.of(result.game, "red", result.blue), np.random.default_rng(0)
+    upper = SEARCH.afresh(problem, rng, Budget(), count=3000).scores[0] + 1e-4  # too tight to prove
     stored(300, upper=upper, proof={"upper": {"work": 1e4}})
     (tmp_path / "plan.json").write_text(str(result.game.red.tolist()))
     assert stop(start(module, function, *command.split()), number) == 130
@@ -150,7 +155,9 @@ def test_a_signal_stops_other_commands(start, tmp_path, module, function, comman
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_a_stopped_sweep_leaves_no_orphan(start, tmp_path, number):
-    process = start("workers", "_next_of", "sweep", *ENDLESS, "--seeds", "0", "1", "--out", "s")
+    process = start(
+        "runtime.workers", "_next_of", "sweep", *ENDLESS, "--seeds", "0", "1", "--out", "s"
+    )
     imported = process.cpu_times().user  # a worker takes about as long to start
     eventually(lambda: any(c.cpu_times().user > imported + 1 for c in process.children()))
     assert stop(process, number) == (-9 if number == signal.SIGKILL else 3)
@@ -167,7 +174,7 @@ def test_dask_workers_stop_with_the_sweep(start):
 
         for number, status in ((signal.SIGINT, 3), (signal.SIGKILL, -9)):
             arguments = ["sweep", *ENDLESS, "--out", "s", "--cluster", cluster.scheduler_address]
-            process = start("sweeps", "on_cluster", *arguments)
+            process = start("analysis.sweeps", "on_cluster", *arguments)
             eventually(busy)
             assert stop(process, number) == status
             eventually(lambda: not busy())

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import blotto_core as blotto
-from blotto_core import solving
+from blotto_core.solving import checkpoints
 
 import reference
 from reference import solve
@@ -234,7 +234,7 @@ def test_a_checkpoint_that_fails_midway_costs_one_warning(tmp_path, monkeypatch)
         if record.round == 1:
             (tmp_path / "folder").write_text("now a file")
 
-    monkeypatch.setattr(solving, "_CHECKPOINT_SECONDS", 0)
+    monkeypatch.setattr(checkpoints, "_SECONDS", 0)
     game, path = reference.scenario("linear_g2"), tmp_path / "folder/c.json"
     with pytest.warns(UserWarning, match="no checkpoint is kept") as caught:
         result = blotto.solve(game, checkpoint=path, progress=block)

@@ -4,9 +4,9 @@ import nashpy
 import numpy as np
 import pytest
 
-from blotto_core.solver.budget import Budget
-from blotto_core.solver.subgame.linear_program import solve_exactly
-from blotto_core.solver.subgame.regret_matching import match_regrets
+from blotto_core.fast.subgame.linear_program import solve_exactly
+from blotto_core.fast.subgame.regret_matching import match_regrets
+from blotto_core.runtime.budget import Budget
 
 rng = np.random.default_rng(0)
 MATRICES = {
@@ -38,11 +38,10 @@ def check(matrix, red, blue, tolerance):
     assert (matrix @ blue).max() == pytest.approx(value, abs=tolerance)
 
 
-@pytest.mark.parametrize("central", [False, True])
 @pytest.mark.parametrize("name", MATRICES)
-def test_linear_program(name, central):
+def test_linear_program(name):
     matrix = np.array(MATRICES[name], float)
-    red, blue, _ = solve_exactly(matrix, Budget(), central=central)
+    red, blue, _ = solve_exactly(matrix, Budget())
     check(matrix, red, blue, 1e-7)
 
 

@@ -11,7 +11,7 @@ from distributed import Client, LocalCluster
 
 import blotto_core as blotto
 from blotto_core.cli import main
-from blotto_core.workers import on_processes
+from blotto_core.runtime.workers import on_processes
 
 import reference
 

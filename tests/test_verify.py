@@ -8,13 +8,14 @@ import numpy as np
 import pytest
 
 import blotto_core as blotto
-from blotto_core import solving
+from blotto_core.fast.proofs import envelopes
+from blotto_core.fast.proofs.lattice import branching
+from blotto_core.fast.proofs.proof import Proof
+from blotto_core.fast.stakes import game_rounding
+from blotto_core.fast.toolkits import Toolkit
+from blotto_core.model.certificates import ProofError
+from blotto_core.model.overreach import overreach
 from blotto_core.model.result import interval
-from blotto_core.solver.oracles import envelopes
-from blotto_core.solver.oracles.lattice import branching
-from blotto_core.solver.oracles.problem import Proof, ProofError
-from blotto_core.solver.reachability import overreach
-from blotto_core.solver.stakes import game_rounding
 
 import reference
 
@@ -167,7 +168,7 @@ def test_a_solve_raises_when_its_bounds_cross(monkeypatch):
     def boastful(problem, known, *_):
         return Proof(-1.0, known)
 
-    monkeypatch.setattr(solving, "prover_for", lambda *_: boastful)
+    monkeypatch.setattr(Toolkit, "prover", lambda *_: boastful)
     with pytest.raises(ProofError, match="is above upper"):
         reference.solve(reference.scenario("linear_g2"))
 

@@ -7,9 +7,9 @@ import warnings
 from collections.abc import Sequence
 from typing import NoReturn
 
-from ..model.checks import InputError
+from ..model import InputError
+from ..model.certificates import ProofError
 from ..model.kernels import COMPILATION
-from ..solver.oracles.problem import ProofError
 from .arguments import parser
 from .signals import interruptible
 from .solving import FAULT, note

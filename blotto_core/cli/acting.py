@@ -6,19 +6,18 @@ from pathlib import Path
 
 import numpy as np
 
-from .. import shortening
+from ..analysis import shortening
+from ..analysis.planning import orders
+from ..analysis.responses import worst_case
 from ..files.documents import read_document
 from ..files.exports import save_matrix_game, save_table, table_text
 from ..files.results import load_either, load_result, save_result
 from ..files.scenarios import amounts
 from ..files.text import located, require_writable
 from ..files.values import Sites
-from ..model import checks
-from ..model.checks import Floats
-from ..model.game import SIDES, Game, opponent
-from ..model.result import Result, interval
-from ..planning import orders
-from ..responses import worst_case
+from ..model import SIDES, Floats, Game, Result, checks, opponent
+from ..model.game import allocation_from
+from ..model.result import interval
 from .solving import note, require_distinct
 
 PICTURES = ("overview", "allocation", "chances", "moves", "convergence")
@@ -83,7 +82,7 @@ def score(options: Namespace) -> int:
         with located(path):
             rows = amounts(read_document(path), side, game.robots.types, path.parent, sites)
     with located(path):
-        allocation = game._start(rows, side)
+        allocation = allocation_from(game, rows, side)
     response = worst_case(game, side, allocation, gap=options.gap, time_limit=options.time_limit)
     low, high = sorted((response.value, response.bound))
     print(f"red's payoff in {side}'s worst case: proved {interval(low, high)}")

@@ -4,10 +4,9 @@ import argparse
 from collections.abc import Callable
 
 from .. import __version__
-from ..model.game import SIDES
-from ..solver.oracles.milp import SOLVERS
-from ..solver.oracles.provers import METHODS
-from ..sweeps import VARIED
+from ..analysis.sweeps import VARIED
+from ..model import SIDES
+from ..model.result import METHODS, SOLVERS
 from . import acting, solving
 
 
@@ -45,13 +44,8 @@ def parser() -> argparse.ArgumentParser:
     sub = command(solving.sweep, on_result=False)
     sub.add_argument("scenarios", nargs="+", metavar="SCENARIO")
     sub.add_argument("--out", required=True, metavar="FOLDER")
-    sub.add_argument(
-        "--vary",
-        action="append",
-        default=[],
-        metavar="KEY=V1,V2",
-        help=f"keys: {', '.join(VARIED)}",
-    )
+    keys = f"keys: {', '.join(VARIED)}"
+    sub.add_argument("--vary", action="append", default=[], metavar="KEY=V1,V2", help=keys)
     sub.add_argument("--seeds", type=int, nargs="+", default=[0], metavar="N")
     _solving_flags(sub)
     sub.add_argument("--workers", type=int, metavar="N", help="local processes")

@@ -8,7 +8,7 @@ import threading
 from collections.abc import Iterator
 from typing import Any
 
-from ..solver.budget import is_interrupt
+from ..runtime.budget import is_interrupt
 
 _RETRY_SECONDS = 0.05
 

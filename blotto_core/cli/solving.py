@@ -7,15 +7,14 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-from .. import solving, sweeps
+from .. import solving
+from ..analysis import sweeps, verification
 from ..files import values
 from ..files.documents import parse_yaml
 from ..files.results import FaultyResult, load_either, load_result, save_result
 from ..files.text import located, require_writable
-from ..model.checks import InputError
-from ..model.game import Game
-from ..model.result import Result
-from ..solver import verification
+from ..model import Game, InputError, Result
+from ..solving.resuming import same_game
 
 FAULT, STOPPED_EARLY = 1, 3
 
@@ -66,7 +65,7 @@ def _from_checkpoint(path: Path, game: Game, earlier: Result | None) -> Result |
     if not os.path.isfile(path):
         return earlier
     left = load_result(path)
-    if not solving.same_game(left.game, game):
+    if not same_game(left.game, game):
         raise InputError(
             f"{path} is the checkpoint of another game: move it, or choose another --out"
         )
@@ -93,15 +92,8 @@ def sweep(options: Namespace) -> int:
         key, _, listed = text.partition("=")
         with located(f"--vary {text}"):
             vary.setdefault(key, []).extend(_typed(item, key) for item in parse_yaml(f"[{listed}]"))
-    table = sweeps.sweep(
-        options.scenarios,
-        options.out,
-        vary=vary,
-        seeds=options.seeds,
-        workers=options.workers,
-        cluster=options.cluster,
-        **_limits(options),
-    )
+    given = {key: getattr(options, key) for key in ("seeds", "workers", "cluster")}
+    table = sweeps.sweep(options.scenarios, options.out, vary=vary, **given, **_limits(options))
     print(table.drop(columns=["file", "error"]).to_string(index=False))
     for message in dict.fromkeys(table.error[table.error != ""]):
         note(f"failed: {message}")

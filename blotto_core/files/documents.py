@@ -10,7 +10,7 @@ from typing import Any
 
 import yaml
 
-from ..model.checks import InputError
+from ..model import InputError
 from .text import MOST_BYTES, PathLike, read_text
 
 MOST_DEPTH = 40

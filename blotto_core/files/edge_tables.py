@@ -7,7 +7,7 @@ from collections import Counter
 
 import networkx as nx
 
-from ..model.checks import InputError
+from ..model import InputError
 from ..model.graphs import require_few_sites
 from .tables import Row, Table, heading, parse_table
 from .values import tidy, typed_label

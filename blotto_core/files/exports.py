@@ -7,9 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..model.checks import Floats, InputError
-from ..model.payoffs import payoff_matrix
-from ..model.result import Result
+from ..model import Floats, InputError, Result
 from .text import PathLike, write_atomically
 
 if TYPE_CHECKING:
@@ -42,7 +40,7 @@ def save_table(table: "pd.DataFrame", path: PathLike) -> None:
 
 def matrix_game(result: Result) -> tuple[Floats, Floats]:
     """Return red's and blue's payoffs among the result's allocations, for `nashpy.Game`."""
-    matrix = payoff_matrix(result.game, result.red.allocations, result.blue.allocations)
+    matrix = result.game.rule.matrix(result.red.allocations, result.blue.allocations)
     return matrix, -matrix
 
 

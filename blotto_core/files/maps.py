@@ -10,8 +10,7 @@ from xml.parsers import expat
 
 import networkx as nx
 
-from ..model import checks
-from ..model.checks import InputError
+from ..model import InputError, checks
 from ..model.graphs import require_few_sites
 from . import values
 from .documents import MOST_DEPTH, read_document, too_deep

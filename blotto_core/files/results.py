@@ -1,18 +1,14 @@
 """Result files, which are also the checkpoints."""
 
+import contextlib
 import json
 import math
 from pathlib import Path
 from typing import Any
 
-from ..model import checks
-from ..model.checks import InputError
-from ..model.game import SIDES, Game
-from ..model.mix import Mix
+from ..model import SIDES, Game, InputError, Mix, Result, checks
 from ..model.payoffs import as_mix
-from ..model.result import Result, Round
-from ..solver.oracles.milp import SOLVERS
-from ..solver.oracles.provers import METHODS
+from ..model.result import METHODS, SOLVERS, Round
 from . import values
 from .documents import read_document
 from .scenarios import game_from
@@ -54,13 +50,10 @@ def load_either(path: PathLike) -> Game | Result:
 
 
 def _begins_as_result(path: PathLike) -> bool:
-    if not Path(path).is_file():
-        return False
-    try:
-        with open(path, "rb") as file:
+    if Path(path).is_file():  # reading from a pipe would use it up
+        with contextlib.suppress(OSError), open(path, "rb") as file:
             return b'"format"' in file.read(64)
-    except OSError:
-        return False
+    return False
 
 
 def document_of(result: Result) -> dict[str, Any]:

@@ -1,18 +1,17 @@
 """Scenario files to games."""
 
 import dataclasses
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from pathlib import Path
 from typing import Any
 
 import networkx as nx
 
-from ..model import checks
-from ..model.checks import InputError
-from ..model.game import SIDES, Game
+from ..model import SIDES, Game, InputError, checks
 from ..model.graphs import require_few_sites
 from ..model.movement import Movement
-from ..model.rules import Cyclic, Homogeneous, Linear, Robots
+from ..model.outcome_interface import Cyclic
+from ..model.robots import Homogeneous, Linear, Robots
 from . import values
 from .documents import read_document
 from .maps import load_map
@@ -22,7 +21,12 @@ from .values import Sites, section
 
 _KEYS = ("graph", "threshold", "red", "blue", "robots", "weights", "movement", "name")
 _EDGES = ("nodes", "edges", "directed", "file", "length", "encoding", "decimal")
-_ROBOT_KEYS = {"homogeneous": (), "linear": ("strengths", "intrinsic"), "cyclic": ("ratios",)}
+# For each kind of robots, the keys that can describe it, and what builds it from each.
+_ROBOTS: dict[str, dict[str, Callable[[Any], Robots]]] = {
+    "homogeneous": {},
+    "linear": {"strengths": Linear, "intrinsic": Linear.from_intrinsic},
+    "cyclic": {"ratios": Cyclic},
+}
 
 
 def load_scenario(path: PathLike) -> Game:
@@ -171,21 +175,21 @@ def _positions(given: Any, folder: Path | None, sites: Sites) -> dict[Hashable, 
 
 def _robots(given: Mapping[str, Any]) -> Robots:
     kind = values.word(given.get("kind", "homogeneous"), "kind").lower()
-    checks.choice(kind, "the robots' kind", tuple(_ROBOT_KEYS))
+    checks.choice(kind, "the robots' kind", tuple(_ROBOTS))
     keys = given.keys() - {"kind", "whole"}
-    for key in keys.difference(_ROBOT_KEYS[kind]):
-        owner = next(other for other, own in _ROBOT_KEYS.items() if key in own)
+    for key in keys.difference(_ROBOTS[kind]):
+        owner = next(other for other, own in _ROBOTS.items() if key in own)
         raise InputError(f"`{key}` is for robots of kind {owner}, but these are {kind}")
     if kind == "homogeneous":
         return Homogeneous()
     if len(keys) != 1:
-        needed = " or ".join(f"`{key}`" for key in _ROBOT_KEYS[kind])
+        needed = " or ".join(f"`{key}`" for key in _ROBOTS[kind])
         raise InputError(f"{kind} robots need {needed}" + ", not both" * (len(keys) > 1))
-    if "intrinsic" in keys:
-        rows = checks.listed(given["intrinsic"], "intrinsic")
-        return Linear.from_intrinsic([values.numbers_in(row, "a row of intrinsic") for row in rows])
     [key] = keys
-    return (Cyclic if kind == "cyclic" else Linear)(values.numbers_in(given[key], key))
+    if key == "intrinsic":
+        rows = checks.listed(given[key], key)
+        return _ROBOTS[kind][key]([values.numbers_in(row, f"a row of {key}") for row in rows])
+    return _ROBOTS[kind][key](values.numbers_in(given[key], key))
 
 
 def _movement(document: Any, number: int, folder: Path | None, sites: Sites) -> Movement:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
-from ..model.checks import InputError
+from ..model import InputError
 from ..model.graphs import COORDINATES
 from .tables import Table, heading, parse_table
 from .text import PathLike, located, read_text

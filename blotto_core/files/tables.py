@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
-from ..model.checks import InputError
+from ..model import InputError
 from .values import decimal_mark, parse_number, tidy
 
 _SEPARATORS = ",;\t|"

@@ -9,7 +9,7 @@ import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
-from ..model.checks import InputError
+from ..model import InputError
 
 PathLike = str | os.PathLike[str]
 MOST_BYTES = 20 * 2**20

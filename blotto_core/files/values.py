@@ -9,8 +9,7 @@ from typing import Any
 
 import networkx as nx
 
-from ..model import checks
-from ..model.checks import InputError
+from ..model import InputError, checks
 from .documents import Plain
 
 _SPACES = "[ '\u2019]"  # between thousands

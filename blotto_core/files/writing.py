@@ -9,10 +9,8 @@ from typing import Any
 import networkx as nx
 import yaml
 
-from ..model.checks import InputError
-from ..model.game import Game
+from ..model import Game, InputError
 from ..model.movement import Movement
-from ..model.rules import Cyclic, Linear
 from .text import PathLike, write_atomically
 
 
@@ -35,10 +33,7 @@ def scenario_of(game: Game) -> dict[str, Any]:
     if nx.get_node_attributes(game.graph, "pos"):
         graph["positions"] = [list(pos) for _, pos in game.graph.nodes(data="pos", default=())]
     robots: dict[str, Any] = {"kind": game.robots.kind, "whole": game.whole}
-    if isinstance(game.robots, Cyclic):
-        robots["ratios"] = list(game.robots.ratios)
-    elif isinstance(game.robots, Linear):
-        robots["strengths"] = list(game.robots.strengths)
+    robots |= {key: list(value) for key, value in vars(game.robots).items()}
     return _present(
         name=game.name,
         graph=graph,
@@ -66,7 +61,7 @@ def _edges(graph: nx.Graph, game: Game) -> dict[str, Any]:
     """List edges in the order of the sites, so that equal games are written alike."""
     rows = []
     for origin, destination, data in graph.edges(data=True):
-        ends = [game._column[origin], game._column[destination]]
+        ends = [game.column[origin], game.column[destination]]
         rows.append([*(ends if graph.is_directed() else sorted(ends)), *data.values()])
     edges = [[_name(game.sites[a]), _name(game.sites[b]), *rest] for a, b, *rest in sorted(rows)]
     return {"edges": edges, "directed": graph.is_directed()}

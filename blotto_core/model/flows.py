@@ -20,6 +20,17 @@ class Arcs(NamedTuple):
     between: NDArray[np.int32]  # the arc from each source to each site, or -1
 
 
+def arcs_to(destinations: list[tuple[int, ...]], sites: int) -> Arcs:
+    """Index the arcs from each source to its destinations."""
+    sizes = [len(ends) for ends in destinations]
+    site = np.concatenate(destinations).astype(np.int64)
+    source, incoming = np.repeat(np.arange(len(sizes)), sizes), np.argsort(site, kind="stable")
+    between = np.full((len(sizes), sites), -1, np.int32)
+    between[source, site] = np.arange(len(site))
+    first_in = np.searchsorted(site[incoming], np.arange(sites + 1))
+    return Arcs(source, site, np.cumsum([0, *sizes]), incoming, first_in, between)
+
+
 @helper
 def fill(
     arcs: Arcs, flow: Floats, spare: Floats, target: int, amount: float, dust: float, work: Ints
@@ -89,18 +100,9 @@ def place_spare(arcs: Arcs, flow: Floats, spare: Floats) -> None:
         flow[busiest] += spare[source]
 
 
-def route(arcs: Arcs, supply: Floats, wanted: Floats) -> Floats:
-    """Return flows (rows x arcs) of all `supply` whose arrivals come closest to `wanted`.
-
-    A row of `supply` (sources) and of `wanted` (sites) is one robot type of one allocation.
-    """
-    flows, spare = np.zeros((len(supply), len(arcs.site))), np.array(supply, order="C")
-    _route(arcs, spare, np.array(wanted, order="C"), flows, workspace(arcs))
-    return flows
-
-
 @kernel(_nrt=False)
-def _route(arcs: Arcs, spare: Floats, wanted: Floats, flows: Floats, work: Ints) -> None:
+def route(arcs: Arcs, spare: Floats, wanted: Floats, flows: Floats, work: Ints) -> None:
+    """In each row, send all of `spare` along `flows`, to arrive as near `wanted` as it can."""
     for row in range(len(spare)):
         dust = 0.0
         for amount in spare[row]:
@@ -108,17 +110,3 @@ def _route(arcs: Arcs, spare: Floats, wanted: Floats, flows: Floats, work: Ints)
         for site in range(wanted.shape[1]):
             fill(arcs, flows[row], spare[row], site, wanted[row, site], dust, work)
         place_spare(arcs, flows[row], spare[row])
-
-
-def arrivals(arcs: Arcs, flows: Floats) -> Floats:
-    """Return the amounts (rows x sites) that `flows` (rows x arcs) produce."""
-    amounts = np.zeros((len(flows), len(arcs.first_in) - 1))
-    _arrive(arcs.site, np.ascontiguousarray(flows), amounts)
-    return amounts
-
-
-@kernel(_nrt=False)
-def _arrive(sites: Ints, flows: Floats, amounts: Floats) -> None:
-    for row in range(len(flows)):
-        for arc in range(len(sites)):
-            amounts[row, sites[arc]] += flows[row, arc]

@@ -1,6 +1,7 @@
 """What a game is: a graph, two starts and the rule for winning a site."""
 
 import dataclasses
+import inspect
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, Literal
 
@@ -11,26 +12,16 @@ from . import checks
 from .checks import Floats, InputError
 from .graphs import plain_graph
 from .movement import Movement, destinations, movement_of
-from .reach import Reach
-from .rules import Cyclic, Homogeneous, Robots, require_three_types
+from .network import Network
+from .reachable_set import Reach
+from .robots import Homogeneous, Robots
+from .rules import Rule
 
 Side = Literal["red", "blue"]
 SIDES: tuple[Side, Side] = ("red", "blue")
+SIGN = {"red": 1, "blue": -1}  # turns a side's own payoff into red's, and back
 MOST_WHOLE_ROBOTS = 10**9
-# Beyond this many thresholds in a fleet, rounding would blur who wins a site.
-MOST_THRESHOLDS = 1e12
-_KEPT = (
-    "graph",
-    "red",
-    "blue",
-    "threshold",
-    "robots",
-    "weights",
-    "stay",
-    "whole",
-    "movement",
-    "name",
-)
+MOST_THRESHOLDS = 1e12  # that a fleet may be worth
 
 
 class Game:
@@ -80,23 +71,28 @@ class Game:
         if robots is not None and not isinstance(robots, Robots):
             raise InputError("robots must be Homogeneous(), Linear(strengths) or Cyclic(ratios)")
         self.sites: tuple[Hashable, ...] = tuple(graph)
-        self._column = {site: column for column, site in enumerate(self.sites)}
+        self.column = {site: column for column, site in enumerate(self.sites)}
         self.robots = robots or Homogeneous()
         self.threshold = checks.positive(threshold, "threshold")
         self.stay = checks.flag(stay, "stay")
         self.whole = checks.flag(whole, "whole")
         self.name = None if name is None else str(name)
-        self.weights = checks.frozen(self._row({} if weights is None else weights, "weights", 1))
+        self.weights = checks.frozen(_row(self, {} if weights is None else weights, "weights", 1))
         checks.positive(self.weights.max(), "the greatest weight")
         self.movement = tuple(
-            self._rule(rule, length) for rule in checks.listed(movement, "movement")
+            self._movement(rule, length) for rule in checks.listed(movement, "movement")
         )
         graphs = [self.graph, *(rule.graph for rule in self.movement if rule.graph is not None)]
         if length != "length" and not any(nx.get_edge_attributes(g, "length") for g in graphs):
             raise InputError(f"no edge has the attribute {length!r}, which was named as the length")
-        self.red = self._start(red, "red")
-        self.blue = self._start(blue, "blue")
+        self.red = allocation_from(self, red, "red")
+        self.blue = allocation_from(self, blue, "blue")
         self._reach = {side: self._reach_of(side) for side in SIDES}
+
+    @property
+    def rule(self) -> Rule:
+        """What the sites are worth. This is for the solvers."""
+        return Rule(self.robots, self.threshold, self.weights)
 
     def reach(self, side: Side) -> Reach:
         """Return the reachable set of `"red"` or `"blue"`."""
@@ -105,67 +101,16 @@ class Game:
 
     def replace(self, **changes: Any) -> "Game":
         """Return a game that differs in the given constructor arguments."""
+        arguments = list(inspect.signature(Game).parameters)
         for key in changes:
-            checks.choice(key, "the argument to replace", (*_KEPT, "length"))
-        return Game(**{key: getattr(self, key) for key in _KEPT} | changes)
+            checks.choice(key, "the argument to replace", arguments)
+        return Game(**{key: getattr(self, key) for key in arguments if key != "length"} | changes)
 
     def __repr__(self) -> str:
         title = f"{self.name!r}: " if self.name else ""
         return f"<Game {title}{len(self.sites)} sites, {self.robots}, threshold {self.threshold:g}>"
 
-    def _row(self, given: Any, what: str, default: float) -> Floats:
-        if isinstance(given, Mapping):
-            for site in given:
-                if site not in self._column:
-                    raise InputError(f"{what} names an unknown site: {site!r}")
-            given = [given.get(site, default) for site in self.sites]
-        values = checks.listed(given, what)
-        if len(values) != len(self.sites):
-            raise InputError(f"{what} has {len(values)} entries for {len(self.sites)} sites")
-        return np.array(
-            [
-                checks.non_negative(value, f"{what} at site {site!r}")
-                for site, value in zip(self.sites, values, strict=True)
-            ]
-        )
-
-    def _start(self, given: Any, side: Side) -> Floats:
-        rows = [given] if isinstance(given, Mapping) else checks.listed(given, side)
-        if not any(isinstance(row, Mapping) or checks.is_list(row) for row in rows):
-            rows = [rows]
-        if isinstance(self.robots, Cyclic):
-            require_three_types(len(rows), side)
-        if len(rows) != self.robots.types:
-            raise InputError(
-                f"{side} has {len(rows)} rows, but these {self.robots.kind} robots need "
-                f"{self.robots.types}: a row is a robot type and a column a site"
-            )
-        labels = [side] if len(rows) == 1 else [f"{side} type {n + 1}" for n in range(len(rows))]
-        start = np.array([self._row(*pair, 0) for pair in zip(rows, labels, strict=True)])
-        if self.whole:
-            for kind, column in np.argwhere(start != np.rint(start)):
-                raise InputError(
-                    f"whole robots need whole amounts, but {labels[kind]} has "
-                    f"{start[kind, column]:g} at site {self.sites[column]!r}"
-                )
-        for label, total in zip(labels, start.sum(axis=1), strict=True):
-            if total:
-                checks.positive(total, f"the total of {label}")
-            if self.whole and total > MOST_WHOLE_ROBOTS:
-                raise InputError(
-                    f"{label} has more than the limit of {MOST_WHOLE_ROBOTS:,} whole robots"
-                )
-        self._require_resolvable(start.sum(axis=1), side)
-        return checks.frozen(start)
-
-    def _require_resolvable(self, amounts: Floats, what: str) -> None:
-        if (self.robots.forms @ amounts).max() > MOST_THRESHOLDS * self.threshold:
-            raise InputError(
-                f"the threshold is too small: {what} is worth more than the limit of "
-                f"{MOST_THRESHOLDS:g} thresholds"
-            )
-
-    def _rule(self, rule: Movement, length: str) -> Movement:
+    def _movement(self, rule: Movement, length: str) -> Movement:
         if not isinstance(rule, Movement):
             raise InputError(f"movement must be a list of Movement, but holds {rule!r:.60}")
         if (rule.robot_type or 1) > self.robots.types:
@@ -176,7 +121,7 @@ class Game:
             return rule
         graph = plain_graph(rule.graph, length)
         for site in graph:
-            if site not in self._column:
+            if site not in self.column:
                 raise InputError(f"a movement's graph has an unknown site: {site!r}")
         return dataclasses.replace(rule, graph=graph)
 
@@ -185,7 +130,7 @@ class Game:
         rules = [movement_of(self.graph, self.movement, side, n + 1) for n in range(len(start))]
         rows = {
             rule: [
-                tuple(sorted(self._column[other] for other in destinations(rule, site, self.stay)))
+                tuple(sorted(self.column[other] for other in destinations(rule, site, self.stay)))
                 for site in self.sites
             ]
             for rule in set(rules)
@@ -196,7 +141,54 @@ class Game:
                     f"{side}'s robots at site {self.sites[column]!r} have nowhere to go: "
                     "no other site is in their range, and staying is off"
                 )
-        return Reach(start, [rows[rule] for rule in rules], self.whole)
+        return Reach(Network(start, [rows[rule] for rule in rules], self.whole))
+
+
+def _row(game: Game, given: Any, what: str, default: float) -> Floats:
+    if isinstance(given, Mapping):
+        for site in given:
+            if site not in game.column:
+                raise InputError(f"{what} names an unknown site: {site!r}")
+        given = [given.get(site, default) for site in game.sites]
+    values = checks.listed(given, what)
+    if len(values) != len(game.sites):
+        raise InputError(f"{what} has {len(values)} entries for {len(game.sites)} sites")
+    pairs = zip(game.sites, values, strict=True)
+    return np.array([checks.non_negative(n, f"{what} at site {site!r}") for site, n in pairs])
+
+
+def allocation_from(game: Game, given: Any, side: Side) -> Floats:
+    """Read a start or a plan: a row for each type, as a list or a mapping of sites."""
+    rows = [given] if isinstance(given, Mapping) else checks.listed(given, side)
+    if not any(isinstance(row, Mapping) or checks.is_list(row) for row in rows):
+        rows = [rows]
+    game.robots.require_types(len(rows), side)
+    labels = [side] if len(rows) == 1 else [f"{side} type {n + 1}" for n in range(len(rows))]
+    start = np.array([_row(game, *pair, 0) for pair in zip(rows, labels, strict=True)])
+    if game.whole:
+        for kind, column in np.argwhere(start != np.rint(start)):
+            raise InputError(
+                f"whole robots need whole amounts, but {labels[kind]} has "
+                f"{start[kind, column]:g} at site {game.sites[column]!r}"
+            )
+    for label, total in zip(labels, start.sum(axis=1), strict=True):
+        if total:
+            checks.positive(total, f"the total of {label}")
+        if game.whole and total > MOST_WHOLE_ROBOTS:
+            raise InputError(
+                f"{label} has more than the limit of {MOST_WHOLE_ROBOTS:,} whole robots"
+            )
+    require_resolvable(game, start.sum(axis=1), side)
+    return checks.frozen(start)
+
+
+def require_resolvable(game: Game, amounts: Floats, what: str) -> None:
+    """Refuse amounts (types) so large that rounding would decide who wins a site."""
+    if (game.robots.forms @ amounts).max() > MOST_THRESHOLDS * game.threshold:
+        raise InputError(
+            f"the threshold is too small: {what} is worth more than the limit of "
+            f"{MOST_THRESHOLDS:g} thresholds"
+        )
 
 
 def opponent(side: Side) -> Side:

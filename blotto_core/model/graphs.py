@@ -10,13 +10,7 @@ from . import checks
 from .checks import InputError
 
 MOST_SITES = 2000
-COORDINATES = (
-    ("x", "y"),
-    ("longitude", "latitude"),
-    ("lon", "lat"),
-    ("lng", "lat"),
-    ("long", "lat"),
-)
+COORDINATES = (("x", "y"), ("longitude", "latitude"), *((x, "lat") for x in ("lon", "lng", "long")))
 
 
 def plain_graph(graph: Any, length: str = "length") -> nx.Graph:

@@ -9,12 +9,15 @@ from typing import Any, NamedTuple
 from .game import Game
 from .mix import Mix
 
+METHODS = ("auto", "paper")
+SOLVERS = ("highs", "gurobi", "glpk")
 STATUSES = {
     "converged": "the requested gap is proved",
     "time_limit": "stopped at the time limit; the bounds hold",
     "round_limit": "stopped at the round limit; the bounds hold",
     "interrupted": "stopped by Ctrl-C; the bounds hold",
     "stalled": "more work no longer narrows the gap; the bounds hold",
+    "estimated": "the oracle's responses gain at most the gap, which is not proved",
     "running": "a checkpoint of an unfinished solve; the bounds hold",
     "shortened": "the mixes were shortened and their bounds proved anew",
 }

@@ -1,162 +1,82 @@
-"""Who wins a site: the three kinds of robots, their margins and the elimination rule."""
-
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import ClassVar
+"""What the sites are worth to a side, given both sides' robots there (the paper's eq. 23)."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from . import checks
-from .checks import Floats, InputError
+from .checks import Floats, Ints
+from .kernels import kernel
+from .robots import Robots
 
-MOST_TYPES = 32
-
-
-class Robots:
-    """What the three kinds share: the margin is the median of some linear forms."""
-
-    kind: ClassVar[str]
-
-    @property
-    def forms(self) -> Floats:
-        """The linear forms, one a row, with a column for each robot type."""
-        raise NotImplementedError
-
-    @property
-    def types(self) -> int:
-        """The number of robot types (the paper's M)."""
-        return self.forms.shape[1]
-
-    def margin(self, difference: ArrayLike) -> Floats:
-        """Return red's lead at a site; for cyclic robots, the paper's outcome interface.
-
-        `difference` is red's robots minus blue's, with the types on its last axis.
-        """
-        return np.median(self._difference(difference) @ self.forms.T, axis=-1)
-
-    def utility(self, difference: ArrayLike, threshold: float) -> Floats:
-        """Return red's share of a site, from -1 to 1: the margin over `threshold`, clipped."""
-        return np.clip(self.margin(difference) / checks.positive(threshold, "threshold"), -1, 1)
-
-    def _difference(self, difference: ArrayLike) -> Floats:
-        values = np.atleast_1d(checks.array(difference, "a difference"))
-        if values.shape[-1] != self.types:
-            raise InputError(
-                f"a difference needs one entry for each of the {self.types} robot types on its "
-                f"last axis, but has shape {values.shape}"
-            )
-        return values
+BLOCK = 256  # rows of a payoff matrix that are made at once, to keep it small
 
 
-@dataclass(frozen=True)
-class Homogeneous(Robots):
-    """One robot type: the side with more robots leads."""
+class Rule:
+    """A site pays its weight times the robots' margin over the threshold, clipped to [-1, 1].
 
-    kind: ClassVar[str] = "homogeneous"
-
-    @property
-    def forms(self) -> Floats:
-        return np.ones((1, 1))
-
-
-@dataclass(frozen=True)
-class Linear(Robots):
-    """Robot types that convert into one another: a robot of type i counts `strengths[i]`."""
-
-    strengths: Sequence[float]
-    kind: ClassVar[str] = "linear"
-
-    def __post_init__(self) -> None:
-        given = checks.listed(self.strengths, "strengths")
-        if not 1 <= len(given) <= MOST_TYPES:
-            raise InputError(
-                f"strengths needs an entry for each of 1 to {MOST_TYPES} types, not {len(given)}"
-            )
-        strengths = tuple(checks.positive(value, "each strength") for value in given)
-        object.__setattr__(self, "strengths", strengths)
-
-    @classmethod
-    def from_intrinsic(cls, matrix: ArrayLike) -> "Linear":
-        """Read strengths from the paper's intrinsic matrix, where R_i = I_ij R_j.
-
-        The matrix must satisfy eq. 13 to six digits. Strengths are in robots of type 1.
-        """
-        rates = checks.array(matrix, "the intrinsic matrix")
-        if rates.ndim != 2 or rates.shape[0] != rates.shape[1] or not rates.size:
-            raise InputError(f"the intrinsic matrix must be square, but has shape {rates.shape}")
-        if (rates <= 0).any():
-            raise InputError("every entry of the intrinsic matrix must be greater than 0")
-        implied = rates[:, :1] / rates[:, 0]
-        for i, j in np.argwhere(~np.isclose(rates, implied, rtol=1e-6, atol=0)):
-            raise InputError(
-                f"the intrinsic matrix is inconsistent (eq. 13 of the paper): row {i + 1}, column "
-                f"{j + 1} is {rates[i, j]:.8g}, but its first column implies {implied[i, j]:.8g}"
-            )
-        return cls(rates[:, 0].tolist())
-
-    @property
-    def forms(self) -> Floats:
-        return np.array([self.strengths])
-
-
-@dataclass(frozen=True)
-class Cyclic(Robots):
-    """Three types that beat one another in a cycle, as in rock, paper, scissors.
-
-    `ratios` are the paper's I12, I23 and I31: one robot of type 1 cancels I12 of type 2, and so on.
+    Solvers may assume three things. The payoff is a sum over the sites. It never falls when a side
+    gains robots. It is odd in the difference of the amounts, so one function serves red and blue.
+    `shape` says what else holds. Amounts are arrays (..., types, sites).
     """
 
-    ratios: Sequence[float] = (2.0, 2.0, 2.0)
-    kind: ClassVar[str] = "cyclic"
+    def __init__(self, robots: Robots, threshold: float, weights: Floats) -> None:
+        self.robots, self.threshold, self.weights = robots, threshold, checks.frozen(weights)
+        self.shape, self.total_weight = robots.shape, float(weights.sum())
+        self.forms = robots.forms / threshold
 
-    def __post_init__(self) -> None:
-        given = checks.listed(self.ratios, "ratios")
-        require_three_types(len(given), "ratios")
-        ratios = tuple(checks.number(value, "each ratio") for value in given)
-        if min(ratios) <= 1:
-            raise InputError(f"each ratio must be greater than 1, not {min(ratios):g}")
-        if max(ratios) > 1e6:
-            raise InputError(f"each ratio must be at most 1e6, not {max(ratios):g}")
-        object.__setattr__(self, "ratios", ratios)
+    def at(self, sites: Ints | list[int]) -> "Rule":
+        """Return the rule of only these sites."""
+        return Rule(self.robots, self.threshold, self.weights[sites])
 
-    @property
-    def forms(self) -> Floats:
-        i12, i23, i31 = self.ratios
-        return np.array([[1, i23 * i31, i31], [i12, 1, i12 * i31], [i12 * i23, i23, 1]])
+    def leads(self, amounts: Floats) -> Floats:
+        """Return the linear forms, in thresholds, as an array (..., sites, forms)."""
+        return np.ascontiguousarray(np.einsum("fm,...mn->...nf", self.forms, amounts))
 
-    def eliminate(self, difference: ArrayLike) -> Floats:
-        """Return the robots left at one site: positive if red's, negative if blue's."""
-        return self.elimination_steps(difference)[-1]
+    def margins(self, differences: Floats) -> Floats:
+        """Return the margin at each site, in thresholds."""
+        return np.median(self.leads(differences), axis=-1)
 
-    def elimination_steps(self, difference: ArrayLike) -> Floats:
-        """Return `difference` and the state after each cancellation, one a row.
+    def steepness(self, amounts: Floats) -> Floats:
+        """Return the most thresholds by which these robots can change each site's margin."""
+        return self.leads(amounts).max(axis=-1)
 
-        Types (1, 2), (1, 3) and (2, 3) cancel in turn wherever their signs are opposite.
+    def rounding(self, amounts: Floats) -> float:
+        """Bound the float64 error in a payoff, with up to `amounts` (types) of robots at a site.
+
+        Every bound carries this allowance; see "Rounding errors" in docs/proofs.md.
         """
-        left = self._difference(difference)
-        if left.ndim != 1:
-            raise InputError("elimination takes the three amounts of one site")
-        steps = [left.copy()]
-        # Each cancellation empties a type for good, so a single pass leaves the signs agreeing.
-        for strong, weak in ((0, 1), (2, 0), (1, 2)):
-            if np.sign(left[strong]) * np.sign(left[weak]) < 0:
-                ratio = self.ratios[strong]
-                if abs(left[strong]) * ratio >= abs(left[weak]):
-                    left[strong], left[weak] = left[strong] + left[weak] / ratio, 0
-                else:
-                    left[strong], left[weak] = 0, left[weak] + left[strong] * ratio
-                steps.append(left.copy())
-        return np.array(steps)
+        return self.total_weight * (2e-9 + 1e-14 * float(self.steepness(amounts[:, None])[0]))
+
+    def matrix(self, ours: Floats, theirs: Floats) -> Floats:
+        """Return our payoff for each pair of allocations, with a row for each of ours."""
+        return self._matrix(ours, self._columns(theirs))
+
+    def scores(self, ours: Floats, theirs: Floats, probabilities: Floats) -> Floats:
+        """Return what each of our allocations earns against a lottery over theirs."""
+        columns = self._columns(theirs)
+        parts = (self._matrix(ours[at : at + BLOCK], columns) for at in range(0, len(ours), BLOCK))
+        return np.concatenate([np.einsum("ik,k->i", part, probabilities) for part in parts])
+
+    def _columns(self, theirs: Floats) -> Floats:
+        return np.ascontiguousarray(self.leads(theirs).transpose(1, 2, 0))
+
+    def _matrix(self, ours: Floats, columns: Floats) -> Floats:
+        matrix = np.zeros((len(ours), columns.shape[2]))
+        _add_sites(self.leads(ours), columns, self.weights, matrix)
+        return matrix
 
 
-def require_three_types(count: int, what: str) -> None:
-    """Refuse a cycle of any other length, with the reason from the paper's appendix."""
-    if count > 3:
-        raise InputError(
-            f"cyclic robots need exactly 3 types, but {what} has {count}. With four or more on a "
-            "cycle the winner depends on the order of elimination (the paper's appendix): "
-            "(1, -1, 1, -1) ends as (0.5, 0, 0.5, 0) or as (0, -0.5, 0, -0.5)"
-        )
-    if count < 3:
-        raise InputError(f"cyclic robots need exactly 3 types, but {what} has {count}")
+@kernel(_nrt=False, fastmath={"nnan", "nsz"})
+def _add_sites(ours: Floats, theirs: Floats, weights: Floats, matrix: Floats) -> None:
+    for index in range(len(ours)):
+        row = matrix[index]
+        for site in range(len(weights)):
+            own, other, weight = ours[index, site], theirs[site], weights[site]
+            first = own[0]
+            if len(own) == 1:
+                for k in range(len(row)):
+                    row[k] += weight * min(max(first - other[0, k], -1.0), 1.0)
+                continue
+            second, third = own[1], own[2]
+            for k in range(len(row)):
+                a, b, c = first - other[0, k], second - other[1, k], third - other[2, k]
+                row[k] += weight * min(max(max(min(a, b), min(max(a, b), c)), -1.0), 1.0)

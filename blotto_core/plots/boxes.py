@@ -9,7 +9,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from ..baselines import NAMES
-from .style import GREEN, INK, SKY, Figure, blank, lettered, lighter, styled
+from .style import GREEN, INK, SKY, Figure, blank, dot, lettered, lighter, styled
 
 _SCHEMES = {
     1: ("#1B4F72", "scheme 1: blue's mix spoiled, red responds"),
@@ -40,9 +40,7 @@ def baseline_boxes(summaries: Mapping[str, pd.DataFrame], columns: int = 3) -> F
     handles += [
         Line2D([], [], color=GREEN, ls="--", label="value of the equilibrium"),
         Patch(fc=lighter(GREEN, 0.75), label="its proved interval"),
-        Line2D(
-            [], [], ls="", marker="o", ms=4.5, mfc="white", mec=INK, label="median of the draws"
-        ),
+        Line2D([], [], label="median of the draws", **dot("white", INK, 4.5, 1)),
     ]
     figure.legend(handles=handles, loc="outside upper center", ncols=3)
     return figure
@@ -69,15 +67,7 @@ def _draw(axes: Axes, summary: pd.DataFrame) -> None:
             medianprops={"lw": 0},
         )
         # Draws may all agree, so the median's mark carries the scheme's colour too.
-        axes.plot(
-            place,
-            row["median"],
-            "o",
-            ms=4.5,
-            mfc=colour,
-            mec=INK if row["scheme"] == 2 else "white",
-            mew=0.7,
-            zorder=4,
-        )
+        edge = INK if row["scheme"] == 2 else "white"
+        axes.plot(place, row["median"], zorder=4, **dot(colour, edge, 4.5, 0.7))
     axes.set_xticks(list(NAMES), [f"{number}\n{name}" for number, name in NAMES.items()], size=7.5)
     axes.set_xlim(0.4, 6.6)

@@ -6,8 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.patches import Circle, FancyArrowPatch
 
-from ..model.checks import Floats
-from ..model.game import Game
+from ..model import Floats, Game
 from .style import GREY, INK
 
 _MOST_NAMED = 60
@@ -33,24 +32,18 @@ class Canvas:
         graph, lines = game.graph, []
         arrows = graph.is_directed() and len(graph.edges) <= _MOST_ARROWS and not faint
         for origin, destination in graph.edges:
-            ends = game._column[origin], game._column[destination]
+            ends = game.column[origin], game.column[destination]
             if arrows and origin != destination:
-                self.arrow(*ends, "#888888", 1.0, 0.15 * graph.has_edge(destination, origin))
+                self.arrow(ends, "#888888", 1.0, 0.15 * graph.has_edge(destination, origin))
             else:
                 lines.append(self.places[list(ends)])
         axes.add_collection(LineCollection(lines, colors=GREY, linewidths=0.9, zorder=0))
 
     def arrow(
-        self,
-        origin: int,
-        destination: int,
-        colour: str,
-        width: float,
-        bend: float,
-        along: float = 0.5,
+        self, ends: tuple[int, int], colour: str, width: float, bend: float, along: float = 0.5
     ) -> Floats:
         """Draw an arrow from rim to rim, and return the point that is `along` it."""
-        start, end = self.places[origin], self.places[destination]
+        start, end = self.places[list(ends)]
         control = (start + end) / 2 + bend * np.array([end[1] - start[1], start[0] - end[0]])
         start, end = (
             point + 1.1 * self.radius * (control - point) / np.hypot(*(control - point))
@@ -97,9 +90,8 @@ def panel_size(game: Game) -> tuple[float, float]:
     """Return the inches that the map needs."""
     side = float(np.clip(1.25 * np.sqrt(len(game.sites)), 3, 8))
     width, height = np.ptp(_positions(game), axis=0) + 0.25
-    return side * max(width / max(width, height), 0.75), side * max(
-        height / max(width, height), 0.6
-    )
+    longer = max(width, height)
+    return side * max(width / longer, 0.75), side * max(height / longer, 0.6)
 
 
 def _shortened(name: str) -> str:
@@ -108,7 +100,7 @@ def _shortened(name: str) -> str:
 
 def _positions(game: Game) -> Floats:
     """Return places within a unit square: from coordinates where there are any."""
-    graph = nx.relabel_nodes(nx.Graph(game.graph), game._column)
+    graph = nx.relabel_nodes(nx.Graph(game.graph), game.column)
     known = nx.get_node_attributes(graph, "pos")
     count = len(graph)
     if not known and all(

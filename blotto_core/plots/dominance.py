@@ -8,9 +8,8 @@ from matplotlib.patches import Patch
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 from numpy.typing import ArrayLike
 
-from ..model import checks
-from ..model.checks import Floats
-from ..model.rules import Cyclic
+from ..model import Floats, checks
+from ..model.outcome_interface import Cyclic
 from .style import BLUE, GREEN, GREY, INK, RED, YELLOW, Figure, blank, lighter, styled
 
 _FORM_COLOURS = (RED, GREEN, YELLOW)
@@ -25,15 +24,11 @@ def elimination(robots: Cyclic, difference: ArrayLike) -> Figure:
     figure = blank(2.3 * len(steps) + 0.5, 2.6)
     panels = figure.subplots(1, len(steps), sharey=True, squeeze=False)[0]
     for number, (axes, left) in enumerate(zip(panels, steps, strict=True)):
-        bars = axes.bar(
-            ["1", "2", "3"], left, color=[RED if amount > 0 else BLUE for amount in left]
-        )
+        bars = axes.bar(["1", "2", "3"], left, color=np.where(left > 0, RED, BLUE))
         axes.bar_label(bars, fmt="{:zg}", padding=2)
         axes.axhline(0, color=INK, lw=0.8)
-        axes.set(
-            title=f"after step {number}" if number else "after like types cancel",
-            xlabel="robot type",
-        )
+        title = f"after step {number}" if number else "after like types cancel"
+        axes.set(title=title, xlabel="robot type")
         axes.margins(y=0.2)
     panels[0].set_ylabel("red's robots less blue's")
     return figure
@@ -58,14 +53,9 @@ def outcome_interface(robots: Cyclic) -> Figure:
     for polygon, colour in planes:
         left.plot(*np.vstack([polygon, polygon[:1]]).T, color=INK, lw=2.6, zorder=5)
         left.plot(*np.vstack([polygon, polygon[:1]]).T, color=colour, lw=1.7, zorder=6)
-    _fill(
-        _cube(figure, 122, "(b) The outcome interface: median = 0\n(red wins on the near side)"),
-        pieces,
-    )
-    handles = [
-        Patch(fc=colour, ec=INK, lw=0.5, label=f"g{n + 1}")
-        for n, colour in enumerate(_FORM_COLOURS)
-    ]
+    title = "(b) The outcome interface: median = 0\n(red wins on the near side)"
+    _fill(_cube(figure, 122, title), pieces)
+    handles = [Patch(fc=c, ec=INK, lw=0.5, label=f"g{n}") for n, c in enumerate(_FORM_COLOURS, 1)]
     figure.legend(handles=handles, loc="outside lower center", ncols=3)
     return figure
 
@@ -104,10 +94,8 @@ def _cut(plane: Limit, limits: list[Limit]) -> Floats:
     """Return the polygon of a plane that keeps all the limits."""
     normal, offset = plane
     across = 10 * np.linalg.svd(normal[None])[2][1:]
-    polygon = (
-        normal * offset / (normal @ normal)
-        + np.array([[1, 1], [1, -1], [-1, -1], [-1, 1]]) @ across
-    )
+    square = np.array([[1, 1], [1, -1], [-1, -1], [-1, 1]])
+    polygon = normal * offset / (normal @ normal) + square @ across
     for direction, most in limits:
         excess, kept = polygon @ direction - most - 1e-12, []
         for here, there in zip(range(len(polygon)), np.roll(range(len(polygon)), -1), strict=True):
@@ -128,13 +116,8 @@ def _cube(figure: Figure, place: int, title: str, extent: float = 1.0, azimuth: 
     axes: Any = figure.add_subplot(place, projection="3d", computed_zorder=False)
     ticks = [-0.8 * extent, 0, 0.8 * extent]
     for number, name in enumerate("xyz", 1):
-        axes.set(
-            **{
-                f"{name}lim": (-extent, extent),
-                f"{name}ticks": ticks,
-                f"{name}label": f"red's lead in type {number}",
-            }
-        )
+        along = {"lim": (-extent, extent), "ticks": ticks, "label": f"red's lead in type {number}"}
+        axes.set(**{name + key: value for key, value in along.items()})
     axes.xaxis.labelpad = 12  # this axis is foreshortened
     axes.set_title(title)
     axes.view_init(elev=20, azim=azimuth)

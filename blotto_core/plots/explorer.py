@@ -5,9 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..model.checks import InputError
-from ..model.game import SIDES, Game
-from ..model.rules import Cyclic
+from ..model import SIDES, Game, InputError
 from ..solving import solve
 from .maps import allocation_map
 from .simplex import simplices
@@ -42,7 +40,7 @@ def explorer(game: Game, time_limit: float = 1.5) -> Any:
             side: [[cell.value for cell in row] for row in starts[side]] for side in SIDES
         }
         if ratios:
-            changes["robots"] = Cyclic([cell.value for cell in ratios])
+            changes["robots"] = type(game.robots)(**{"ratios": [cell.value for cell in ratios]})
         try:
             changed = game.replace(threshold=threshold.value, **changes)
             result = solve(changed, time_limit=time_limit, progress=False)
@@ -55,20 +53,14 @@ def explorer(game: Game, time_limit: float = 1.5) -> Any:
 
     most = float(np.max([game.red.sum(axis=1), game.blue.sum(axis=1)])) or 1.0
     step = 1 if game.whole else most / 20
-    starts = {
-        side: [
-            [
-                slider(f"site {site}", amount, 0, most, step)
-                for site, amount in zip(game.sites, row, strict=True)
-            ]
-            for row in getattr(game, side)
-        ]
-        for side in SIDES
-    }
-    threshold = slider(
-        "C", game.threshold, game.threshold / 4, game.threshold * 4, game.threshold / 4
-    )
-    given = game.robots.ratios if isinstance(game.robots, Cyclic) else ()
+
+    def sliders(row: Any) -> list[Any]:
+        return [slider(f"site {site}", row[n], 0, most, step) for site, n in game.column.items()]
+
+    starts = {side: [sliders(row) for row in getattr(game, side)] for side in SIDES}
+    quarter = game.threshold / 4
+    threshold = slider("C", game.threshold, quarter, game.threshold * 4, quarter)
+    given = vars(game.robots).get("ratios", ())
     ratios = [
         slider(name, ratio, min(ratio, 1.25), max(ratio, 10), 0.25)
         for name, ratio in zip(("I12", "I23", "I31"), given, strict=False)
@@ -77,12 +69,7 @@ def explorer(game: Game, time_limit: float = 1.5) -> Any:
         f"{side}, type {kind}": row for side in SIDES for kind, row in enumerate(starts[side], 1)
     } | {"ratios": ratios, "threshold": [threshold]}
     update()
-    lines = [
-        widgets.HBox(
-            [widgets.Label(name, layout={"min_width": "85px"}), *row],
-            layout={"flex_flow": "row wrap"},
-        )
-        for name, row in rows.items()
-        if row
-    ]
+    labels = {key: widgets.Label(key, layout={"min_width": "85px"}) for key in rows if rows[key]}
+    wrapping = {"flex_flow": "row wrap"}
+    lines = [widgets.HBox([label, *rows[name]], layout=wrapping) for name, label in labels.items()]
     return widgets.VBox([*lines, summary, picture])

@@ -9,10 +9,12 @@ from matplotlib.axis import Axis
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from ..model.result import Result, Round, interval
+from ..model import Result
+from ..model.result import Round, interval
 from .style import BLUE, GREEN, INK, RED, Figure, blank, lettered, styled
 
 _PROVED: dict[str, Any] = {"drawstyle": "steps-post", "lw": 1.6}
+_LAST: dict[str, Any] = {"marker": "o", "ms": 3, "markevery": [-1]}
 _ESTIMATED: dict[str, Any] = {"ls": ":", "lw": 1.3}
 
 
@@ -45,29 +47,24 @@ def convergence_and_time(
     figure = blank(8, 2.4 * rows + 2.6)
     grid = figure.add_gridspec(rows + 1, 2, height_ratios=[1] * rows + [0.8])
     for index, (title, result) in enumerate(results.items()):
-        draw_convergence(
-            figure.add_subplot(grid[divmod(index, 2)]), result, lettered(index, title, 2)
-        )
+        panel = figure.add_subplot(grid[divmod(index, 2)])
+        draw_convergence(panel, result, lettered(index, title, 2))
     axes, places = figure.add_subplot(grid[rows, :]), np.arange(len(results))
     times = {"here": ([result.seconds for result in results.values()], GREEN)}
     if reported:
         times["reported in the paper"] = [reported[title] for title in results], "#999999"
     for shift, (label, (seconds, colour)) in enumerate(times.items()):
-        bars = axes.bar(
-            places + 0.36 * (shift - (len(times) - 1) / 2), seconds, 0.34, color=colour, label=label
-        )
-        axes.bar_label(
-            bars, [f"{s:.0f} s" if s >= 10 else f"{s:.1f} s" for s in seconds], padding=1
-        )
+        shifted = places + 0.36 * (shift - (len(times) - 1) / 2)
+        bars = axes.bar(shifted, seconds, 0.34, color=colour, label=label)
+        axes.bar_label(bars, [f"{s:.{0 if s >= 10 else 1}f} s" for s in seconds], padding=1)
     everything = np.concatenate([seconds for seconds, _ in times.values()])
     axes.set(title=lettered(len(results), "Run time", 2), ylabel="seconds", yscale="log")
     axes.set_ylim(everything.min() / 5, everything.max() * 30)
     axes.set_xticks(places, list(results))
     plain_logarithms(axes.yaxis)
     axes.legend(loc="upper left", ncols=2)
-    figure.legend(
-        handles=history_legend(list(results.values())), loc="outside upper center", ncols=3
-    )
+    handles = history_legend(list(results.values()))
+    figure.legend(handles=handles, loc="outside upper center", ncols=3)
     return figure
 
 
@@ -75,15 +72,7 @@ def draw_convergence(axes: Axes, result: Result, title: str, first: int = 0) -> 
     rounds = Round(*np.array(_columns(result))[:, first:])
     axes.fill_between(rounds.round, rounds.lower, rounds.upper, step="post", color="#F0F0F0", lw=0)
     for name, colour in (("upper", BLUE), ("lower", RED)):
-        axes.plot(
-            rounds.round,
-            getattr(rounds, name),
-            color=colour,
-            marker="o",
-            ms=3,
-            markevery=[-1],
-            **_PROVED,
-        )
+        axes.plot(rounds.round, getattr(rounds, name), color=colour, **_PROVED, **_LAST)
         axes.plot(rounds.round, getattr(rounds, f"{name}_estimate"), color=colour, **_ESTIMATED)
     axes.plot(rounds.round, rounds.value, color=GREEN, ls="--", lw=1.2)
     decimals = int(np.clip(2 - np.floor(np.log10(max(result.gap, 1e-9))), 1, 6))

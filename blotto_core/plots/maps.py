@@ -9,27 +9,15 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Rectangle, Wedge
 from numpy.typing import ArrayLike
 
-from ..model.game import SIDES, Game, Side
-from ..model.mix import Mix
+from ..analysis.planning import orders, site_chances
+from ..model import SIDES, Game, Mix, Result, Side
 from ..model.payoffs import as_mix
-from ..model.result import Result
-from ..planning import orders, site_chances
 from .canvas import Canvas, panel_size
 from .history import draw_convergence, history_legend
-from .style import (
-    BLUE,
-    GREY,
-    RED,
-    SIDE_COLOURS,
-    TYPE_COLOURS,
-    Figure,
-    blank,
-    lettered,
-    lighter,
-    styled,
-)
+from .style import GREY, SIDE_COLOURS, TYPE_COLOURS, Figure, blank, dot, lettered, lighter, styled
 
 Placed = Mix | ArrayLike
+_LEADERS = (SIDE_COLOURS["red"], GREY, SIDE_COLOURS["blue"])
 
 
 @styled
@@ -63,25 +51,12 @@ def allocation_maps(scenes: Mapping[str, tuple[Game, Placed, Placed]], columns: 
     for index, (title, scene) in enumerate(scenes.items()):
         _draw_bars(panels[index], lettered(index, title, len(scenes)), *scene)
     types = max(game.robots.types for game in games)
-    rims = [
-        Line2D(
-            [],
-            [],
-            ls="",
-            marker="o",
-            ms=8,
-            mfc="white",
-            mec=SIDE_COLOURS[side],
-            mew=1.6,
-            label=f"{side} leads",
-        )
-        for side in SIDES
-    ]
+    marks = {f"{side} leads": dot("white", SIDE_COLOURS[side], 8, 1.6) for side in SIDES}
+    rims = [Line2D([], [], label=label, **mark) for label, mark in marks.items()]
     judged = any(_is_plain(*scene) for scene in scenes.values())
     handles = [*_bar_legend(types), *(rims if judged else [])]
-    figure.legend(
-        handles=handles, loc="outside lower center", ncols=min(max(len(handles) // 2, 2), 5)
-    )
+    columns = min(max(len(handles) // 2, 2), 5)
+    figure.legend(handles=handles, loc="outside lower center", ncols=columns)
     return figure
 
 
@@ -117,13 +92,7 @@ def overview(result: Result, side: Side = "red", allocation: ArrayLike | None = 
     _draw_moves(panels[2], game, side, likeliest if allocation is None else allocation)
     draw_convergence(panels[3], result, "Convergence")
     panels[3].set_box_aspect(0.7)
-    panels[3].legend(
-        handles=history_legend([result]),
-        loc="upper center",
-        bbox_to_anchor=(0.5, 0),
-        borderaxespad=4,
-        ncols=2,
-    )
+    _legend_below(panels[3], history_legend([result]), 2, borderaxespad=4)
     if game.name:
         figure.suptitle(game.name)
     return figure
@@ -137,15 +106,10 @@ def _panels(games: Sequence[Game], columns: int, scale: float = 1.0) -> tuple[Fi
     return figure, [figure.add_subplot(rows, columns, n + 1) for n in range(len(games))]
 
 
-def _legend_below(axes: Axes, handles: list[Any], columns: int) -> None:
-    axes.legend(
-        handles=handles,
-        loc="upper center",
-        bbox_to_anchor=(0.5, 0),
-        ncols=columns,
-        columnspacing=1,
-        handlelength=1.4,
-    )
+def _legend_below(axes: Axes, handles: list[Any], columns: int, **spacing: Any) -> None:
+    spacing = spacing or {"columnspacing": 1, "handlelength": 1.4}
+    below: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0)}
+    axes.legend(handles=handles, ncols=columns, **below, **spacing)
 
 
 def _shade(side: str, kind: int, types: int) -> tuple[float, float, float]:
@@ -167,17 +131,13 @@ def _is_plain(game: Game, red: Placed, blue: Placed) -> bool:
 def _draw_bars(axes: Axes, title: str, game: Game, red: Placed, blue: Placed) -> None:
     mixes = as_mix(game, red, "red"), as_mix(game, blue, "blue")
     amounts, types = np.array([mix.mean() for mix in mixes]), game.robots.types
-    canvas = Canvas(
-        axes,
-        game,
-        f"{title}\n(tallest bar: {amounts.max():.3g} robots)",
-        1.9 if len(game.sites) <= 6 else 1.15,
-    )
+    title = f"{title}\n(tallest bar: {amounts.max():.3g} robots)"
+    canvas = Canvas(axes, game, title, 1.9 if len(game.sites) <= 6 else 1.15)
     plain = _is_plain(game, red, blue)
     leaders = np.sign(game.robots.margin((amounts[0] - amounts[1]).T).round(12)) * plain
     width = 1.5 * canvas.radius / (2 * types + 0.5)
     for site, (x, y) in enumerate(canvas.places):
-        canvas.disc(site, edge={1: RED, -1: BLUE, 0: GREY}[int(leaders[site])])
+        canvas.disc(site, edge=_LEADERS[1 - int(leaders[site])])
         axes.patches[-1].set_linewidth(2 if leaders[site] else 0.8)
         for (player, kind), amount in np.ndenumerate(amounts[:, :, site]):
             left = x - 0.75 * canvas.radius + width * (player * (types + 0.5) + kind)
@@ -193,31 +153,27 @@ def _draw_chances(axes: Axes, result: Result) -> None:
     canvas = Canvas(axes, result.game, "Chance of winning each site\n(numbers: red's, in %)", 1.15)
     for place, shares in zip(canvas.places, chances, strict=True):
         angles = 90 + 360 * np.append(0, shares.cumsum())
-        for begin, end, colour in zip(angles, angles[1:], (RED, GREY, BLUE), strict=False):
+        for begin, end, colour in zip(angles, angles[1:], _LEADERS, strict=False):
             if end - begin > 0.1:
-                axes.add_patch(
-                    Wedge(tuple(place), canvas.radius, begin, end, fc=colour, ec="none", zorder=3)
-                )
+                wedge = Wedge(tuple(place), canvas.radius, begin, end, fc=colour, ec="none")
+                axes.add_patch(wedge).set_zorder(3)
     canvas.names(notes=[f": {100 * share:.0f}" for share in chances[:, 0]])
-    labels = {"red leads": RED, "tie": GREY, "blue leads": BLUE}
-    _legend_below(axes, [Patch(fc=colour, label=label) for label, colour in labels.items()], 3)
+    labels = zip(("red leads", "tie", "blue leads"), _LEADERS, strict=True)
+    _legend_below(axes, [Patch(fc=colour, label=label) for label, colour in labels], 3)
 
 
 def _draw_moves(axes: Axes, game: Game, side: Side, allocation: ArrayLike) -> None:
     moves = orders(game, side, allocation)
-    canvas = Canvas(
-        axes, game, f"Moves to one of {side}'s allocations\n(numbers: robots)", 0.7, faint=True
-    )
+    title = f"Moves to one of {side}'s allocations\n(numbers: robots)"
+    canvas = Canvas(axes, game, title, 0.7, faint=True)
     for site in range(canvas.count):
         canvas.disc(site)
-    colours = {
-        kind: TYPE_COLOURS[(kind - 1) % len(TYPE_COLOURS)] for kind in sorted(set(moves.type))
-    }
+    colours = {n: TYPE_COLOURS[(n - 1) % len(TYPE_COLOURS)] for n in sorted(set(moves.type))}
     for kind, origin, destination, amount in moves.itertuples(index=False):
         width = 0.8 + 2.2 * amount / moves.amount.max()
-        ends = game._column[origin], game._column[destination]
+        ends = game.column[origin], game.column[destination]
         lane = (kind - 1) % 3
-        x, y = canvas.arrow(*ends, colours[kind], width, -0.1 - 0.12 * lane, (0.5, 0.3, 0.7)[lane])
+        x, y = canvas.arrow(ends, colours[kind], width, -0.1 - 0.12 * lane, (0.5, 0.3, 0.7)[lane])
         if len(moves) <= 60:
             box = {"fc": "white", "ec": colours[kind], "lw": 0.6, "boxstyle": "round,pad=0.15"}
             text = f"{amount:.0f}" if amount >= 100 else f"{amount:.2g}"
@@ -225,8 +181,6 @@ def _draw_moves(axes: Axes, game: Game, side: Side, allocation: ArrayLike) -> No
                 x, y, text, fontsize=canvas.font - 1, ha="center", va="center", bbox=box, zorder=6
             )
     canvas.names(inside=True)
-    handles = [
-        Line2D([], [], color=colour, lw=2, label=f"type {kind}") for kind, colour in colours.items()
-    ]
+    handles = [Line2D([], [], color=colours[n], lw=2, label=f"type {n}") for n in colours]
     if game.robots.types > 1 and handles:
         _legend_below(axes, handles, 4)

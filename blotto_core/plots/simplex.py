@@ -6,13 +6,12 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from ..model.checks import Floats, InputError
-from ..model.game import SIDES, Game, Side
-from ..model.result import Result
-from .style import INK, SIDE_COLOURS, SKY, Figure, blank, lighter, styled
+from ..model import SIDES, Floats, Game, InputError, Result, Side
+from .style import INK, SIDE_COLOURS, SKY, Figure, blank, dot, lighter, styled
 
 _CORNERS = np.array([[0, 0], [1, 0], [0.5, np.sqrt(3) / 2]])
 _FILL = lighter(SKY, 0.7)
+_STARS = {side: dot(SIDE_COLOURS[side], "white", 14, 0.8, "*") for side in SIDES}
 
 
 @styled
@@ -31,38 +30,22 @@ def simplices(shown: Game | Result) -> Figure:
         if isinstance(shown, Result):
             mix = getattr(shown, side)
             order = np.argsort(mix.probabilities, kind="stable")
-            relative = (mix.probabilities - mix.probabilities.min())[order] / (
-                np.ptp(mix.probabilities) or 1
-            )
+            chances = mix.probabilities[order]
+            relative = (chances - chances[0]) / (np.ptp(chances) or 1)
             points = mix.allocations[order, kind] / total @ _CORNERS
             size = np.clip(900 / len(mix), 5, 30) + 22 * relative
             axes.scatter(
                 *points.T, s=size, c=relative, cmap="viridis", vmin=0, vmax=1, lw=0, zorder=3
             )
     if isinstance(shown, Result):
-        label = (
-            "relative probability (0: least likely, 1: likeliest)"
-            if rows > 1
-            else "relative probability"
-        )
+        label = "relative probability" + " (0: least likely, 1: likeliest)" * (rows > 1)
         figure.colorbar(
             ScalarMappable(cmap="viridis"), ax=panels.ravel().tolist(), label=label, shrink=0.75
         )
-    stars = [Line2D([], [], label=f"{side}'s start", **_star(side)) for side in SIDES]
+    stars = [Line2D([], [], label=f"{side}'s start", **_STARS[side]) for side in SIDES]
     region = Patch(fc=_FILL, ec=SKY, label="reachable set")
     figure.legend(handles=[region, *stars], loc="outside lower center", ncols=3)
     return figure
-
-
-def _star(side: str) -> dict:
-    return {
-        "marker": "*",
-        "ms": 14,
-        "mfc": SIDE_COLOURS[side],
-        "mec": "white",
-        "mew": 0.8,
-        "ls": "",
-    }
 
 
 def _draw_reach(axes: Axes, game: Game, side: Side, kind: int) -> float:
@@ -72,7 +55,7 @@ def _draw_reach(axes: Axes, game: Game, side: Side, kind: int) -> float:
     centred = corners - corners.mean(axis=0)
     axes.fill(*corners[np.argsort(np.arctan2(*centred.T))].T, fc=_FILL, ec=SKY, lw=1)
     axes.fill(*_CORNERS.T, fc="none", ec=INK, lw=0.8)
-    axes.plot(*(start / total @ _CORNERS), zorder=4, **_star(side))
+    axes.plot(*(start / total @ _CORNERS), zorder=4, **_STARS[side])
     for site, (x, y), align in zip(game.sites, _CORNERS, ("left", "right", "center"), strict=True):
         axes.text(x, y + (0.06 if y else -0.075), f"all at {site}", ha=align, va="center", size=8)
     title = side + f", type {kind + 1}" * (game.robots.types > 1)

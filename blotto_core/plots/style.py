@@ -13,7 +13,7 @@ import seaborn as sns
 from matplotlib.colors import to_rgb
 
 from ..files.text import PathLike, write_atomically
-from ..model.checks import InputError
+from ..model import InputError
 
 RED, BLUE, GREEN, YELLOW = "#D55E00", "#0072B2", "#009E73", "#F0E442"
 ORANGE, SKY, PURPLE, GREY, INK = "#E69F00", "#56B4E9", "#CC79A7", "#BBBBBB", "#222222"
@@ -66,6 +66,11 @@ def blank(width: float, height: float) -> Figure:
 def lighter(colour: str, share: float) -> tuple[float, float, float]:
     red, green, blue = (1 - share) * np.array(to_rgb(colour)) + share
     return red, green, blue
+
+
+def dot(face: object, edge: object, size: float, width: float, marker: str = "o") -> dict[str, Any]:
+    """Return the settings of a lone mark, for `Axes.plot` or a legend's `Line2D`."""
+    return {"ls": "", "marker": marker, "ms": size, "mfc": face, "mec": edge, "mew": width}
 
 
 def lettered(index: int, title: str, count: int) -> str:

@@ -1,0 +1,1 @@
+"""What to do with games and results: responses, orders, shorter mixes, checks and sweeps."""

@@ -1,0 +1,84 @@
+"""Tables to act on: the moves that reach an allocation, and who is likely to win where."""
+
+from typing import TYPE_CHECKING
+
+import networkx as nx
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from ..model import SIDES, Floats, Game, InputError, Result, Side, checks
+from ..model.movement import movement_of
+from ..model.overreach import out_of_reach
+from ..model.payoffs import as_mix, lead_chances
+from ..runtime.budget import Budget
+from ..runtime.highs import run_highs
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def orders(game: Game, side: Side, allocation: ArrayLike) -> "pd.DataFrame":
+    """Return the moves that take a side from its start to `allocation` with the least travel.
+
+    The columns are `type` (from 1), `from`, `to` and `amount`; robots that stay have no row.
+    Travel is counted in edge lengths if every edge has one, and otherwise in edges.
+    """
+    import pandas as pd
+
+    mix = as_mix(game, allocation, checks.choice(side, "side", SIDES))
+    if len(mix) > 1:
+        raise InputError("orders are for one allocation: draw it from the mix first")
+    if fault := out_of_reach(game, side, mix):
+        raise InputError(fault)
+    wanted = game.reach(side).network.nearest(mix.allocations[0])
+    rows = [
+        (kind + 1, game.sites[origin], game.sites[destination], amount)
+        for kind in np.flatnonzero(wanted.sum(axis=1))
+        for origin, destination, amount in _moves(game, side, int(kind), wanted[kind])
+    ]
+    table = pd.DataFrame(rows, columns=["type", "from", "to", "amount"], dtype=object)
+    return table.astype({"type": int, "amount": int if game.whole else float})
+
+
+def site_chances(result: Result) -> "pd.DataFrame":
+    """Return each site's chance that red leads there, that it is tied, and that blue leads."""
+    import pandas as pd
+
+    red, blue = lead_chances(result.game, result.red, result.blue).T
+    sites = pd.Series(result.game.sites, dtype=object)
+    return pd.DataFrame(
+        {"site": sites, "red": red, "tie": np.maximum(1 - red - blue, 0), "blue": blue}
+    )
+
+
+def _moves(game: Game, side: Side, kind: int, wanted: Floats) -> list[tuple[int, int, float]]:
+    """Solve one type's transport problem. Its corner solutions are whole if the amounts are."""
+    reach, graph = game.reach(side), movement_of(game.graph, game.movement, side, kind + 1).graph
+    assert graph is not None
+    start, measured = reach.start[kind], all(d is not None for *_, d in graph.edges(data="length"))
+    arcs, travel, length = [], [], "length" if measured else None
+    for origin in np.flatnonzero(start).tolist():
+        site = game.sites[origin]
+        near = nx.shortest_path_length(graph, site, weight=length) if site in graph else {}
+        for destination in reach.network.destinations[kind][origin]:
+            arcs.append((origin, destination))
+            travel.append(near.get(game.sites[destination], 0))
+    origins, destinations = np.array(arcs).T
+    rows, columns = np.append(origins, len(start) + destinations), np.tile(np.arange(len(arcs)), 2)
+    unit = 1 if game.whole else start.sum()
+    amounts = np.append(start, wanted) / unit
+    # Among equally short plans, the one in which fewest robots move wins.
+    cost = np.array(travel) / (max(travel) or 1) + 1e-7 * (origins != destinations)
+    matrix = sparse.csc_array((np.ones(len(rows)), (rows, columns)), (len(amounts), len(arcs)))
+    limits = np.zeros(len(arcs)), np.full(len(arcs), np.inf)
+    with Budget() as budget:
+        highs = run_highs(cost, matrix, (amounts, amounts), limits, budget, {"presolve": "off"})
+    if highs.getModelStatus().name != "kOptimal":
+        raise RuntimeError(f"HiGHS failed on a transport problem: {highs.getModelStatus().name}")
+    flows = np.round(highs.getSolution().col_value, 0 if game.whole else 13) * unit
+    moving = (flows > 0) & (origins != destinations)
+    return [
+        (a, b, float(f"{flow:.12g}"))
+        for (a, b), flow in zip(np.array(arcs)[moving], flows[moving], strict=True)
+    ]

@@ -1,0 +1,56 @@
+"""Checking a result from nothing but what it stores."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..fast.repeating import crossed, repeat_proof
+from ..model import SIDES, Problem, Result, checks
+from ..model.overreach import out_of_reach
+from ..model.payoffs import payoff
+from ..model.result import interval
+from ..runtime.budget import Budget, Stopped
+
+
+@dataclass(frozen=True, repr=False)
+class Verdict:
+    """True if no fault was found. `lower` and `upper` are the bounds that were proved anew."""
+
+    faults: tuple[str, ...]
+    lower: float = -np.inf
+    upper: float = np.inf
+
+    def __bool__(self) -> bool:
+        return not self.faults
+
+    def __repr__(self) -> str:
+        if self.faults:
+            return "\n".join(f"fault: {fault}" for fault in self.faults)
+        return f"verified: mixes, value and bounds hold; proved {interval(self.lower, self.upper)}"
+
+
+def verify(result: Result, *, time_limit: float | None = None) -> Verdict:
+    """Recheck reachability, value and status, and prove both bounds again.
+
+    That takes about as long as the solve's last proof did. A bound that cannot be proved again is a
+    fault, even if no response is found that breaks it.
+    """
+    limit = None if time_limit is None else checks.positive(time_limit, "time_limit")
+    game = result.game
+    faults = [fault for side in SIDES if (fault := out_of_reach(game, side, getattr(result, side)))]
+    value = payoff(game, result.red, result.blue)
+    if not abs(value - result.value) <= Problem.of(game, "red", result.blue).rounding():
+        faults.append(f"value is {result.value:.9g}, but these mixes give {value:.9g}")
+    if result.status == "converged" and result.target_gap and result.gap > result.target_gap:
+        faults.append(f"status is converged, but the gap is above {result.target_gap:g}")
+    if faults:
+        return Verdict(tuple(faults))
+    try:
+        with Budget(limit) as budget:
+            repeated = budget.both(lambda side: repeat_proof(result, side, budget))
+    except Stopped:
+        faults = [crossed(result), "the bounds were not proved again within the time limit"]
+        return Verdict(tuple(filter(None, faults)))
+    (low, low_fault), (high, high_fault) = repeated.values()
+    faults = [crossed(result), low_fault, high_fault]
+    return Verdict(tuple(filter(None, faults)), -low.bound, high.bound)

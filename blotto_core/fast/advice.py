@@ -1,0 +1,77 @@
+"""What would narrow the gap of an unfinished solve. It names only what applies to the game."""
+
+import math
+
+import numpy as np
+
+from ..model import SIDES, Game, Result
+from .stakes import game_rounding
+from .toolkits import toolkit_for
+
+# Where the proofs weaken; see docs/proofs.md.
+_MANY_SITES = 5
+_LARGE_RATIO = 4
+_STEEP = 50  # thresholds that can reach one site; the paper's cyclic games have 28
+_STEEP_ROUNDING = 1e-8  # of the total weight: from here, most of the rounding is due to steepness
+_NEAR_FLOOR = 10  # a gap more than this many times the rounding has other causes too
+_MOST_LOTS = 200  # starts count as round numbers if they are multiples of such a share of a total
+
+
+def advice(result: Result) -> str:
+    """Say whether rounding, the mixes or their proof fall short, and what would help."""
+    game, status, gap = result.game, result.status, result.gap
+    kit, in_play = toolkit_for(game), [game.reach(side).network.mobile[0] for side in SIDES]
+    floor = 2 * game_rounding(game)
+    steep = floor > _STEEP_ROUNDING * game.weights.sum()
+    if result.method != "paper":
+        floor += kit.table_error * sum(game.weights[sites].sum() for sites in in_play)
+    if (result.target_gap or 0) < floor and gap < _NEAR_FLOOR * floor:
+        remedies = ["a larger gap", *(_gentler(game) if steep else [])]
+        return f"Rounding alone leaves a gap of up to {floor:.2g} here. {_sentence(remedies)}"
+    if result.method == "paper":
+        return "The paper's method is slow on long mixes; the method auto would narrow the gap."
+    more = {
+        "stalled": "More time would gain little.",
+        "round_limit": "Resuming with more rounds would narrow it.",
+    }.get(status, "Resuming with more time would narrow it.")
+    seen = min((r.upper_estimate - r.lower_estimate for r in result.history[-3:]), default=math.inf)
+    sites = max(map(len, in_play))
+    if seen > 0.5 * gap:
+        remedies = _gentler(game) if status == "stalled" else []
+        return f"Search still beats the mixes. {more} {_sentence(remedies)}".strip()
+    if sites > kit.tight_sites:
+        return (
+            f"Most of the gap is the proof's: where they can reach more than {kit.tight_sites} "
+            f"sites, {game.robots.kind} robots get only a bound by prices, which time does not "
+            "narrow. Solve a part of the map, or use linear robots."
+        )
+    remedies = _gentler(game)
+    if sites > _MANY_SITES:
+        remedies.append("fewer sites or edges")
+        if not _round_starts(game):
+            remedies.append("starts in round numbers")
+    if kit.response_gap:
+        remedies.append("a few whole robots in place of divisible ones")
+    return f"Most of the gap is the proof's. {more} {_sentence(remedies)}".strip()
+
+
+def _gentler(game: Game) -> list[str]:
+    """List the ways to make a steep payoff less so."""
+    most = np.maximum(*(game.reach(side).network.most for side in SIDES))
+    steep = game.rule.steepness(most).max() > _STEEP
+    options = {
+        "a larger threshold": steep,
+        "smaller ratios": max(vars(game.robots).get("ratios", [1])) > _LARGE_RATIO,
+        "dropping `whole` and giving the starts in larger units": steep and game.whole,
+    }
+    return [remedy for remedy, applies in options.items() if applies]
+
+
+def _round_starts(game: Game) -> bool:
+    rows = [row / row.sum() for row in (*game.red, *game.blue) if row.any()]
+    lots = (np.outer(np.arange(1, _MOST_LOTS + 1), row) for row in rows)
+    return game.whole or all(np.abs(n - np.rint(n)).max(axis=1).min() < 1e-9 for n in lots)
+
+
+def _sentence(remedies: list[str]) -> str:
+    return f"Try {', or '.join(remedies)}." if remedies else ""

@@ -1,0 +1,1 @@
+"""Provers bound the best response to a mix. docs/proofs.md gives the arguments."""

@@ -1,0 +1,233 @@
+"""The exact prover for curves: branch and bound on the concave envelopes of the site curves.
+
+A node confines each site to a run of its knots. The envelopes are maximised greedily, steepest
+piece first, which also yields a price for each site. The node's bound is then computed from those
+prices alone, by weak duality, so it holds whatever rounding did to the flow.
+"""
+
+import heapq
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...model import Floats, Ints, Problem
+from ...model.flows import Arcs, fill, place_spare, workspace
+from ...model.kernels import helper, inlined, kernel
+from ...runtime.budget import Budget
+from ..curves import Curves, curve_at, knot_below, site_curves
+from ..search.climbing import ranked
+from ..simd import is_raised
+from .proof import Goal, Proof
+
+_MOST_NODES = 2_000_000  # about 150 MB
+_KEPT = 16  # of the best flows met, to join the pool
+
+
+def prove(problem: Problem, known: Floats, goal: Goal, budget: Budget) -> Proof:
+    """Bound the best response of homogeneous or linear robots."""
+    network, arcs = problem.network, problem.network.arcs
+    curves, error, found = site_curves(problem), problem.rounding(), problem.score(known[0])
+    supply = np.einsum("m,ms->s", problem.rule.robots.forms[0], network.supply)
+    cost = 3e-6 + 6e-9 * len(curves.strength) + 2e-7 * len(arcs.site)  # the work of a node
+    most = int(min(max(goal.effort / cost, 1), _MOST_NODES))
+    limits = (goal.target - error, max(goal.slack - error, error / 4), goal.refuted_above)
+    kept, values = np.empty((_KEPT, len(arcs.site))), np.full(_KEPT, -np.inf)
+    space = _space(arcs, supply, curves)
+    bound, nodes = _branch(space, found, limits, most, (kept, values), budget.flag)
+    # The types that share a source split in the same proportions.
+    shares = (network.supply / np.where(supply > 0, supply, 1))[:, arcs.source]
+    responses = network.arrivals(shares * kept[values > -np.inf, None])
+    if network.whole:
+        responses = network.nearest(responses)
+    best = ranked(problem, np.concatenate([responses, known[:1]]))
+    final = nodes >= _MOST_NODES or bound <= best.scores[0] + 2 * error
+    return Proof(bound + error, best.allocations, nodes * cost, final=final, prover="envelopes")
+
+
+class _Space(NamedTuple):
+    """The problem, and the arrays that a node is solved in: making none compiles much faster."""
+
+    arcs: Arcs
+    supply: Floats
+    curves: Curves
+    flow: Floats  # by arc
+    spare: Floats  # by source
+    work: Ints  # for `fill`
+    hull: Ints  # by knot
+    following: Ints
+    low: Ints  # by site
+    high: Ints
+    reached: Ints
+    price: Floats
+
+
+def _space(arcs: Arcs, supply: Floats, curves: Curves) -> _Space:
+    sites, sources = len(curves.first) - 1, len(arcs.first_out) - 1
+    hull, following = np.empty((2, len(curves.strength)), np.int64)
+    low, high, reached = np.empty((3, sites), np.int64)
+    flow, spare, price = np.empty(len(arcs.site)), np.empty(sources), np.empty(sites)
+    scratch = flow, spare, workspace(arcs), hull, following, low, high, reached, price
+    return _Space(arcs, supply, curves, *scratch)
+
+
+@helper(allocates=True)
+def _relax(space: _Space) -> tuple[float, float, int, int]:
+    """Maximise the envelopes over the knots `low[j]` to `high[j]`, leaving the result in `flow`.
+
+    Returns the bound, the true payoff of the flow, and the site and knot to branch on (or -1).
+    """
+    supply, flow, spare, dust = space.supply, space.flow, space.spare, 0.0
+    for source in range(len(supply)):
+        spare[source], dust = supply[source], dust + 1e-15 * supply[source]
+    for arc in range(len(flow)):
+        flow[arc] = 0
+    for site in range(len(space.low)):
+        least = space.curves.strength[space.low[site]]
+        if fill(space.arcs, flow, spare, site, least, dust, space.work)[0] > 1e6 * dust:
+            return -np.inf, -np.inf, -1, -1
+        _link_envelope(space.curves, space, site)
+    _fill_steepest_first(space, dust)
+    value, site, knot = _worst_shortfall(space, dust)
+    return _bound_by_prices(space), value, site, knot
+
+
+@inlined
+def _link_envelope(curves: Curves, space: _Space, site: int) -> None:
+    """Make `following` lead from knot to knot along the site's concave envelope."""
+    strength, payoff, hull, count = curves.strength, curves.payoff, space.hull, 0
+    for knot in range(space.low[site], space.high[site] + 1):
+        while count > 1:
+            a, b = hull[count - 2], hull[count - 1]
+            chord = (payoff[knot] - payoff[a]) * (strength[b] - strength[a])
+            if (payoff[b] - payoff[a]) * (strength[knot] - strength[a]) >= chord:
+                break
+            count -= 1
+        hull[count] = knot
+        count += 1
+    for position in range(count):
+        space.following[hull[position]] = hull[position + 1] if position + 1 < count else -1
+
+
+@helper(allocates=True)
+def _fill_steepest_first(space: _Space, dust: float) -> None:
+    """Fill the envelopes' pieces. A site's price is the slope at which it could get no more."""
+    arcs, _, curves, flow, spare, work, _, following, low, _, reached, price = space
+    pieces = [(0.0, 0, 0) for _ in range(0)]
+    for site, knot in enumerate(low):
+        price[site], reached[site] = -1.0, knot
+        if following[knot] >= 0:
+            heapq.heappush(pieces, (-_slope(curves, knot, following[knot]), site, knot))
+    while pieces:
+        slope, site, knot = heapq.heappop(pieces)
+        if price[site] >= 0:
+            continue
+        end = following[knot]
+        length = curves.strength[end] - curves.strength[knot]
+        missing, count = fill(arcs, flow, spare, site, length, dust, work)
+        if missing > 0:
+            for position in range(count):
+                full = work[0, position]
+                price[full] = -slope if price[full] < 0 else price[full]
+            continue
+        reached[site] = end
+        if following[end] >= 0:
+            heapq.heappush(pieces, (-_slope(curves, end, following[end]), site, end))
+    place_spare(arcs, flow, spare)
+
+
+@inlined
+def _bound_by_prices(space: _Space) -> float:
+    """Add the most that the fleet can be worth to each site's best profit. Any prices would do."""
+    arcs, supply, curves, bound = space.arcs, space.supply, space.curves, 0.0
+    for source in range(len(supply)):
+        dearest = 0.0
+        for arc in range(arcs.first_out[source], arcs.first_out[source + 1]):
+            dearest = max(dearest, space.price[arcs.site[arc]])
+        bound += supply[source] * dearest
+    for site in range(len(space.low)):
+        profit, price = -np.inf, max(space.price[site], 0.0)
+        for knot in range(space.low[site], space.high[site] + 1):
+            profit = max(profit, curves.payoff[knot] - price * curves.strength[knot])
+        bound += profit
+    return bound
+
+
+@inlined
+def _worst_shortfall(space: _Space, dust: float) -> tuple[float, int, int]:
+    """Return the flow's true payoff, and the site and knot where it is most below the envelope."""
+    arcs, curves, value = space.arcs, space.curves, 0.0
+    worst, worst_site, worst_knot = 0.0, -1, -1
+    for site in range(len(space.low)):
+        held, knot = 0.0, space.reached[site]
+        for position in range(arcs.first_in[site], arcs.first_in[site + 1]):
+            held += space.flow[arcs.incoming[position]]
+        earned, end = curve_at(curves, site, held), space.following[knot]
+        value = value + earned
+        if end > knot + 1:
+            rise = _slope(curves, knot, end) * (held - curves.strength[knot])
+            excess = curves.payoff[knot] + rise - earned
+            if excess > worst:
+                nearest = knot_below(curves, site, held + 1e3 * dust)
+                worst, worst_site, worst_knot = excess, site, min(max(nearest, knot + 1), end - 1)
+    return value, worst_site, worst_knot
+
+
+@inlined
+def _slope(curves: Curves, left: int, right: int) -> float:
+    rise = curves.payoff[right] - curves.payoff[left]
+    return rise / (curves.strength[right] - curves.strength[left])
+
+
+@kernel
+def _branch(
+    space: _Space, found: float, limits: tuple, most: int, kept: tuple, flag: NDArray
+) -> tuple[float, int]:
+    """Expand the node of highest bound until `limits` (a Goal's first three fields) are met.
+
+    Returns the bound and the number of nodes. The best flows met are left in `kept`, with values.
+    """
+    target, slack, refuted_above = limits
+    curves, flow, low, high = space.curves, space.flow, space.low, space.high
+    # A node is its parent, and a site that stays at or below a knot (0) or at or above it (1).
+    nodes = [(-1, -1, -1, 0)]
+    heap = [(-np.inf, 0)]
+    closed, solved = -np.inf, 0
+    while heap and solved < most:
+        if solved and (found > refuted_above or is_raised(flag)):
+            break
+        if solved and -heap[0][0] <= max(target, found + slack):
+            break
+        inherited, newest = heapq.heappop(heap)
+        node = ancestor = -newest
+        for site in range(len(low)):
+            low[site], high[site] = curves.first[site], curves.first[site + 1] - 1
+        while ancestor > 0:
+            ancestor, site, knot, above = nodes[ancestor]
+            if above:
+                low[site] = max(low[site], knot)
+            else:
+                high[site] = min(high[site], knot)
+        bound, value, site, knot = _relax(space)
+        bound, found, solved = min(bound, -inherited), max(found, value), solved + 1
+        _keep(kept[0], kept[1], flow, value)
+        if site < 0 or bound <= max(target, found + slack):
+            closed = max(closed, bound)
+            continue
+        for above in range(2):
+            heapq.heappush(heap, (-bound, -len(nodes)))
+            nodes.append((node, site, knot, above))
+    return max(closed, -heap[0][0] if heap else -np.inf), solved
+
+
+@helper
+def _keep(kept: Floats, values: Floats, flow: Floats, value: float) -> None:
+    """Put a flow in place of the weakest one kept, if it is better."""
+    weakest = 0
+    for index in range(len(values)):
+        if values[index] < values[weakest]:
+            weakest = index
+    if value > values[weakest]:
+        values[weakest] = value
+        for arc in range(len(flow)):
+            kept[weakest, arc] = flow[arc]

@@ -1,0 +1,119 @@
+"""The best sum of site tables whose totals stay within limits on a tree: max-plus convolution."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ....model import Floats, Ints
+from ....model.kernels import kernel
+from ....runtime.budget import Budget
+from ... import simd
+from .tables import Table
+
+_ROWS = 4
+_VECTOR_WORK = 4e-10
+
+
+def maximise(
+    tables: list[Table], merges: Ints, low: Ints, high: Ints, budget: Budget
+) -> tuple[float, Ints, float]:
+    """Return the greatest sum, the totals (types x tree nodes) that attain it, and the work.
+
+    Tree nodes are the sites, then one for each pair in `merges`; the last is the root. Each node's
+    total lies between `low` and `high` (types x tree nodes), which at the root are equal.
+    The sites' tables span exactly their limits.
+    """
+    sites = len(tables)
+    best = list(tables)
+    work = 4e-5 * sites
+    for node, (left, right) in enumerate(merges[:-1], sites):
+        table, vectors = _combine(best[left], best[right], low[:, node], high[:, node], budget)
+        best.append(table)
+        work += _VECTOR_WORK * vectors + 3e-9 * table.values.size
+    totals = low.copy()
+    greatest = float(best[0].values.max()) if sites == 1 else -np.inf
+    for node in range(low.shape[1] - 1, sites - 1, -1):
+        left, right = merges[node - sites]
+        value, totals[:, left] = _best_split(best[left], best[right], totals[:, node])
+        totals[:, right] = totals[:, node] - totals[:, left]
+        greatest = value if node == low.shape[1] - 1 else greatest
+    return greatest, totals, work
+
+
+def expected_work(merges: Ints, low: Ints, high: Ints) -> Floats:
+    """Count roughly the work of each convolution in `maximise`, without doing it."""
+    left, right = merges[:-1].T
+    nodes = len(merges) + 1 + np.arange(len(left))
+    widths = high - low + 1.0
+    # Of the pairs on an axis, two corner triangles fall outside the node's limits.
+    below = np.maximum(low[:, nodes] - low[:, left] - low[:, right], 0)
+    above = np.maximum(high[:, left] + high[:, right] - high[:, nodes], 0)
+    outside = (below * (below + 1.0) + above * (above + 1.0)) / 2
+    kept = np.maximum(widths[:, left] * widths[:, right] - outside, 1)
+    kept[2] += simd.LANES * np.minimum(widths[2, left], widths[2, right])
+    return _VECTOR_WORK * kept.prod(axis=0) / simd.LANES
+
+
+def _combine(left: Table, right: Table, low: Ints, high: Ints, budget: Budget) -> tuple[Table, int]:
+    small, large = sorted((left.values, right.values), key=lambda values: values.shape[2])
+    size = high - low + 1
+    scalars = np.full(np.add(small.shape, (0, 2 * _ROWS, 0)), -np.inf, small.dtype)
+    scalars[:, _ROWS:-_ROWS] = small
+    vectors = np.full(np.add(large.shape, (0, 0, 2 * simd.LANES)), -np.inf, small.dtype)
+    vectors[:, :, simd.LANES : -simd.LANES] = large
+    blocks = np.array([1, _ROWS, simd.LANES])
+    out = np.full(-(-size // blocks) * blocks, -np.inf, small.dtype)
+    count = _convolve(scalars, vectors, low - left.low - right.low, out, budget.flag)
+    budget.check()
+    return Table(out[: size[0], : size[1], : size[2]], low), count
+
+
+def _best_split(left: Table, right: Table, total: Ints) -> tuple[float, Ints]:
+    low = np.maximum(left.low, total - (right.low + right.values.shape - 1))
+    high = np.minimum(left.low + left.values.shape - 1, total - right.low)
+    mirrored = right.within(total - high, total - low).values[::-1, ::-1, ::-1]
+    sums = left.within(low, high).values + mirrored
+    where = np.unravel_index(sums.argmax(), sums.shape)
+    return float(sums[where]), low + where
+
+
+@kernel(_nrt=False)
+def _convolve(scalars: NDArray, vectors: NDArray, shift: Ints, out: NDArray, flag: NDArray) -> int:
+    """Set `out[p]` to the greatest `scalars[a] + vectors[b]` with `a + b == p + shift`.
+
+    Indices leave out the padding of -inf, which lets four rows of sixteen outputs run over the
+    edges and stay in registers. Returns the number of vector operations.
+    """
+    a_planes, a_rows, a_lanes = scalars.shape[0], scalars.shape[1] - 2 * _ROWS, scalars.shape[2]
+    b_planes, b_rows, b_lanes = vectors.shape[0], vectors.shape[1], vectors.shape[2]
+    count = 0
+    for plane in range(out.shape[0]):
+        i = plane + shift[0]
+        for a_plane in range(max(0, i - b_planes + 1), min(a_planes, i + 1)):
+            if simd.is_raised(flag):
+                return count
+            for lane in range(0, out.shape[2], simd.LANES):
+                k = lane + shift[2]
+                begin, end = max(0, k - b_lanes + 2 * simd.LANES + 1), min(a_lanes, k + simd.LANES)
+                for row in range(0, out.shape[1], _ROWS):
+                    j = row + shift[1]
+                    at, stride = (plane * out.shape[1] + row) * out.shape[2] + lane, out.shape[2]
+                    m0, m1 = simd.load(out, at), simd.load(out, at + stride)
+                    m2, m3 = simd.load(out, at + 2 * stride), simd.load(out, at + 3 * stride)
+                    for b_row in range(max(0, j - a_rows + 1), min(b_rows, j + _ROWS)):
+                        a = (a_plane * scalars.shape[1] + j - b_row + _ROWS) * a_lanes
+                        b = ((i - a_plane) * b_rows + b_row) * b_lanes + simd.LANES + k + a
+                        for first in range(a + begin, a + end):
+                            vector = simd.load(vectors, b - first)
+                            m0 = simd.maximum(m0, simd.add(vector, simd.splat(scalars, first)))
+                            term = simd.splat(scalars, first + a_lanes)
+                            m1 = simd.maximum(m1, simd.add(vector, term))
+                            term = simd.splat(scalars, first + 2 * a_lanes)
+                            m2 = simd.maximum(m2, simd.add(vector, term))
+                            term = simd.splat(scalars, first + 3 * a_lanes)
+                            m3 = simd.maximum(m3, simd.add(vector, term))
+                        count += _ROWS * (end - begin + 2)
+                    simd.store(out, at, m0)
+                    simd.store(out, at + stride, m1)
+                    simd.store(out, at + 2 * stride, m2)
+                    simd.store(out, at + 3 * stride, m3)
+    return count

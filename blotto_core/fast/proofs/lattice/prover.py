@@ -1,0 +1,134 @@
+"""The prover for cyclic robots. It branches and refines until the goal or the effort is met.
+
+Its course depends on neither, so `verify` reaches a stored bound again, unless the rules change.
+"""
+
+import contextlib
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ....model import Floats, Problem
+from ....runtime.budget import Budget, Stopped
+from ...search.climbing import Found, ranked
+from ...search.random_steps import SEARCH
+from ..proof import Goal, Proof
+from .atlas import Atlas
+from .branching import Node, Step, branch, root, work_on
+from .grid import Grid
+from .prices import affordable_cells, price_bound
+from .tree import Tree, candidate_merges
+
+MOST_SITES = 30  # beyond this no tree is worth its cost, and prices alone give the bound
+_PRICED_SITES = 5  # with more, prices give a better bound than the tree's first nodes
+_CHAINS = 2  # trees of this shape on trial, beside the bushy one
+_TRIAL_WORK = 0.04  # on each tree: enough to rank them, and little beside a whole proof
+_ROOT_WORK = 0.004  # on the first node, so that even a brief proof gets to branch
+_KEPT = 32  # of the best responses met, to join the pool
+
+
+def prove(problem: Problem, known: Floats, goal: Goal, budget: Budget) -> Proof:
+    """Bound the best response of cyclic robots."""
+    return _Attempt(problem, known, budget).advance(goal)
+
+
+class _Attempt:
+    """A proof that can be carried further."""
+
+    def __init__(self, problem: Problem, known: Floats, budget: Budget) -> None:
+        self.problem, self.budget, self.sites = problem, budget, problem.network.sites
+        self.given, self.scout = known[:1], _Scout(problem, budget)
+        self.steps = _steps(problem, self.scout, budget) if self.sites <= MOST_SITES else iter(())
+        self.proof = Proof(problem.sitewise_bound(), known)
+        self.work, self.final, self.cells = 0.0, False, 0  # the cells of the last bound by prices
+
+    def advance(self, goal: Goal) -> Proof:
+        given, rounding = self.problem.score(self.given[0]), self.problem.rounding()
+
+        def wanting() -> bool:
+            met = self.proof.bound <= goal.enough(max(given, self.scout.found()))
+            return not (met or self.work >= goal.effort or self.budget.stopped)
+
+        with contextlib.suppress(Stopped):
+            if self.sites > _PRICED_SITES and wanting():
+                self.price(goal)
+            while wanting() and not self.final:
+                step = next(self.steps, None)
+                self.final = step is None
+                if step:
+                    self.offer(step.bound + rounding, prover="lattice")
+                    self.work += step.work + self.scout.visit(step.allocation)
+        best = ranked(self.problem, np.concatenate([self.given, self.scout.best.allocations]))
+        return self.proof._replace(
+            responses=best.allocations, work=self.work, final=self.final, resume=self.advance
+        )
+
+    def offer(self, bound: float, **how: Any) -> None:
+        if bound < self.proof.bound:
+            self.proof = self.proof._replace(bound=bound, **how)
+
+    def price(self, goal: Goal) -> None:
+        """Bound by prices, if the effort allows much finer tables than they last had."""
+        effort = (1 if self.sites > MOST_SITES else 0.3) * min(goal.effort, self.budget.remaining)
+        cells = affordable_cells(self.problem, effort, goal.recipe.get("cells"))
+        if cells >= 1.4 * self.cells:
+            bound, work = price_bound(self.problem, cells, self.budget)
+            self.work, self.cells = self.work + work, cells
+            self.offer(bound, prover="prices", recipe={"cells": cells})
+
+
+class _Scout:
+    """Turns some of the maximisers into reachable responses, and keeps the best."""
+
+    def __init__(self, problem: Problem, budget: Budget) -> None:
+        self.problem, self.budget, self.rng = problem, budget, np.random.default_rng(0)
+        self.best = ranked(problem, problem.network.scattered(1, self.rng))
+        self.met: list[Floats] = []
+        self.visits = 0
+
+    def found(self) -> float:
+        return float(self.best.scores[0])
+
+    def visit(self, point: Floats) -> float:
+        """Note a maximiser, and return the work that it caused."""
+        self.met.append(point)
+        self.visits += 1
+        return self.climb() if len(self.met) >= min(self.visits / 2, 32) else 0.0
+
+    def climb(self) -> float:
+        starts = self.problem.network.nearest(np.maximum(self.met[::-8], 0))
+        climbed = SEARCH.climb(self.problem, np.repeat(starts, 2, axis=0), self.rng, self.budget)
+        merged = np.unique(np.concatenate([self.best.allocations, climbed.allocations]), axis=0)
+        allocations, scores, work = ranked(self.problem, merged, climbed.work)
+        self.best, self.met = Found(allocations[:_KEPT], scores[:_KEPT], work), []
+        return work
+
+
+def _steps(problem: Problem, scout: _Scout, budget: Budget) -> Iterator[Step]:
+    """Give each candidate tree a short trial, and go on with the one that got lowest."""
+    network = problem.network
+    trees = [Tree(network, merges) for merges in candidate_merges(network, _CHAINS)]
+    atlas = Atlas(problem, Grid(problem), budget)
+    searches = [branch(tree, atlas, _first_node(tree, atlas), scout.found) for tree in trees]
+    reached = []
+    for trial in searches:
+        work = 0.0
+        for step in trial:
+            yield step
+            work += step.work - atlas.work  # the trees share their tables
+            if work > _TRIAL_WORK:
+                break
+        reached.append(step.bound)
+    yield from searches[int(np.argmin(reached))]
+
+
+def _first_node(tree: Tree, atlas: Atlas) -> Node:
+    """Start on the finest lattice that is still cheap, with at most 16 steps across a site."""
+    widths, total = (atlas.most - atlas.least).sum(axis=1), atlas.grid.totals.sum()
+    resolution = min(16 * total / widths.max(), 1000) if widths.any() else 1
+    while True:
+        node = root(tree, atlas, atlas.grid.divisions(resolution))
+        if work_on(tree, node) < _ROOT_WORK or resolution < 1:
+            return node
+        resolution /= 1.2

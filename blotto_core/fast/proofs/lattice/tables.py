@@ -1,0 +1,67 @@
+"""Site tables on a lattice. A table covers a payoff if its trilinear interpolant is never below."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ....model import Floats, Ints, Problem
+from .covering import coarsened, coarsened_steps
+from .grid import SNAP
+from .kernel import lift_for, lifted_payoffs
+
+# Of a site's weight: all the float32 error in making a table, coarsening it and shifting it.
+TABLE_ERROR = 5e-5
+VECTOR_WORK = 4e-9
+
+
+class Table(NamedTuple):
+    """Values on a box of lattice points, one axis a robot type. `low` indexes the first corner."""
+
+    values: NDArray
+    low: Ints
+
+    def within(self, low: Ints, high: Ints) -> "Table":
+        """Return the part from `low` to `high`, which must lie inside this table."""
+        begin, end = low - self.low, high - self.low + 1
+        if (begin < 0).any() or (end > self.values.shape).any():
+            raise AssertionError("a site's table does not span its range")
+        return Table(self.values[begin[0] : end[0], begin[1] : end[1], begin[2] : end[2]], low)
+
+
+def covering_table(
+    problem: Problem, site: int, corner: Floats, steps: Floats, cells: Ints, fineness: int
+) -> tuple[NDArray[np.float32], float]:
+    """Cover the site's payoff on `cells` cells of sides `steps` from `corner`; count the work.
+
+    The payoff is lifted on a lattice `fineness` times finer, where the lift is far smaller.
+    """
+    forms, theirs = problem.rule.forms, problem.theirs[:, :, site]
+    slopes = forms * np.where(cells > 0, steps / fineness, 0)
+    most = problem.network.most[:, site]
+    # Amounts are uncertain by float64 rounding, and by being snapped to the lattice.
+    doubt = 1e-14 * (corner + steps * cells + np.abs(theirs).max(axis=0))
+    doubt += SNAP * steps * (most > 0)
+    lift = lift_for(slopes, np.einsum("fm,m", forms, doubt))
+    leads = np.ascontiguousarray(np.einsum("fm,km->fk", forms, corner - theirs))
+    points = cells * fineness + 1
+    values, vectors = lifted_payoffs(leads, problem.probabilities, slopes, lift, points)
+    work = VECTOR_WORK * vectors + 3e-9 * values.size + 4e-4
+    if lift.looks_ahead:
+        room = (most - corner) / np.where(cells > 0, steps, 1)
+        for axis in np.flatnonzero(cells).tolist():
+            # Looking a cell ahead may stop at the most that the site can hold.
+            last = max(int(np.ceil(room[axis] * fineness - SNAP)), 1)
+            values = values.take(np.arange(values.shape[axis]).clip(max=last - 1), axis)
+            values = coarsened_steps(values, axis, fineness)
+    else:
+        values = coarsened(values, fineness)
+    return (values + np.float32(TABLE_ERROR)) * np.float32(problem.rule.weights[site]), work
+
+
+def exact_table(problem: Problem, site: int, low: Ints, cells: Ints) -> tuple[Floats, float]:
+    """Return the site's payoff for whole robots from `low` to `low + cells`, and the work."""
+    amounts = (np.indices(tuple(cells + 1)).reshape(3, -1).T + low).astype(np.float64)
+    rule, theirs = problem.rule.at([site]), problem.theirs[:, :, [site]]
+    values = rule.scores(amounts[:, :, None], theirs, problem.probabilities)
+    return values.reshape(cells + 1), 1e-4 + 1.5e-9 * values.size * len(problem.theirs)

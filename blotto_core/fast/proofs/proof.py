@@ -1,0 +1,110 @@
+"""What a prover is asked and what it answers, and the check that every proof passes."""
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...model import Floats, Mix, Problem
+from ...model.certificates import Certificate, ProofError
+from ...runtime.budget import Budget
+from ..moving import Moving
+from ..search.climbing import ranked
+
+
+class Goal(NamedTuple):
+    """When a prover may stop.
+
+    Effort and work are counted, not timed, so that the machine's speed changes no result. Their
+    unit is about a second on a fast core, and each factor in a count of work is fitted to that.
+    """
+
+    target: float = -math.inf  # a bound this low is enough,
+    slack: float = 0.0  # and so is one this close to the best response found
+    refuted_above: float = math.inf  # a response that earns more ends the attempt
+    effort: float = math.inf
+    recipe: Mapping[str, Any] = {}  # of an earlier proof, to repeat it
+
+    def enough(self, found: float) -> float:
+        """Return the bound that meets this goal, given the best payoff found so far."""
+        return math.inf if found > self.refuted_above else max(self.target, found + self.slack)
+
+
+class Proof(NamedTuple):
+    """No reachable allocation earns more than `bound`."""
+
+    bound: float
+    responses: Floats  # reachable allocations met on the way, best first
+    work: float = 0.0
+    recipe: Mapping[str, Any] = {}
+    final: bool = False  # no further effort would lower the bound
+    resume: Callable[[Goal], "Proof"] | None = None  # goes on from here, where a prover can
+    prover: str = "sites"  # what gave the bound; docs/files.md lists the names
+
+    def certificate(self, mix: Mix) -> Certificate:
+        """Return what this proves of the mix that it was made against."""
+        return Certificate(mix, float(self.bound), self.prover, {**self.recipe, "work": self.work})
+
+    def always(
+        self,
+        change: Callable[["Proof"], "Proof"],
+        asked: Callable[[Goal], Goal] = lambda goal: goal,
+    ) -> "Proof":
+        """Apply `change` to this proof and to those resumed from it, and `asked` to their goals."""
+        resume = self.resume
+        again = (lambda goal: resume(asked(goal)).always(change, asked)) if resume else None
+        return change(self)._replace(resume=again)
+
+
+# A prover starts from known responses (at least one), and when stopped returns what it has.
+Prover = Callable[[Problem, Floats, Goal, Budget], Proof]
+
+
+def tighter(problem: Problem, first: Proof, second: Proof) -> Proof:
+    """Return the proof with the lower bound, with the responses and the work of both."""
+    responses = ranked(problem, np.concatenate([first.responses, second.responses])).allocations
+    return min(first, second, key=lambda proof: proof.bound)._replace(
+        responses=responses, work=first.work + second.work, final=first.final or second.final
+    )
+
+
+def meets(problem: Problem, proof: Proof, goal: Goal) -> bool:
+    """Tell whether a proof has done all that a goal asks."""
+    return proof.bound <= goal.enough(problem.score(proof.responses[0]))
+
+
+def checked(prover: Prover) -> Prover:
+    """Give a prover only what can move, and raise `ProofError` if a response beats its bound."""
+
+    def prove(problem: Problem, known: Floats, goal: Goal, budget: Budget) -> Proof:
+        moving = Moving(problem)
+        if not problem.rule.weights[moving.sites].any():  # no choice makes any difference
+            return Proof(problem.sitewise_bound(), known[:1], final=True)
+        rest, allowance = moving.beyond()
+
+        def inwards(goal: Goal) -> Goal:
+            target, slack = goal.target - rest - allowance, max(goal.slack - allowance, 0)
+            return goal._replace(
+                target=target, slack=slack, refuted_above=goal.refuted_above - rest
+            )
+
+        def outwards(proof: Proof) -> Proof:
+            bound, responses = proof.bound + (rest + allowance), moving.outwards(proof.responses)
+            return unrefuted(problem, proof._replace(bound=bound, responses=responses))
+
+        proof = prover(moving.part, moving.inwards(known), inwards(goal), budget)
+        return proof.always(outwards, inwards)
+
+    return prove
+
+
+def unrefuted(problem: Problem, proof: Proof) -> Proof:
+    """Return the proof, or raise `ProofError` if its best response beats its bound."""
+    earned = problem.score(proof.responses[0])
+    if not earned <= proof.bound:
+        raise ProofError(
+            f"an allocation earns {earned:.12g}, but {proof.prover} proved that none earns more "
+            f"than {proof.bound:.12g}"
+        )
+    return proof

@@ -1,0 +1,89 @@
+"""Proving a stored bound again. What the result says of its proof only guides the attempts."""
+
+import math
+
+import numpy as np
+
+from ..model import SIGN, Problem, Result, Side, opponent
+from ..model.certificates import BOUND_OF
+from ..model.overreach import HARMLESS, overreach
+from ..runtime.budget import Budget
+from .proofs.proof import Goal, Proof, Prover, checked, meets, tighter, unrefuted
+from .toolkits import Toolkit, toolkit_for
+
+_PATIENCE, _TIMES_THE_WORK = 10, 2  # the effort allowed: ample, as rounding may change the path
+_USUAL_WORK, _MOST_WORK = 30, 1e4  # if the result names none; and if it names an absurd one
+_BRIEF = 0.3  # the effort of our own prover before a MILP's bound goes back to a MILP
+# For bounds of unknown origin: the longest mix that the paper's MILP can have bounded in hours, and
+# the nodes that it then gets.
+_MILP_SUPPORT, _MILP_NODES = 60, 100_000
+
+
+def crossed(result: Result) -> str:
+    """Say so if the bounds are the wrong way round, or return nothing."""
+    if result.lower <= result.upper:
+        return ""
+    return f"lower ({result.lower:.9g}) is above upper ({result.upper:.9g})"
+
+
+def repeat_proof(result: Result, side: Side, budget: Budget) -> tuple[Proof, str]:
+    """Bound anew what the other side can earn against this side's mix; and name any fault.
+
+    The stored bound passes only if it is at least the new one before its allowance for rounding,
+    plus what the mix may gain by rounded amounts and probabilities. Nothing else is tolerated.
+    """
+    game, mix, name = result.game, getattr(result, side), BOUND_OF[side]
+    problem, sign = Problem.of(game, opponent(side), mix), -SIGN[side]
+    claim, unearned = sign * getattr(result, name), overreach(game, side, mix)
+    allowed = claim + problem.rounding() - unearned
+    kit, theirs = toolkit_for(game), getattr(result, opponent(side))
+    known = kit.search.afresh(problem, np.random.default_rng(0), budget, theirs).allocations
+    recipe, prover = result.proof.get(name, {}), result.proved_by.get(name, "")
+    if not prover and result.method == "paper" and not recipe.get("work"):
+        prover = "big_m"  # in a file that names no provers, it is the one that counts no work
+    patience = _PATIENCE + _TIMES_THE_WORK * min(recipe.get("work", _USUAL_WORK), _MOST_WORK)
+    goal, proof = (
+        Goal(allowed, 0, allowed, patience, recipe),
+        Proof(problem.sitewise_bound(), known),
+    )
+    for attempt, effort in _attempts(kit, problem, prover.partition("/")[0], patience):
+        if not (meets(problem, proof, goal) or budget.stopped):
+            further = attempt(problem, proof.responses, goal._replace(effort=effort), budget)
+            proof = unrefuted(problem, tighter(problem, further, proof))
+    earned, says = problem.score(proof.responses[0]), f"it says {sign * claim:z.9g}"
+    holds = proof.bound <= allowed
+    if unearned > problem.rounding() * HARMLESS:
+        proof = proof._replace(bound=proof.bound + unearned)
+    if holds:
+        return proof, ""
+    if earned > claim + problem.rounding():
+        return proof, (
+            f"{name} is false: {says}, but a reachable {opponent(side)} allocation makes red's "
+            f"payoff {sign * earned:z.9g}"
+        )
+    if unearned > problem.rounding():
+        return proof, (
+            f"{name} is not proved: {says}, but {side}'s mix is just out of reach, which in so "
+            f"steep a game may be worth {unearned:.3g}"
+        )
+    return proof, (
+        f"{name} could not be proved again: {says}, and the proof got as far as "
+        f"{sign * proof.bound:z.9g}"
+    )
+
+
+def _attempts(
+    kit: Toolkit, problem: Problem, proved_by: str, patience: float
+) -> list[tuple[Prover, float]]:
+    """List provers with their efforts. MILPs go to HiGHS, which needs no licence."""
+    own, milp = checked(kit.own), kit.milp("highs")
+    if proved_by in ("big_m", "pieces"):  # their bounds are exact, which ours may never be
+        return [(own, _BRIEF), (checked(milp.prove), math.inf), (own, patience)]
+    if proved_by not in ("", "oracle"):
+        return [(own, patience)]
+    attempts = [(kit.prover("highs"), patience)]
+    if problem.network.mobile[1]:  # the proofs of release 0.1 included the robots that cannot move
+        attempts.append((kit.own, patience))
+    if len(problem.theirs) <= _MILP_SUPPORT:
+        attempts.append((checked(milp._replace(nodes=_MILP_NODES).prove), math.inf))
+    return attempts

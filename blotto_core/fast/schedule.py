@@ -1,0 +1,138 @@
+"""When the tuned method stops searching to prove, and how hard it then tries.
+
+All of it goes by counted work, so that a seed fixes the result. The clock matters only when a time
+limit draws near. The estimate is the gap that search sees; a proof's error is what it adds.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from ..model import SIDES, Side
+from ..runtime.budget import Budget
+from .proofs.proof import Goal, Proof
+
+CHEAP = 1.0  # work that nobody minds: about a second
+MOMENT = 0.02  # the least effort that repays setting up a proof
+# Without a time limit, a solve gives up once it has done this much work, and two doublings of the
+# work have left this share of the gap.
+_PATIENCE, _FLAT = 30, 0.9
+
+
+class Schedule:
+    """What the schedules share: the gap to aim at, the count of work, and when to give up."""
+
+    def __init__(self, gap: float, required: float, work: float, budget: Budget) -> None:
+        self._gap, self._required, self.work, self.budget = gap, required, work, budget
+        self.final = False  # whether the last proofs could not have been tighter
+        self._marks = [(CHEAP / 2, math.inf)]  # the proved gap each time the work has doubled
+
+    @property
+    def gap(self) -> float:
+        """The gap to stop at. It is narrower than required only while the work is cheap."""
+        return self._gap if self.work <= CHEAP else self._required
+
+    def goals(self, scores: Mapping[Side, float], work: float, last: bool) -> dict[Side, Goal]:
+        """Count a round's `work`, and say what to prove, given each side's best from search."""
+        raise NotImplementedError
+
+    def further(self, proofs: Sequence[Proof], estimate: float) -> dict[Side, Goal]:
+        """Count the proofs' work, and say how far to carry them on, if at all."""
+        self.work += max(proof.work for proof in proofs)
+        self.final = all(proof.final for proof in proofs)
+        return {}
+
+    def stalled(self, exhausted: bool, proved_gap: float) -> bool:
+        """Tell whether to give up: all is exact and nothing is new, or the gap no longer falls."""
+        if self.work >= 2 * self._marks[-1][0]:
+            self._marks.append((self.work, proved_gap))
+        gaps = [gap for _, gap in self._marks[-3:]]
+        impatient = self.budget.limit == math.inf and self.work >= _PATIENCE and len(gaps) == 3
+        return (impatient and gaps[-1] > _FLAT * gaps[0]) or (exhausted and self.final)
+
+
+class EveryRound(Schedule):
+    """For a prover whose first steps are cheap, and find responses that search misses."""
+
+    SHARE = 0.1  # of a round's work for a brief proof, and of all work for a serious one
+    # After a serious proof fails, search gets this many times its effort: less if the estimate
+    # was within the gap already.
+    REST, SHORT_REST = 8, 3
+    TIGHT = 0.02  # of the estimate: no proof need be closer to search than this
+    rested = 0.0  # the work at which the next serious proof may come
+
+    def goals(self, scores: Mapping[Side, float], work: float, last: bool) -> dict[Side, Goal]:
+        self.work += work
+        estimate, effort = sum(scores.values()), self.SHARE * work
+        within = estimate <= self.gap
+        if last or ((self.final or self.work >= self.rested) and (within or self.work > CHEAP)):
+            effort = self.SHARE * (CHEAP + self.work)
+            self.rested = self.work + (self.SHORT_REST if within else self.REST) * effort
+        # Each side gets just under half of the room, so that their sum fits despite rounding.
+        slack = 0.499 * max(self.gap - estimate, self.TIGHT * estimate)
+        return {side: Goal(scores[side] + slack, slack / 2, effort=effort) for side in SIDES}
+
+
+class Occasional(Schedule):
+    """For a dear prover: a proof each time the work on search has doubled, or success is near.
+
+    Red's and blue's go forward in equal slices, and end when their sum is good enough, or when
+    better mixes would narrow the gap more cheaply than a better proof.
+    """
+
+    SLICE = 0.08  # of a proof's work so far, which is the most that it can overshoot by
+    # A proof that cannot reach the gap only keeps the bounds fresh. It gets this share of all
+    # work, and stops once its error is this share of the estimate.
+    SHARE, TIGHT = 0.25, 0.3
+    # A closing proof begins when this share of a time limit is left; or the greater share, if the
+    # last error was over LOOSE estimates. It hands back to search at an error of FINISHED ones.
+    CLOSING, LOOSE_CLOSING, LOOSE, FINISHED = 0.25, 0.6, 4, 0.05
+    EARLY = 0.65  # of the work at which a proof is due: from here it comes if it should succeed
+    # Mixes that use less than this share of the gap have little left to gain. Then a proof may cost
+    # this many times the work before it, which is also the most that any may be expected to.
+    GOOD, MOST_WORKS = 0.3, 6
+
+    searched, due = 0.0, 2 * MOMENT  # the work on search, now and at the next proof
+    spent, error = 0.0, math.inf  # of the latest proof
+    horizon = math.inf  # the time that was left after a closing proof that ended early
+    closing = last = False
+
+    def goals(self, scores: Mapping[Side, float], work: float, last: bool) -> dict[Side, Goal]:
+        self.work, self.searched = self.work + work, self.searched + work
+        self.last, estimate = last, sum(scores.values())
+        share = self.LOOSE_CLOSING if self.error > self.LOOSE * estimate else self.CLOSING
+        self.closing = self.budget.remaining < share * min(self.budget.limit, self.horizon)
+        near = self.searched > self.EARLY * self.due and self._within_reach(estimate)
+        if last or self.closing or near or self.searched > self.due:
+            return dict.fromkeys(SIDES, Goal(effort=MOMENT + self.SLICE * self.searched))
+        return {}
+
+    def further(self, proofs: Sequence[Proof], estimate: float) -> dict[Side, Goal]:
+        self.spent = max(proof.work for proof in proofs)
+        self.error = sum(proof.bound for proof in proofs) - estimate
+        if not all(proof.final for proof in proofs) and self._worth_while(estimate):
+            return dict.fromkeys(SIDES, Goal(effort=MOMENT + (1 + self.SLICE) * self.spent))
+        self.due = 2 * self.searched
+        if self.closing:
+            self.horizon = self.budget.remaining / 2
+        return super().further(proofs, estimate)
+
+    def _worth_while(self, estimate: float) -> bool:
+        if self.closing:
+            return self.error > self.FINISHED * estimate
+        allowance = CHEAP / 2 + 2 * self.work if self.last else MOMENT + self.SHARE * self.work
+        if estimate < self.GOOD * self.gap:
+            allowance = max(allowance, self.MOST_WORKS * self.searched)
+        loose = self.error > self.TIGHT * estimate
+        return (loose and self.spent < allowance) or self._within_reach(estimate)
+
+    def _within_reach(self, estimate: float) -> bool:
+        """Tell whether proving the gap now looks cheaper than improving the mixes first.
+
+        A proof's error falls about as the cube root of its work. The less of the gap the mixes
+        use up, the less they have to gain, and the dearer a proof may be.
+        """
+        room = self.gap - estimate
+        if room <= 0 or not self.spent:
+            return False
+        works = self.gap / max(estimate, self.gap / self.MOST_WORKS)
+        return self.spent * (self.error / room) ** 3 < CHEAP / 2 + works * self.work

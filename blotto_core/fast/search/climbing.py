@@ -1,0 +1,80 @@
+"""Running a local search from many starts, and ranking what it finds."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ...model import Floats, Mix, Problem
+from ...runtime.budget import Budget
+from ..moving import Moving
+from .moves import Batch
+
+EVENNESS = 0.4  # of random starts. Good responses leave sites empty, so extremes are favoured.
+_MOST_FLOWS = 250_000  # held at once: 2 MB, which stay in the processor's cache
+
+
+class Found(NamedTuple):
+    """Reachable allocations and what they earn, best first."""
+
+    allocations: Floats
+    scores: Floats
+    work: float
+
+    def joined(self, other: "Found") -> "Found":
+        scores = np.concatenate([self.scores, other.scores])
+        order = np.argsort(-scores, kind="stable")
+        allocations = np.concatenate([self.allocations, other.allocations])
+        return Found(allocations[order], scores[order], self.work + other.work)
+
+
+def ranked(problem: Problem, allocations: Floats, work: float = 0.0) -> Found:
+    """Score allocations exactly, and sort them."""
+    scores = problem.scores(allocations)
+    order = np.argsort(-scores, kind="stable")
+    work += 6e-10 * allocations.size * len(problem.theirs)
+    return Found(allocations[order], scores[order], work)
+
+
+class Search(NamedTuple):
+    """A local search. `prepare` returns its kernel for a problem, and the work for each start."""
+
+    prepare: Callable[[Problem], tuple[Callable[[Batch], None], float]]
+
+    def climb(
+        self, problem: Problem, starts: Floats, rng: np.random.Generator, budget: Budget
+    ) -> Found:
+        """Improve each of `starts`, which must be reachable."""
+        moving = Moving(problem)
+        if not len(moving.sites):
+            return ranked(problem, starts)
+        (climb, work), network = self.prepare(moving.part), moving.part.network
+        state, found = rng.integers(2**63, size=1, dtype=np.uint64), []
+        batch = max(_MOST_FLOWS // (network.types * len(network.arcs.site)), 1)
+        for at in range(0, len(starts), batch):
+            flows = network.flows(moving.inwards(starts[at : at + batch]))
+            at_first, values = network.arrivals(flows), np.empty(network.sites)
+            climb(Batch(network.arcs, network.whole, flows, at_first, values, state, budget.flag))
+            budget.check()
+            found.append(moving.outwards(network.arrivals(flows)))
+        return ranked(problem, np.concatenate(found), len(starts) * work)
+
+    def afresh(
+        self,
+        problem: Problem,
+        rng: np.random.Generator,
+        budget: Budget,
+        own: Mix | None = None,
+        count: int = 32,
+    ) -> Found:
+        """Climb from random allocations and the best of the side's `own`; then from the best."""
+        starts = problem.network.scattered(count, rng, EVENNESS)
+        if own is None:
+            found = self.climb(problem, starts, rng, budget)
+        else:
+            # Stored amounts may be just out of reach, and must not pass for a response.
+            known = problem.network.nearest(ranked(problem, own.allocations).allocations[:count])
+            found = self.climb(problem, np.concatenate([known, starts]), rng, budget)
+            found = found.joined(ranked(problem, known))
+        best = found.allocations[: count // 4].repeat(2, axis=0)
+        return self.climb(problem, best, rng, budget).joined(found)

@@ -1,0 +1,77 @@
+"""The one table that gives a game its search, its provers and its defaults."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from ..model import Game
+from ..model.robots import Shape
+from .proofs import combined, envelopes
+from .proofs.guarded_milp import Milp
+from .proofs.lattice import prover as lattice
+from .proofs.lattice.tables import TABLE_ERROR
+from .proofs.proof import Prover, checked
+from .schedule import EveryRound, Occasional, Schedule
+from .search import along_curves, random_steps
+from .search.climbing import Search
+from .stakes import finest_gap, stakes
+
+_DEFAULT_SHARE = 0.02  # of the stake: seconds of work on the paper's cyclic games
+
+
+class Toolkit(NamedTuple):
+    """How to solve the games of one shape of rule."""
+
+    search: Search
+    own: Prover  # rests on no solver's tolerances
+    formulation: str  # the tightest MILP
+    schedule: type[Schedule]
+    starts: int  # of search in a round: more where it often misses the best response
+    scattered: int = 0  # of those, at random amounts. On curves these would only add knots.
+    exact_sites: int = 0  # up to here, an exact answer takes about a second
+    sharing: Callable[[Prover, Milp], Prover] | None = None  # of the work with that MILP
+    tight_sites: float = float("inf")  # with more, a longer proof is no better
+    response_gap: float = 0.0  # of the stake: how close a single proof gets in seconds
+    table_error: float = 0.0  # of the weight in play: the floor under such a proof
+
+    def milp(self, solver: str) -> Milp:
+        return Milp(self.formulation, solver, self.search)
+
+    def prover(self, solver: str) -> Prover:
+        """Return the prover of the method `auto`."""
+        return checked(self.sharing(self.own, self.milp(solver)) if self.sharing else self.own)
+
+
+_CURVES = Toolkit(along_curves.SEARCH, envelopes.prove, "pieces", EveryRound, 30, exact_sites=5)
+_MEDIANS = Toolkit(random_steps.SEARCH, lattice.prove, "big_m", Occasional, starts=90)
+_MEDIANS = _MEDIANS._replace(scattered=15, tight_sites=lattice.MOST_SITES)
+_TOOLKITS = {
+    (Shape.CURVE, "divisible"): _CURVES,
+    (Shape.CURVE, "whole, of one type"): _CURVES,
+    (Shape.CURVE, "whole"): _CURVES._replace(sharing=combined.milp_to_finish),
+    (Shape.MEDIAN, "whole"): _MEDIANS,
+    (Shape.MEDIAN, "divisible"): _MEDIANS._replace(
+        sharing=combined.milp_if_short, response_gap=0.01, table_error=TABLE_ERROR
+    ),
+}
+
+
+def toolkit_for(game: Game) -> Toolkit:
+    """Look a game up by the shape of its rule and by how its robots divide."""
+    whole = "whole" if game.robots.types > 1 else "whole, of one type"
+    return _TOOLKITS[game.rule.shape, whole if game.whole else "divisible"]
+
+
+def prover_for(game: Game, method: str, solver: str) -> Prover:
+    """Return the prover of a method."""
+    kit = toolkit_for(game)
+    if method == "auto":
+        return kit.prover(solver)
+    slack = kit.response_gap * game.rule.total_weight
+    return checked(combined.milp_to_the_end(kit.own, Milp("big_m", solver, kit.search), slack))
+
+
+def default_gap(game: Game) -> float:
+    """Return the gap that a solve must prove, if none was asked for."""
+    if len(game.sites) <= toolkit_for(game).exact_sites:
+        return finest_gap(game)
+    return max(_DEFAULT_SHARE * stakes(game).stake, finest_gap(game))

@@ -1,0 +1,21 @@
+"""A best response as a CVXPY model, to inspect, constrain and solve for yourself."""
+
+from numpy.typing import ArrayLike
+
+from ..model import Game, Mix, Problem, Side, checks, opponent
+from ..model.payoffs import as_mix
+from .milp import Formulation, big_m
+
+__all__ = ["best_response"]
+
+
+def best_response(game: Game, side: Side, against: Mix | ArrayLike) -> Formulation:
+    """Return the paper's MILP for a side's best response to the other's mix or allocation.
+
+    The model has CVXPY's `objective`, an expression for that side's own expected payoff;
+    `constraints`, a list; and `allocation`, an expression of shape (types, sites). Solve it by
+    `cvxpy.Problem(cvxpy.Maximize(model.objective), model.constraints).solve(solver="HIGHS")`.
+    That answer rests on the solver's tolerances: `blotto_core.best_response` proves a bound.
+    """
+    checks.choice(side, "side", ("red", "blue"))
+    return big_m(Problem.of(game, side, as_mix(game, against, opponent(side))))

@@ -1,0 +1,97 @@
+"""One side's moves as a flow network. Search, provers and MILPs all work on this."""
+
+import functools
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import sparse
+
+from .checks import Floats, Ints
+from .flows import arcs_to, route, workspace
+
+
+class Network:
+    """Robots flow from sources to sites. Those with the same destinations form one source.
+
+    Attributes
+    ----------
+    start : array (types, sites)
+    destinations : for each type and site, the sites that its robots can reach
+    whole : whether flows must be whole numbers
+    supply : array (types, sources)
+    totals : array (types,)
+    arcs : the moves from sources to sites
+    arrives : sparse array (sites, arcs), with a 1 where an arc ends
+    least, most : arrays (types, sites)
+        What each site holds whatever the side does, and the most that can reach it.
+    """
+
+    def __init__(
+        self, start: Floats, destinations: Sequence[Sequence[tuple[int, ...]]], whole: bool
+    ) -> None:
+        self.start, self.destinations, self.whole = start, destinations, whole
+        (self.types, self.sites), self.totals = start.shape, start.sum(axis=1)
+        supplies: dict[tuple[int, ...], Floats] = {}
+        for kind, site in np.argwhere(start > 0):
+            supply = supplies.setdefault(destinations[kind][site], np.zeros(self.types))
+            supply[kind] += start[kind, site]
+        supplies = supplies or {(0,): np.zeros(self.types)}
+        self.supply = np.ascontiguousarray(np.array(list(supplies.values())).T)
+        self.arcs = arcs = arcs_to(list(supplies), self.sites)
+        count, forced = len(arcs.site), np.diff(arcs.first_out) == 1
+        rows = np.ones(count), arcs.incoming, arcs.first_in
+        self.arrives = sparse.csr_array(rows, (self.sites, count))
+        self.most = self.arrivals(self.supply[:, arcs.source])
+        self.least = self.arrivals((self.supply * forced)[:, arcs.source])
+
+    def flows(self, allocations: Floats) -> Floats:
+        """Return flows (..., types, arcs) to the nearest of allocations (..., types, sites)."""
+        wanted = (np.rint(allocations) if self.whole else allocations).reshape(-1, self.sites)
+        supply = np.tile(self.supply, (len(wanted) // self.types, 1))
+        flows = np.zeros((len(wanted), len(self.arcs.site)))
+        route(self.arcs, supply, np.array(wanted, order="C"), flows, workspace(self.arcs))
+        return flows.reshape(*allocations.shape[:-1], flows.shape[1])
+
+    def arrivals(self, flows: Floats) -> Floats:
+        """Return the allocations (..., types, sites) that flows (..., types, arcs) produce."""
+        amounts = self.arrives @ flows.reshape(-1, flows.shape[-1]).T
+        return amounts.T.copy().reshape(*flows.shape[:-1], self.sites)
+
+    def nearest(self, allocations: Floats) -> Floats:
+        """Return reachable allocations that move as little of the given ones as possible."""
+        return self.arrivals(self.flows(allocations))
+
+    def staying(self) -> Floats:
+        """Return the reachable allocation nearest the start, as an array (1, types, sites)."""
+        return self.nearest(self.start[None])
+
+    def scattered(self, count: int, rng: np.random.Generator, evenness: float = 1) -> Floats:
+        """Split each source by a Dirichlet draw. An `evenness` below 1 favours the extremes."""
+        arcs, allocations = self.arcs, np.zeros((count, *self.start.shape))
+        for kind, source in np.argwhere(self.supply > 0) if count else ():
+            sites = arcs.site[arcs.first_out[source] : arcs.first_out[source + 1]]
+            shares = rng.dirichlet(np.full(len(sites), evenness), count)
+            supply = self.supply[kind, source]
+            split = rng.multinomial(int(supply), shares) if self.whole else supply * shares
+            allocations[:, kind, sites] += split
+        return allocations
+
+    @functools.cached_property
+    def mobile(self) -> tuple[Ints, "Network | None"]:
+        """The sites where robots with a choice start or may arrive, and those robots' network.
+
+        That is None if it would be this one, or empty.
+        """
+        start = self.start * np.array(
+            [[len(ends) > 1 for ends in row] for row in self.destinations]
+        )
+        options = {(kind, site): self.destinations[kind][site] for kind, site in np.argwhere(start)}
+        sites = sorted({site for (_, origin), ends in options.items() for site in (origin, *ends)})
+        if not sites or (len(sites) == self.sites and not self.least.any()):
+            return np.array(sites, np.int64), None
+        column = {site: number for number, site in enumerate(sites)}
+        destinations = [
+            [tuple(column[end] for end in options.get((kind, site), ())) for site in sites]
+            for kind in range(self.types)
+        ]
+        return np.array(sites), Network(start.take(sites, axis=1), destinations, self.whole)

@@ -1,0 +1,96 @@
+"""Where one side's robots can be after the step: a transport polytope for each type."""
+
+import itertools
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import checks
+from .checks import Floats, InputError
+from .network import Network
+
+# An allocation may miss the reachable set by this share of a type's total: rounding, no more.
+TOLERANCE = 1e-9
+MOST_ENUMERATED = 200_000
+
+
+class Reach:
+    """The reachable set of one side. Get it from `Game.reach`.
+
+    Robot types are counted from 1, as in the paper. `start` is the side's start (types x sites).
+    """
+
+    def __init__(self, network: Network) -> None:
+        self.network, self.start, self.whole = network, network.start, network.whole
+
+    def contains(self, allocation: ArrayLike) -> bool:
+        """Tell whether one step leads to `allocation` (types x sites), by maximum flow."""
+        wanted = np.atleast_2d(checks.array(allocation, "an allocation"))
+        if wanted.shape != self.start.shape:
+            raise InputError(
+                f"an allocation must have shape {self.start.shape} (types, sites), "
+                f"not {wanted.shape}"
+            )
+        if self.whole and (wanted != np.rint(wanted)).any():
+            return False
+        slack = 0 if self.whole else TOLERANCE * self.start.sum(axis=1)
+        return bool((np.abs(self.network.nearest(wanted) - wanted).sum(axis=1) <= slack).all())
+
+    def sample(self, count: int, seed: int | np.random.Generator = 0) -> Floats:
+        """Return `count` random reachable allocations, as an array (count, types, sites).
+
+        Robots that share their destinations are split by one uniform draw from the simplex.
+        """
+        return self.network.scattered(checks.integer(count, "count"), np.random.default_rng(seed))
+
+    def extreme_transitions(self, robot_type: int = 1) -> NDArray[np.int8]:
+        """Return every 0/1 transition matrix T (eq. 7), as an array (count, to, from).
+
+        Columns sum to 1, and the reachable set is the convex hull of T times the type's start.
+        There are exponentially many, so this is for small graphs.
+        """
+        options = [sites or (site,) for site, sites in enumerate(self._row(robot_type))]
+        _require_few(math.prod(map(len, options)), "extreme transition matrices")
+        targets = np.array(list(itertools.product(*options)))
+        return np.eye(len(options), dtype=np.int8)[targets].transpose(0, 2, 1)
+
+    def vertices(self, robot_type: int = 1) -> Floats:
+        """Return the vertices of one type's reachable set, as an array (count, sites).
+
+        A vertex ranks the sites and sends every robot to its best destination. The count can grow
+        exponentially, so this is for small graphs.
+        """
+        row, amounts = self._row(robot_type), self.start[robot_type - 1]
+        # A state gives the destination of each occupied site, or -1 while that is undecided.
+        occupied = np.flatnonzero(amounts)
+        states, seen = [(-1,) * len(occupied)], set()
+        found = []
+        while states:
+            state = states.pop()
+            waiting = [site for site, goal in zip(occupied, state, strict=True) if goal < 0]
+            if not waiting:
+                found.append(np.bincount(np.array(state, int), amounts[occupied], len(row)))
+            for best in {goal for site in waiting for goal in row[site]}:
+                child = tuple(
+                    best if goal < 0 and best in row[site] else goal
+                    for site, goal in zip(occupied, state, strict=True)
+                )
+                if child not in seen:
+                    seen.add(child)
+                    states.append(child)
+            _require_few(len(seen), "vertices")
+        return np.unique(np.array(found, dtype=np.float64), axis=0)
+
+    def _row(self, robot_type: int) -> tuple[tuple[int, ...], ...]:
+        if checks.integer(robot_type, "robot_type", 1) > len(self.start):
+            raise InputError(f"robot_type must be at most {len(self.start)}, not {robot_type}")
+        return tuple(self.network.destinations[robot_type - 1])
+
+
+def _require_few(count: int, what: str) -> None:
+    if count > MOST_ENUMERATED:
+        raise InputError(
+            f"this graph has too many {what} to list (the limit is {MOST_ENUMERATED:,}); "
+            "solving does not need them"
+        )

@@ -1,0 +1,117 @@
+"""Kinds of robots. Each says by what margin a side leads at a site, and what shape that has."""
+
+import enum
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import checks
+from .checks import Floats, InputError
+
+MOST_TYPES = 32
+
+
+class Shape(enum.Enum):
+    """What a solver may assume of a site's payoff, beyond what `Rule` promises of them all."""
+
+    CURVE = "piecewise linear in a single number, the side's total strength there"
+    MEDIAN = "the clipped median of three linear forms in three types"
+
+
+class Robots:
+    """What all kinds share: the margin is the median of some linear forms."""
+
+    kind: ClassVar[str]
+    shape: ClassVar[Shape] = Shape.CURVE
+
+    @property
+    def forms(self) -> Floats:
+        """The linear forms, one a row, with a column for each robot type."""
+        raise NotImplementedError
+
+    @property
+    def types(self) -> int:
+        """The number of robot types (the paper's M)."""
+        return self.forms.shape[1]
+
+    def margin(self, difference: ArrayLike) -> Floats:
+        """Return red's lead at a site; for cyclic robots, the paper's outcome interface.
+
+        `difference` is red's robots minus blue's, with the types on its last axis.
+        """
+        return np.median(self._difference(difference) @ self.forms.T, axis=-1)
+
+    def utility(self, difference: ArrayLike, threshold: float) -> Floats:
+        """Return red's share of a site, from -1 to 1: the margin over `threshold`, clipped."""
+        return np.clip(self.margin(difference) / checks.positive(threshold, "threshold"), -1, 1)
+
+    def require_types(self, count: int, what: str) -> None:
+        """Refuse a start with the wrong number of rows."""
+        if count != self.types:
+            raise InputError(
+                f"{what} has {count} rows, but these {self.kind} robots need {self.types}: a row "
+                "is a robot type and a column a site"
+            )
+
+    def _difference(self, difference: ArrayLike) -> Floats:
+        values = np.atleast_1d(checks.array(difference, "a difference"))
+        if values.shape[-1] != self.types:
+            raise InputError(
+                f"a difference needs one entry for each of the {self.types} robot types on its "
+                f"last axis, but has shape {values.shape}"
+            )
+        return values
+
+
+@dataclass(frozen=True)
+class Homogeneous(Robots):
+    """One robot type: the side with more robots leads."""
+
+    kind: ClassVar[str] = "homogeneous"
+
+    @property
+    def forms(self) -> Floats:
+        return np.ones((1, 1))
+
+
+@dataclass(frozen=True)
+class Linear(Robots):
+    """Robot types that convert into one another: a robot of type i counts `strengths[i]`."""
+
+    strengths: Sequence[float]
+    kind: ClassVar[str] = "linear"
+
+    def __post_init__(self) -> None:
+        given = checks.listed(self.strengths, "strengths")
+        if not 1 <= len(given) <= MOST_TYPES:
+            raise InputError(
+                f"strengths needs an entry for each of 1 to {MOST_TYPES} types, not {len(given)}"
+            )
+        strengths = tuple(checks.positive(value, "each strength") for value in given)
+        object.__setattr__(self, "strengths", strengths)
+
+    @classmethod
+    def from_intrinsic(cls, matrix: ArrayLike) -> "Linear":
+        """Read strengths from the paper's intrinsic matrix, where R_i = I_ij R_j.
+
+        The matrix must satisfy eq. 13 to six digits. Strengths are in robots of type 1.
+        """
+        rates = checks.array(matrix, "the intrinsic matrix")
+        if rates.ndim != 2 or rates.shape[0] != rates.shape[1] or not rates.size:
+            raise InputError(f"the intrinsic matrix must be square, but has shape {rates.shape}")
+        if (rates <= 0).any():
+            raise InputError("every entry of the intrinsic matrix must be greater than 0")
+        implied = rates[:, :1] / rates[:, 0]
+        for i, j in np.argwhere(~np.isclose(rates, implied, rtol=1e-6, atol=0)):
+            raise InputError(
+                f"the intrinsic matrix is inconsistent (eq. 13 of the paper): row {i + 1}, column "
+                f"{j + 1} is {rates[i, j]:.8g}, but its first column implies {implied[i, j]:.8g}"
+            )
+        return cls(rates[:, 0].tolist())
+
+    @property
+    def forms(self) -> Floats:
+        return np.array([self.strengths])

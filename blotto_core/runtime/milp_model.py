@@ -1,0 +1,79 @@
+"""A MILP as the matrices that a solver gets, and how far its answer to them can be trusted."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from ..model import Floats, Ints
+
+# With greater numbers in a model, a solver's tolerances can cut off the optimum. So they can with a
+# wider spread from its smallest coefficient to its greatest number: HiGHS and GLPK did from 3e8.
+_LARGEST, _WIDEST = 1e4, 1e6
+# A solver may take a smaller coefficient for zero. This is the widest tolerance: GLPK's.
+FAINTEST = 1e-7
+
+
+class Model(NamedTuple):
+    """Minimise `cost @ x + constant`, with `rows @ x` and `x` between their limits."""
+
+    cost: Floats
+    constant: float
+    rows: Any
+    row_low: Floats
+    row_high: Floats
+    low: Floats
+    high: Floats
+    integers: Ints
+
+    def largest(self) -> float:
+        """Return the greatest number that the solver meets: a limit, a coefficient or a term."""
+        extents, entries = np.maximum(-self.low, self.high), sparse.coo_array(self.rows)
+        limits = np.abs(np.concatenate([self.row_low, self.row_high]))
+        terms = np.abs(entries.data) * np.maximum(extents[entries.col], 1)
+        return float(np.concatenate([extents, limits[limits != np.inf], terms]).max())
+
+    def trusted(self) -> bool:
+        """Tell whether its numbers are moderate enough for a solver's bound to count."""
+        sizes, largest = np.abs(self.rows.data), self.largest()
+        return largest <= _LARGEST and largest <= _WIDEST * sizes[sizes > 0].min(initial=1)
+
+    def without_faint_terms(self) -> "Model":
+        """Drop the coefficients that a solver might, and give way by all that they could add."""
+        faint_cost = np.where(np.abs(self.cost) < 10 * FAINTEST, self.cost, 0)
+        faint = self.rows.copy()
+        faint.data[np.abs(faint.data) >= FAINTEST] = 0
+        rising, falling = faint.maximum(0), faint.minimum(0)
+        saved = np.minimum(faint_cost * self.low, faint_cost * self.high).sum()
+        return self._replace(
+            cost=self.cost - faint_cost,
+            constant=self.constant + saved,
+            rows=sparse.csr_array(self.rows - faint),
+            row_low=self.row_low - rising @ self.high - falling @ self.low,
+            row_high=self.row_high - rising @ self.low - falling @ self.high,
+        )
+
+    def one_sided(self) -> tuple[Any, Floats, Any, Floats]:
+        """Return the rows as `equal @ x == equal_to` and `at_most @ x <= at_most_of`."""
+        fixed = self.row_low == self.row_high
+        upper, lower = ~fixed, ~fixed & np.isfinite(self.row_low)
+        at_most = sparse.vstack([self.rows[upper], -self.rows[lower]], "csr")
+        at_most_of = np.concatenate([self.row_high[upper], -self.row_low[lower]])
+        return self.rows[fixed], self.row_low[fixed], at_most, at_most_of
+
+
+def compiled(data: dict[str, Any], constant: float) -> Model:
+    """Take over what CVXPY has compiled for SciPy."""
+    binaries, low, high = list(data["bool_vars_idx"]), data["lower_bounds"], data["upper_bounds"]
+    low, high = np.array(low, float), np.array(high, float)
+    low[binaries], high[binaries] = 0, 1
+    return Model(
+        cost=data["c"],
+        constant=constant,
+        rows=sparse.csr_array(sparse.vstack([data["A"], data["G"]])),
+        row_low=np.concatenate([data["b"], np.full(len(data["h"]), -np.inf)]),
+        row_high=np.concatenate([data["b"], data["h"]]),
+        low=low,
+        high=high,
+        integers=np.array(sorted([*binaries, *data["int_vars_idx"]]), np.int64),
+    )

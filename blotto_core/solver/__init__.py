@@ -1,1 +1,0 @@
-"""The double oracle loop, its oracles and subgame solvers, and the check of its results."""

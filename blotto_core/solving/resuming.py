@@ -1,0 +1,49 @@
+"""Going on from a stored result, with no trust in what it claims."""
+
+import dataclasses
+import warnings
+
+from ..fast.repeating import crossed, repeat_proof
+from ..files.text import located
+from ..files.writing import scenario_of
+from ..model import SIDES, Game, InputError, Result, Side
+from ..model.certificates import Ledger
+from ..model.overreach import within_reach
+from ..runtime.budget import Budget
+
+
+def same_game(first: Game, second: Game) -> bool:
+    """Tell whether two games differ in nothing but their names."""
+    return scenario_of(first) | {"name": None} == scenario_of(second) | {"name": None}
+
+
+def resumable(game: Game, earlier: Result) -> Result:
+    """Return the result with mixes that are truly in reach, or say why it will not do."""
+    if not isinstance(earlier, Result):
+        raise InputError("resume needs a Result, such as `load_result` returns")
+    if not same_game(game, earlier.game):
+        raise InputError("the result to resume is of a different game")
+    with located("the result to resume is faulty"):
+        if fault := crossed(earlier):
+            raise InputError(fault)
+        red, blue = (within_reach(game, side, getattr(earlier, side)) for side in SIDES)
+    return dataclasses.replace(earlier, game=game, red=red, blue=blue)
+
+
+def adopt(ledger: Ledger, earlier: Result, budget: Budget) -> None:
+    """Prove an earlier result's bounds again, and keep none that fails, in the history either."""
+
+    def prove(side: Side) -> str:
+        proof, fault = repeat_proof(earlier, side, budget)
+        ledger.offer(side, proof.certificate(getattr(earlier, side)))
+        return fault
+
+    faults = budget.both(prove)
+    budget.check()
+    lower, upper = ledger.bounds
+    for fault in filter(None, faults.values()):
+        warnings.warn(f"in the result to resume, {fault}; it is not used", stacklevel=4)
+        ledger.history = [
+            record._replace(lower=min(record.lower, lower), upper=max(record.upper, upper))
+            for record in ledger.history
+        ]
