@@ -1,0 +1,104 @@
+"""Record what the importable release offers and stores: `python tests/released/record.py`.
+
+It writes a folder named after the version, which is never edited afterwards.
+"""
+
+import argparse
+import importlib.util
+import inspect
+import json
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+
+import blotto_core as blotto
+from blotto_core.cli.arguments import parser
+
+MODULES = ("plots", "baselines", "formulations")
+
+
+def parameters(function):
+    """List each parameter's name, kind and default. A required one has None."""
+    return [
+        [p.name, p.kind.name, None if p.default is p.empty else repr(p.default)]
+        for p in inspect.signature(function).parameters.values()
+    ]
+
+
+def ring():
+    return blotto.Game(nx.cycle_graph(3, nx.DiGraph), [3, 1, 0], [0, 2, 2], threshold=1.5)
+
+
+def interface():
+    """Map each public function and class, attribute, command and flag to what it takes."""
+    modules = [blotto]
+    modules += [importlib.import_module(n) for n in available()]
+    found = {
+        f"{module.__name__}.{name}": parameters(getattr(module, name))
+        for module in modules
+        for name in module.__all__
+        if name != "InputError"
+    }
+    game = ring()
+    result = blotto.solve(game, max_rounds=1, progress=False)
+    objects = [game, game.reach("red"), result, result.red, result.history[0]]
+    objects += [blotto.Homogeneous(), blotto.Linear([1]), blotto.Cyclic(), blotto.Movement()]
+    objects += [blotto.verify(result), blotto.best_response(game, "red", game.blue)]
+    objects += [blotto.exploitability(game, game.red, game.blue)]
+    for thing in objects:
+        title = type(thing).__name__
+        for name in set(dir(thing)) - set(dir(())) - {"rule", "network"}:
+            if not name.startswith("_"):
+                value = getattr(thing, name)
+                found[f"{title}.{name}"] = parameters(value) if inspect.ismethod(value) else []
+        if isinstance(thing, tuple):
+            found[f"{title} unpacks as {', '.join(thing._fields)}"] = []
+    [commands] = [a for a in parser()._actions if isinstance(a, argparse._SubParsersAction)]
+    for command, sub in {"": parser(), **commands.choices}.items():
+        for action in sub._actions:
+            for flag in action.option_strings:
+                default = "required" if action.required else f"by default {action.default!r}"
+                for choice in action.choices or [""]:
+                    found[" ".join(f"blotto {command} {flag} {choice} ({default})".split())] = []
+    return dict(sorted(found.items()))
+
+
+def available():
+    names = (f"blotto_core.{name}" for name in MODULES)
+    return [name for name in names if importlib.util.find_spec(name)]
+
+
+def cyclic(sites, **options):
+    starts = np.random.default_rng(sites).integers(3, size=(2, 3, sites))
+    graph = nx.cycle_graph(sites, nx.DiGraph)
+    return blotto.Game(graph, *starts, threshold=2, robots=blotto.Cyclic([2, 3, 1.5]), **options)
+
+
+def store(folder):
+    """Store a result from each prover, a checkpoint, a scenario and a sweep."""
+    rows = {"red": [[2, 0, 1], [0, 1, 0]], "blue": [[0, 3, 0], [1, 0, 0]]}
+    linear = ring().replace(robots=blotto.Linear([1, 2.3]), whole=True, **rows)
+    off_lattice = cyclic(4).replace(red=cyclic(4).red * 0.77, name="off the lattice")
+    solves = {
+        "envelopes": (ring(), {}),
+        "paper": (ring(), {"method": "paper"}),
+        "whole_linear": (linear, {"gap": 1e-6}),
+        "lattice": (off_lattice, {"max_rounds": 3}),
+        "whole_cyclic": (cyclic(3, whole=True), {"gap": 1e-6}),
+        "prices": (cyclic(31), {"max_rounds": 1}),
+    }
+    for name, (game, options) in solves.items():
+        result = blotto.solve(game, progress=False, **options)
+        blotto.save_result(result, folder / f"{name}.json")
+    blotto.solve(ring(), max_rounds=2, progress=False, checkpoint=folder / "checkpoint.json")
+    blotto.save_scenario(ring(), folder / "ring.yaml")
+    blotto.sweep(folder / "ring.yaml", folder / "sweep", vary={"threshold": [1, 2]}, progress=False)
+
+
+if __name__ == "__main__":
+    target = Path(__file__).parent / blotto.__version__
+    target.mkdir()
+    lines = (f"{json.dumps(key)}: {json.dumps(value)}" for key, value in interface().items())
+    (target / "interface.txt").write_text("\n".join(lines) + "\n")
+    store(target)

@@ -1,0 +1,87 @@
+"""Programs written for a release keep working, and what it stored opens whole."""
+
+import json
+import shutil
+
+import pytest
+
+import blotto_core as blotto
+from blotto_core.files.results import document_of
+from blotto_core.files.writing import scenario_of
+
+import reference
+from released import record
+
+RELEASES = {path.name: path for path in sorted(reference.ROOT.glob("tests/released/*.*/"))}
+RELEASES = {name: path for name, path in RELEASES.items() if path.is_dir()}
+RESULTS = {
+    f"{name}/{file.name}": file for name in RELEASES for file in RELEASES[name].glob("*.json")
+}
+
+
+def broken(before, now):
+    """List the released names that are gone, or that no longer take every call that they did."""
+
+    def still_takes(old, new):
+        ordered = [[p for p in each if p[1] != "KEYWORD_ONLY"] for each in (old, new)]
+        added = [parameter for parameter in new if parameter not in old]
+        kept = all(parameter in new for parameter in old)
+        same_order = ordered[1][: len(ordered[0])] == ordered[0]
+        return kept and same_order and all(default is not None for *_, default in added)
+
+    return [name for name in before if name not in now or not still_takes(before[name], now[name])]
+
+
+@pytest.mark.parametrize("release", RELEASES)
+def test_every_name_argument_and_flag_of_a_release_is_still_there(release):
+    lines = (RELEASES[release] / "interface.txt").read_text().splitlines()
+    before = json.loads("{" + ",".join(lines) + "}")
+    assert len(before) > 150 and broken(before, record.interface()) == []
+
+
+@pytest.mark.parametrize(
+    ("changed", "breaks"),
+    [
+        (lambda a, b=1, c=2, *, d=3, e=4: 0, False),
+        (lambda b, a=1, *, d=3: 0, True),
+        (lambda a, c=2, b=1, *, d=3: 0, True),
+        (lambda a, b=2, *, d=3: 0, True),
+        (lambda a, b=1: 0, True),
+        (lambda a, *, b=1, d=3: 0, True),
+        (lambda a, b=1, *, d=3, e: 0, True),
+    ],
+)
+def test_that_check_sees_a_break(changed, breaks):
+    before = {"f": record.parameters(lambda a, b=1, *, d=3: 0)}
+    assert broken(before, {"f": record.parameters(changed)}) == ["f"] * breaks
+    assert broken(before, {}) == ["f"]
+
+
+@pytest.mark.parametrize("name", sorted(RESULTS))
+def test_a_stored_result_opens_whole_and_verifies(name):
+    stored, result = json.loads(RESULTS[name].read_text()), blotto.load_result(RESULTS[name])
+    again = document_of(result)
+    assert [key for key in stored if again[key] != stored[key]] == []
+    assert blotto.verify(result).faults == ()
+
+
+@pytest.mark.parametrize("release", RELEASES)
+def test_a_checkpoint_resumes_and_a_sweep_finds_its_results(release, tmp_path):
+    folder = shutil.copytree(RELEASES[release], tmp_path / "copy")
+    game, left = (
+        blotto.load_scenario(folder / "ring.yaml"),
+        blotto.load_result(folder / "checkpoint.json"),
+    )
+    assert scenario_of(game) == scenario_of(record.ring())
+    resumed = reference.solve(game, resume=left)
+    assert resumed.status == "converged" and resumed.history[: len(left.history)] == left.history
+    before = {path: path.read_bytes() for path in folder.glob("sweep/*.json")}
+    table = blotto.sweep(folder / "ring.yaml", folder / "sweep", vary={"threshold": [1, 2]})
+    assert list(table.status) == ["converged"] * 2
+    assert before == {path: path.read_bytes() for path in folder.glob("sweep/*.json")}
+
+
+def test_a_game_whose_threshold_is_set_is_solved_as_it_is_stored():
+    game = record.ring()
+    game.threshold = 4.0
+    assert reference.solve(game).value == reference.solve(game.replace()).value
