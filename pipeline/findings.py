@@ -32,7 +32,8 @@ _SIDE = {
 
 def evidence(root: Path) -> tuple[dict[str, Any], dict[str, pd.DataFrame]]:
     """Read each game's metrics, and the tables of baselines."""
-    games = {path.stem: json.loads(path.read_text()) for path in (root / "metrics").glob("*.json")}
+    metrics = (root / "tables/metrics").glob("*.json")
+    games = {path.stem: json.loads(path.read_text()) for path in metrics}
     del games["random_starts"]
     for name in (*_FALLING_THRESHOLDS, "cyclic_g2", "cyclic_g3", "cyclic_g2_ratio_500"):
         games[name]["symmetric"] = judge.is_symmetric(load_scenario(root / f"data/{name}.yaml"))

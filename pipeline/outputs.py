@@ -32,7 +32,7 @@ def write_result(name: str, result: Result) -> None:
 
 
 def write_metrics(name: str, metrics: dict[str, Any]) -> None:
-    _write_json(f"metrics/{name}.json", metrics)
+    _write_json(f"tables/metrics/{name}.json", metrics)
 
 
 def write_table(name: str, table: Any) -> None:

@@ -1,5 +1,9 @@
-"""Pick from requirements.txt the pins that can change an output: `python -m pipeline.pins`."""
+"""List the packages and the code that can change an output: `python -m pipeline.pins`.
 
+A stage depends on one of these lists, in place of naming each package and folder itself.
+"""
+
+import hashlib
 import re
 from collections.abc import Iterable
 from importlib import metadata
@@ -15,6 +19,21 @@ USED = {
     "numbers": _NUMBERS,
     "figures": (*_NUMBERS, "matplotlib", "seaborn", "papermill", "ipykernel"),
 }
+_SOLVER = ("model", "runtime", "formulations", "fast", "files", "solving", "algorithm_1", "subgame")
+CODE = {
+    "numbers": (
+        *(f"blotto_core/{name}" for name in _SOLVER),
+        "pipeline/outputs",
+        "pipeline/settings",
+    ),
+    "figures": ("blotto_core", "pipeline/notebook", "pipeline/settings"),
+}
+
+
+def sources(kind: str, root: Path = Path()) -> list[Path]:
+    """Return the files of the modules and packages that a kind of stage runs."""
+    patterns = (name + ending for name in CODE[kind] for ending in (".py", "/**/*.py"))
+    return sorted((path for pattern in patterns for path in root.glob(pattern)), key=Path.as_posix)
 
 
 def pins(requirements: str, used: Iterable[str]) -> str:
@@ -50,7 +69,9 @@ def main() -> None:
     requirements = Path("requirements.txt").read_text(encoding="utf-8")
     Path("results/pins").mkdir(parents=True, exist_ok=True)
     for kind, used in USED.items():
-        Path(f"results/pins/{kind}.txt").write_bytes(pins(requirements, used).encode())
+        digests = {path: hashlib.sha256(path.read_bytes()).hexdigest() for path in sources(kind)}
+        code = "".join(f"{path.as_posix()} {digest}\n" for path, digest in digests.items())
+        Path(f"results/pins/{kind}.txt").write_bytes((pins(requirements, used) + code).encode())
 
 
 if __name__ == "__main__":

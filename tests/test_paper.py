@@ -15,7 +15,7 @@ SETTINGS = settings(ROOT)
 
 
 def metrics(name):
-    return json.loads((ROOT / "metrics" / f"{name}.json").read_text())
+    return json.loads((ROOT / "tables/metrics" / f"{name}.json").read_text())
 
 
 @pytest.mark.parametrize("name", SETTINGS["games"])

@@ -108,11 +108,21 @@ def test_every_stored_mix_lies_in_its_reachable_set(scratch):
             assert all(map(result.game.reach(side).contains, getattr(result, side).allocations))
 
 
-def test_restyling_a_plot_solves_nothing_again(scratch):
-    stages = stale_after(
-        scratch, "blotto_core/plots/style.py", lambda text: text.replace("#D55E00", "#CC0000")
-    )
-    assert len(stages) == 7 and all(stage.startswith("notebook_") for stage in stages)
+@pytest.mark.parametrize(
+    ("module", "stages"), [("plots/style", {"notebook"}), ("baselines", {"notebook", "baselines"})]
+)
+def test_a_change_above_the_solver_solves_nothing_again(workspace, module, stages):
+    with open(workspace / f"blotto_core/{module}.py", "a") as file:
+        file.write("# changed\n")
+    assert repro(workspace, "pins") == {"pins"}
+    assert {re.split("[_@]", stage)[0] for stage in stale(workspace)} == stages
+
+
+def test_a_change_to_a_prover_solves_every_game_again(workspace):
+    with open(workspace / "blotto_core/fast/proofs/lattice/grid.py", "a") as file:
+        file.write("# changed\n")
+    assert repro(workspace, "pins") == {"pins"}
+    assert {f"solve@{name}" for name in settings_of(workspace)["games"]} <= stale(workspace)
 
 
 def test_a_setting_touches_only_its_own_solve(scratch):
@@ -138,7 +148,7 @@ def test_a_game_is_solved_again_when_a_file_that_it_reads_changes(workspace):
 
     def value():
         assert repro(workspace, "solve@mine", "solve@linear_g2") == {"scenarios", "solve@mine"}
-        return json.loads((workspace / "metrics/mine.json").read_text())["value"]
+        return json.loads((workspace / "tables/metrics/mine.json").read_text())["value"]
 
     assert value() == pytest.approx(-0.1, abs=1e-5)
     # Unopposed, red earns its robots divided by the threshold, up to 1 a site.
@@ -170,7 +180,7 @@ def test_a_misspelt_notebook_parameter_fails(tmp_path):
 
 def test_nbval_catches_a_wrong_payoff(tmp_path):
     folder = copied(tmp_path, ["blotto_core", "notebooks", "data", "pyproject.toml"])
-    source = folder / "blotto_core/model/payoffs.py"
+    source = folder / "blotto_core/model/rules.py"
     right, wrong = (
         "min(max(first - other[0, k], -1.0), 1.0)",
         "min(max(first - other[0, k], -1.0), 0.9)",

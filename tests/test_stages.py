@@ -8,7 +8,7 @@ import sys
 import pytest
 import yaml
 
-from pipeline.pins import USED, pins
+from pipeline.pins import USED, pins, sources
 
 from reference import ROOT
 
@@ -57,17 +57,22 @@ def pinned(kind):
 @pytest.mark.parametrize("name", STAGES)
 def test_a_stage_depends_on_all_that_it_imports(name):
     stage, draws = STAGES[name], name.startswith("notebook_")
-    public = ["blotto_core", "blotto_core.plots", "blotto_core.baselines"]
+    public = [
+        "blotto_core",
+        "blotto_core.plots",
+        "blotto_core.baselines",
+        "blotto_core.formulations",
+    ]
     files, packages = reached([stage["cmd"].split()[2], *(public if draws else [])])
-    declared = [ROOT / dependency for dependency in stage["deps"]]
+    kind = "figures" if draws else "numbers"
+    declared = [*(ROOT / dependency for dependency in stage["deps"]), *sources(kind, ROOT)]
     assert [path for path in files if not any(map(path.is_relative_to, declared))] == []
 
     # Progress bars, sliders and the workers of sweeps change no stage's output.
     packages -= {"tqdm", "ipywidgets", "loky", "distributed"}
-    kind = "figures" if draws else "numbers"
     needed = {DISTRIBUTIONS.get(package, package) for package in packages}
     assert needed <= pinned(kind)
-    assert (f"results/pins/{kind}.txt" in stage["deps"]) == bool(needed)
+    assert (f"results/pins/{kind}.txt" in stage["deps"]) == (name != "pins")
     assert ("requirements.txt" in stage["deps"]) == (name == "pins")
 
 
