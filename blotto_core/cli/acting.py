@@ -65,9 +65,8 @@ def shorten(options: Namespace) -> int:
     for side in SIDES:
         mix = getattr(result, side)
         for probability, allocation in zip(mix.probabilities, mix.allocations, strict=True):
-            print(
-                f"\n{side}, with probability {probability:.4f}:\n{_table(result.game, allocation)}"
-            )
+            print(f"\n{side}, with probability {probability:.4f}:")
+            print(_table(result.game, allocation))
     return 0
 
 
@@ -116,9 +115,8 @@ def _drawn(result: Result, options: Namespace) -> Floats:
 
 def _table(game: Game, allocation: Floats) -> str:
     width = max(len(str(site)) for site in (*game.sites, "site"))
-    lines = [
-        f"  {'site':<{width}}" + "".join(f"{f'type {n + 1}':>12}" for n in range(len(allocation)))
-    ]
+    types = (f"type {number + 1}" for number in range(len(allocation)))
+    lines = [f"  {'site':<{width}}" + "".join(f"{name:>12}" for name in types)]
     for site, column in zip(game.sites, np.round(allocation.T, 9), strict=True):
         if column.any():
             lines.append(f"  {site!s:<{width}}" + "".join(f"{amount:12.6g}" for amount in column))

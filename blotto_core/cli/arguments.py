@@ -20,9 +20,7 @@ def parser() -> argparse.ArgumentParser:
     top.add_argument("--version", action="version", version=f"blotto {__version__}")
     commands = top.add_subparsers(required=True, metavar="COMMAND")
 
-    def command(
-        run: Callable[[argparse.Namespace], int], *, on_result: bool = True
-    ) -> argparse.ArgumentParser:
+    def command(run: Callable[..., int], *, on_result: bool = True) -> argparse.ArgumentParser:
         text = run.__doc__
         sub = commands.add_parser(run.__name__, help=text, description=text, allow_abbrev=False)
         sub.set_defaults(run=run)
@@ -31,9 +29,7 @@ def parser() -> argparse.ArgumentParser:
         return sub
 
     sub = command(solving.solve, on_result=False)
-    sub.add_argument(
-        "scenario", metavar="SCENARIO", help="or a result or checkpoint, to go on from"
-    )
+    sub.add_argument("scenario", metavar="SCENARIO", help="or a result or checkpoint, to resume")
     _solving_flags(sub)
     sub.add_argument("--seed", type=int, default=0, metavar="N")
     sub.add_argument("--out", metavar="RESULT.json", help="default: SCENARIO's name + .result.json")

@@ -1,6 +1,7 @@
 """The tuned double oracle: many searched responses a round, a rough subgame, and few proofs."""
 
 import itertools
+from collections import deque
 from collections.abc import Iterator, Mapping
 
 import numpy as np
@@ -16,6 +17,7 @@ from .toolkits import toolkit_for
 
 _ROUND_WORK = 2e-3  # Python's own share of a round
 _FEW_STARTS = 30  # of search, when the subgame is exact: each response then makes its LP dearer
+_REMEMBERED, _EACH_ROUND = 600, 4  # of the best responses: enough for a whole solve's rounds
 
 
 class Tuned:
@@ -28,6 +30,8 @@ class Tuned:
         self.prover = self.kit.prover(solver)
         earlier = max(best.recipe.get("work", 0.0) for best in ledger.best.values())
         self.schedule = self.kit.schedule(gap, required, earlier, budget)
+        room = _REMEMBERED if self.kit.roams else 0
+        self.memory: dict[Side, deque] = {side: deque(maxlen=room) for side in SIDES}
         self.rngs = dict(zip(SIDES, np.random.default_rng(seed).spawn(2), strict=True))
 
     @property
@@ -57,15 +61,9 @@ class Tuned:
     def respond(
         self, mixes: Mapping[Side, Mix], starts: int, work: float, last: bool
     ) -> dict[Side, Found]:
-        """Search from the allocations that each side plays, and prove bounds if that is due."""
+        """Search for each side's responses, and prove bounds on them if that is due."""
         problems = {s: Problem.of(self.ledger.game, s, mixes[opponent(s)]) for s in SIDES}
         proofs: dict[Side, Proof] = {}
-
-        def search(side: Side) -> Found:
-            rng, own = self.rngs[side], mixes[side].allocations
-            drawn, count = own[rng.integers(len(own), size=starts)], self.kit.scattered
-            drawn[:count] = problems[side].network.scattered(count, rng, EVENNESS)
-            return self.kit.search.climb(problems[side], drawn, rng, self.budget)
 
         def prove(side: Side) -> Proof:
             proof, goal = proofs.get(side), goals[side]
@@ -76,7 +74,7 @@ class Tuned:
             self.ledger.offer(opponent(side), proof.certificate(mixes[opponent(side)]))
             return proof
 
-        found, met = self.budget.both(search), {}
+        found, met = self.budget.both(lambda s: self.search(s, problems[s], mixes[s], starts)), {}
         goals = self.schedule.goals(_best(found), work + max(f.work for f in found.values()), last)
         while goals:
             proofs = self.budget.both(prove)
@@ -84,7 +82,26 @@ class Tuned:
             if self.budget.stopped or self.ledger.gap <= self.schedule.gap:
                 break
             goals = self.schedule.further(list(proofs.values()), sum(_best(met).values()))
+        for side in met:
+            self.memory[side].extend(met[side].allocations)
         return {side: found[side].joined(met[side]) for side in met} or found
+
+    def search(self, side: Side, problem: Problem, own: Mix, count: int) -> Found:
+        """Climb from what the side plays. If it roams, a sixth of the starts are random instead.
+
+        Another sixth are earlier responses. Against a steep payoff, random moves seldom hit a good
+        one twice, and it is often good again after the subgame has dropped it.
+        """
+        rng, memory, sixth, work = self.rngs[side], self.memory[side], count // 6, 0.0
+        starts = own.allocations[rng.integers(len(own), size=count)]
+        if memory:
+            starts[:sixth] = problem.network.scattered(sixth, rng, EVENNESS)
+            earlier, _, work = ranked(problem, np.array(memory))
+            ranks = min(len(earlier), 2 * count) * rng.random(sixth) ** 3  # mostly the best
+            starts[-sixth:] = earlier[ranks.astype(int)]
+        found = self.kit.search.climb(problem, starts, rng, self.budget)
+        memory.extend(found.allocations[:_EACH_ROUND].copy())
+        return found._replace(work=found.work + work)
 
 
 def _best(found: Mapping[Side, Found]) -> dict[Side, float]:

@@ -26,7 +26,7 @@ class Toolkit(NamedTuple):
     formulation: str  # the tightest MILP
     schedule: type[Schedule]
     starts: int  # of search in a round: more where it often misses the best response
-    scattered: int = 0  # of those, at random amounts. On curves these would only add knots.
+    roams: bool = False  # whether some start far from the mix. On curves that only adds knots.
     exact_sites: int = 0  # up to here, an exact answer takes about a second
     sharing: Callable[[Prover, Milp], Prover] | None = None  # of the work with that MILP
     tight_sites: float = float("inf")  # with more, a longer proof is no better
@@ -43,7 +43,7 @@ class Toolkit(NamedTuple):
 
 _CURVES = Toolkit(along_curves.SEARCH, envelopes.prove, "pieces", EveryRound, 30, exact_sites=5)
 _MEDIANS = Toolkit(random_steps.SEARCH, lattice.prove, "big_m", Occasional, starts=90)
-_MEDIANS = _MEDIANS._replace(scattered=15, tight_sites=lattice.MOST_SITES)
+_MEDIANS = _MEDIANS._replace(roams=True, tight_sites=lattice.MOST_SITES)
 _TOOLKITS = {
     (Shape.CURVE, "divisible"): _CURVES,
     (Shape.CURVE, "whole, of one type"): _CURVES,

@@ -43,12 +43,10 @@ def edge_table(text: str, spaced: bool, length: str | None, decimal: str | None)
     for row in table.rows:
         if not row.cell(origin):
             raise InputError(f"line {row.line} does not say where its edge starts")
-        graph.add_node(typed_label(row.cell(origin)))
+        graph.add_node(start := typed_label(row.cell(origin)))
         if row.cell(destination):
             data = {"length": read(row, lengths, "the length")} if row.cell(lengths) else {}
-            graph.add_edge(
-                typed_label(row.cell(origin)), typed_label(row.cell(destination)), **data
-            )
+            graph.add_edge(start, typed_label(row.cell(destination)), **data)
         elif table.header and len(row.cells) == 1 and re.search("[,;\t]", row.cells[0]):
             raise InputError(
                 f"line {row.line} is not separated by {table.separator!r} like the header"

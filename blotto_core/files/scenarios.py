@@ -43,9 +43,8 @@ def game_from(document: Any, folder: Path | None) -> Game:
     sites = Sites(graph)
     if "positions" in layout:
         nx.set_node_attributes(graph, _positions(layout["positions"], folder, sites), "pos")
-    fleet = section(
-        given.get("robots", {}), "robots", ("kind", "ratios", "strengths", "intrinsic", "whole")
-    )
+    described = (key for keys in _ROBOTS.values() for key in keys)
+    fleet = section(given.get("robots", {}), "robots", ("kind", *described, "whole"))
     robots = _robots(fleet)
     red, blue = (amounts(given[side], side, robots.types, folder, sites) for side in SIDES)
     weights = amounts(given.get("weights", {}), "weights", 1, folder, sites)

@@ -31,9 +31,8 @@ def baseline_boxes(summaries: Mapping[str, pd.DataFrame], columns: int = 3) -> F
             panels[index].set_ylabel("red's payoff")
     for axes in panels[len(summaries) :]:
         axes.remove()
-    figure.supxlabel(
-        "baseline: the share of the mix made random, one vertex, or all vertices", size="medium"
-    )
+    across = "baseline: the share of the mix made random, one vertex, or all vertices"
+    figure.supxlabel(across, size="medium")
     handles: list[Artist] = [
         Patch(fc=colour, ec=INK, lw=0.6, label=label) for colour, label in _SCHEMES.values()
     ]

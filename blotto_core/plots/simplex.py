@@ -34,14 +34,10 @@ def simplices(shown: Game | Result) -> Figure:
             relative = (chances - chances[0]) / (np.ptp(chances) or 1)
             points = mix.allocations[order, kind] / total @ _CORNERS
             size = np.clip(900 / len(mix), 5, 30) + 22 * relative
-            axes.scatter(
-                *points.T, s=size, c=relative, cmap="viridis", vmin=0, vmax=1, lw=0, zorder=3
-            )
+            axes.scatter(*points.T, size, relative, cmap="viridis", vmin=0, vmax=1, lw=0, zorder=3)
     if isinstance(shown, Result):
         label = "relative probability" + " (0: least likely, 1: likeliest)" * (rows > 1)
-        figure.colorbar(
-            ScalarMappable(cmap="viridis"), ax=panels.ravel().tolist(), label=label, shrink=0.75
-        )
+        figure.colorbar(ScalarMappable(cmap="viridis"), ax=[*panels.flat], label=label, shrink=0.75)
     stars = [Line2D([], [], label=f"{side}'s start", **_STARS[side]) for side in SIDES]
     region = Patch(fc=_FILL, ec=SKY, label="reachable set")
     figure.legend(handles=[region, *stars], loc="outside lower center", ncols=3)

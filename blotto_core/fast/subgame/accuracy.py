@@ -35,8 +35,7 @@ class Subgame:
         near = self.least_estimate < _NEAR * self.pool.span and self.support <= _LONG_MIX
         affordable = (short or near) and len(self.pool) <= _LARGE_POOL
         self.exact = gap < _FINE * self.pool.span and affordable
-        self.exact_rounds += self.exact
-        pool = self.pool
+        self.exact_rounds, pool = self.exact_rounds + self.exact, self.pool
         solved = pool.solve_exactly() if self.exact else pool.solve_roughly(_ROUGH * self.estimate)
         self.support = max(map(len, solved[0].values()))
         return solved

@@ -28,8 +28,7 @@ def affordable_cells(problem: Problem, effort: float, wanted: float | None) -> i
 
 def price_bound(problem: Problem, cells: int, budget: Budget) -> tuple[float, float]:
     """Return the bound from tables of `cells` cells an axis, and the work."""
-    network = problem.network
-    least = network.least.T
+    network, least = problem.network, problem.network.least.T
     steps = (network.most.T - least) / cells
     tables = np.empty((len(least), cells + 1, cells + 1, cells + 1), np.float32)
     work = _STEPS * 1.5e-9 * tables.size
@@ -38,9 +37,7 @@ def price_bound(problem: Problem, cells: int, budget: Budget) -> tuple[float, fl
         tables[site], cost = covering_table(problem, site, corner, sides, counts, _FINENESS)
         work += cost
         budget.check()
-    totals = network.totals
-    unit = np.where(totals > 0, totals, 1)
-    scale = problem.rule.total_weight
+    unit, scale = np.where(network.totals > 0, network.totals, 1), problem.rule.total_weight
     supply = network.supply / unit[:, None]
     least, steps = np.array(least / unit, order="C"), np.array(steps / unit, order="C")
     bound = _descend(network.arcs, supply, tables, least, steps, scale, budget.flag)
