@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from . import measure, report
-from .cases import CASES, FIRST, LARGER, SHORT
+from .cases import CASES, FIRST, LARGER, PAPER, SHORT
 
 MEASURED = Path("benchmarks/measured.json")
 RESPONSES = [
@@ -28,10 +28,8 @@ def side_by_side(name: str) -> dict[str, Any]:
     gap = case.gap or 1e-3
     # Three times the target, so that a miss is measured too.
     runs = {"auto": _solve(name, "auto", "highs", gap, 3 * case.within if case.gap else SHORT)}
-    allowed = min(max(20 * runs["auto"]["seconds"], 20), 600)
-    runs["highs"] = _solve(name, "paper", "highs", gap, allowed)
-    if importlib.util.find_spec("gurobipy"):
-        runs["gurobi"] = _solve(name, "paper", "gurobi", gap, min(allowed, 40))
+    for solver in ("highs", "gurobi") if importlib.util.find_spec("gurobipy") else ("highs",):
+        runs[solver] = _solve(name, "paper", solver, gap, PAPER)
     if case.push:
         runs["push"] = _solve(name, "auto", "highs", *case.push)
     return runs

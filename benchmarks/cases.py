@@ -19,6 +19,7 @@ class Case(NamedTuple):
 
 
 SHORT = 5.0
+PAPER = 40.0  # the seconds that the paper's method gets on each solver
 
 
 def paper(name: str) -> Callable[[], blotto.Game]:

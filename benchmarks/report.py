@@ -90,16 +90,13 @@ def _met(run: Run) -> str:
 
 
 def _sooner(runs: dict[str, Run]) -> str:
-    """Compare with the quickest run of the paper's method that met the gap, or else with HiGHS."""
-    if runs["auto"]["status"] != "converged" or "highs" not in runs:
-        return ""
-    met = [
-        runs[s]["seconds"]
-        for s in ("highs", "gurobi")
-        if runs.get(s, {}).get("status") == "converged"
+    """Divide each solver's time by what `auto` needed for the same gap, and give the least."""
+    ratios = [
+        run["seconds"] / seconds
+        for run in (runs[solver] for solver in ("highs", "gurobi") if solver in runs)
+        for seconds in [t for t, gap in runs["auto"]["trace"] if gap <= run["trace"][-1][1]][:1]
     ]
-    ratio = min(met, default=runs["highs"]["seconds"]) / runs["auto"]["seconds"]
-    return f"{'' if met else 'over '}{math.floor(ratio)} times"
+    return f"{math.floor(min(ratios))} times" if ratios else ""
 
 
 def _table(header: list[str], rows: list[list[str]]) -> str:
