@@ -47,9 +47,8 @@ def site_chances(result: Result) -> "pd.DataFrame":
 
     red, blue = lead_chances(result.game, result.red, result.blue).T
     sites = pd.Series(result.game.sites, dtype=object)
-    return pd.DataFrame(
-        {"site": sites, "red": red, "tie": np.maximum(1 - red - blue, 0), "blue": blue}
-    )
+    tie = np.maximum(1 - red - blue, 0)
+    return pd.DataFrame({"site": sites, "red": red, "tie": tie, "blue": blue})
 
 
 def _moves(game: Game, side: Side, kind: int, wanted: Floats) -> list[tuple[int, int, float]]:
@@ -78,7 +77,4 @@ def _moves(game: Game, side: Side, kind: int, wanted: Floats) -> list[tuple[int,
         raise RuntimeError(f"HiGHS failed on a transport problem: {highs.getModelStatus().name}")
     flows = np.round(highs.getSolution().col_value, 0 if game.whole else 13) * unit
     moving = (flows > 0) & (origins != destinations)
-    return [
-        (a, b, float(f"{flow:.12g}"))
-        for (a, b), flow in zip(np.array(arcs)[moving], flows[moving], strict=True)
-    ]
+    return [(*arcs[arc], float(f"{flows[arc]:.12g}")) for arc in np.flatnonzero(moving)]

@@ -16,7 +16,9 @@ from ..runtime.budget import Budget
 from ..subgame import NEGLIGIBLE
 
 _CANDIDATES = 400  # of a side's likeliest allocations: linear programs on more get slow
-_EXCHANGES = 40
+_EXCHANGES = 40  # each takes a linear program and a search
+# The proof need only be tight beside what shortening has lost, or beside the gap that there was.
+_OF_LOSS, _OF_GAP, _EFFORT = 0.03, 0.25, 5
 
 
 def shorten(result: Result, size: int, *, seed: int = 0) -> Result:
@@ -36,9 +38,8 @@ def shorten(result: Result, size: int, *, seed: int = 0) -> Result:
         mix = own if len(own) <= size else _choose(result, side, size, rng, budget)
         problem = Problem.of(game, opponent(side), mix)
         found = kit.search.afresh(problem, rng, budget, getattr(result, opponent(side)))
-        # The proof need only be tight beside what shortening has lost, or the gap that there was.
         lost = found.scores[0] + SIGN[side] * result.value
-        goal = Goal(slack=max(0.03 * lost, 0.25 * result.gap, 0), effort=5)
+        goal = Goal(slack=max(_OF_LOSS * lost, _OF_GAP * result.gap, 0), effort=_EFFORT)
         return kit.prover("highs")(problem, found.allocations, goal, budget).certificate(mix)
 
     with Budget() as budget:

@@ -8,7 +8,7 @@ import threading
 from collections.abc import Iterator
 from typing import Any
 
-from ..runtime.budget import is_interrupt
+from ..runtime.budget import ENDING, is_interrupt
 
 _RETRY_SECONDS = 0.05
 
@@ -32,8 +32,7 @@ def interruptible() -> Iterator[None]:
         else:
             report(lost)
 
-    numbers = (signal.SIGINT, signal.SIGTERM)
-    handlers = {number: signal.signal(number, signal.default_int_handler) for number in numbers}
+    handlers = {number: signal.signal(number, signal.default_int_handler) for number in ENDING}
     report, sys.unraisablehook = sys.unraisablehook, retry
     try:
         yield

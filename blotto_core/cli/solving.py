@@ -110,10 +110,8 @@ def _typed(item: Any, key: str) -> Any:
 
 
 def _limits(options: Namespace) -> dict[str, Any]:
-    return {
-        key: getattr(options, key)
-        for key in ("gap", "time_limit", "max_rounds", "method", "solver")
-    }
+    keys = ("gap", "time_limit", "max_rounds", "method", "solver")
+    return {key: getattr(options, key) for key in keys}
 
 
 def require_distinct(out: str | Path, source: str | Path) -> None:

@@ -42,10 +42,8 @@ def repeat_proof(result: Result, side: Side, budget: Budget) -> tuple[Proof, str
     if not prover and result.method == "paper" and not recipe.get("work"):
         prover = "big_m"  # in a file that names no provers, it is the one that counts no work
     patience = _PATIENCE + _TIMES_THE_WORK * min(recipe.get("work", _USUAL_WORK), _MOST_WORK)
-    goal, proof = (
-        Goal(allowed, 0, allowed, patience, recipe),
-        Proof(problem.sitewise_bound(), known),
-    )
+    goal = Goal(allowed, 0, allowed, patience, recipe)
+    proof = Proof(problem.sitewise_bound(), known)
     for attempt, effort in _attempts(kit, problem, prover.partition("/")[0], patience):
         if not (meets(problem, proof, goal) or budget.stopped):
             further = attempt(problem, proof.responses, goal._replace(effort=effort), budget)

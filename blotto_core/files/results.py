@@ -116,16 +116,13 @@ def result_from(document: Any) -> Result:
 
 def _finite(value: Any, what: str) -> float:
     """Sums of weights may pass the limit on single numbers, so any finite float will do."""
-    return (
-        value if isinstance(value, float) and math.isfinite(value) else checks.number(value, what)
-    )
+    finite = isinstance(value, float) and math.isfinite(value)
+    return value if finite else checks.number(value, what)
 
 
 def _mix(game: Game, given: Any, side: str) -> Mix:
     with located(side):
-        if not isinstance(given, dict) or not (
-            given.get("probabilities") and given.get("allocations")
-        ):
+        if not (isinstance(given, dict) and all(map(given.get, ("probabilities", "allocations")))):
             raise InputError("a mix needs `probabilities` and `allocations`")
         return as_mix(game, Mix(given["allocations"], given["probabilities"]), "the mix")
 

@@ -24,8 +24,7 @@ class Formulation(NamedTuple):
 
 def arriving(network: Network) -> tuple[cp.Expression, list[cp.Constraint]]:
     """Return what reaches each site beyond `network.least`, and the constraints on those flows."""
-    arcs, count = network.arcs, len(network.arcs.site)
-    supply = network.supply * (np.diff(arcs.first_out) > 1)  # the robots that have a choice
+    arcs, count, supply = network.arcs, len(network.arcs.site), network.free
     # Shares of a source keep the model well scaled; whole robots must be counted.
     unit = np.where(network.whole or supply == 0, 1, supply)
     most = (supply / unit)[:, arcs.source]

@@ -90,9 +90,7 @@ def array(value: Any, what: str) -> Floats:
     except ValueError:
         raise InputError(f"{what} must have rows of equal length") from None
     if result.dtype.kind not in "iuf":
-        return np.array([number(item, what) for item in result.ravel().tolist()]).reshape(
-            result.shape
-        )
+        return np.reshape([number(item, what) for item in result.ravel().tolist()], result.shape)
     if not np.isfinite(result).all():
         raise InputError(f"{what} must be finite numbers, without NaN or infinity")
     return result.astype(np.float64)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .checks import Floats, Ints
-from .kernels import helper, kernel
+from .kernels import helper, inlined, kernel
 
 
 class Arcs(NamedTuple):
@@ -42,46 +42,58 @@ def fill(
     Returns what is still missing and a count c. If something is missing, the sites `work[0, :c]`
     are saturated: every source that can reach them already sends them everything.
     """
-    queue, gives, takes = work[0], work[1], work[2]
-    count = 0
+    queue, gives, count = work[0], work[1], 0
     while amount > dust:
-        queue[0], gives[target] = target, -2
-        count, head, found = 1, 0, -1
-        while head < count and found < 0:
-            site = queue[head]
-            head += 1
-            for position in range(arcs.first_in[site], arcs.first_in[site + 1]):
-                if spare[arcs.source[arcs.incoming[position]]] > dust:
-                    found = arcs.incoming[position]
-                    break
-            if found >= 0:
-                break
-            for position in range(arcs.first_in[site], arcs.first_in[site + 1]):
-                arc = arcs.incoming[position]
-                source = arcs.source[arc]
-                for other in range(arcs.first_out[source], arcs.first_out[source + 1]):
-                    donor = arcs.site[other]
-                    if gives[donor] == -1 and flow[other] > dust:
-                        gives[donor], takes[donor] = other, arc
-                        queue[count] = donor
-                        count += 1
+        found, count = _path_from_spare(arcs, flow, spare, target, dust, work)
         if found >= 0:
-            step, site = min(amount, spare[arcs.source[found]]), arcs.site[found]
-            while site != target:
-                step, site = min(step, flow[gives[site]]), arcs.site[takes[site]]
-            spare[arcs.source[found]] -= step
-            flow[found] += step
-            site = arcs.site[found]
-            while site != target:
-                flow[gives[site]] -= step
-                flow[takes[site]] += step
-                site = arcs.site[takes[site]]
-            amount -= step
+            amount -= _send(arcs, flow, spare, found, amount, work)
         for index in range(count):
             gives[queue[index]] = -1
         if found < 0:
             return amount, count
     return 0.0, count
+
+
+@inlined
+def _path_from_spare(
+    arcs: Arcs, flow: Floats, spare: Floats, target: int, dust: float, work: Ints
+) -> tuple[int, int]:
+    """Search back from `target` for an arc whose source has robots to spare; count the sites met.
+
+    A site on the way `gives` up flow on one arc, so that its source can send it along `takes`.
+    """
+    queue, gives, takes = work[0], work[1], work[2]
+    queue[0], gives[target], head, count = target, -2, 0, 1
+    while head < count:
+        entering = arcs.incoming[arcs.first_in[queue[head]] : arcs.first_in[queue[head] + 1]]
+        for arc in entering:
+            if spare[arcs.source[arc]] > dust:
+                return arc, count
+        for arc in entering:
+            source = arcs.source[arc]
+            for other in range(arcs.first_out[source], arcs.first_out[source + 1]):
+                donor = arcs.site[other]
+                if gives[donor] == -1 and flow[other] > dust:
+                    gives[donor], takes[donor], queue[count], count = other, arc, donor, count + 1
+        head += 1
+    return -1, count
+
+
+@inlined
+def _send(arcs: Arcs, flow: Floats, spare: Floats, first: int, most: float, work: Ints) -> float:
+    """Send as much as the path that begins with arc `first` allows, and return that."""
+    target, gives, takes = work[0, 0], work[1], work[2]
+    step, site = min(most, spare[arcs.source[first]]), arcs.site[first]
+    while site != target:
+        step, site = min(step, flow[gives[site]]), arcs.site[takes[site]]
+    spare[arcs.source[first]] -= step
+    flow[first] += step
+    site = arcs.site[first]
+    while site != target:
+        flow[gives[site]] -= step
+        flow[takes[site]] += step
+        site = arcs.site[takes[site]]
+    return step
 
 
 def workspace(arcs: Arcs) -> Ints:

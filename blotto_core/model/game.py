@@ -79,9 +79,8 @@ class Game:
         self.name = None if name is None else str(name)
         self.weights = checks.frozen(_row(self, {} if weights is None else weights, "weights", 1))
         checks.positive(self.weights.max(), "the greatest weight")
-        self.movement = tuple(
-            self._movement(rule, length) for rule in checks.listed(movement, "movement")
-        )
+        rules = checks.listed(movement, "movement")
+        self.movement = tuple(self._movement(rule, length) for rule in rules)
         graphs = [self.graph, *(rule.graph for rule in self.movement if rule.graph is not None)]
         if length != "length" and not any(nx.get_edge_attributes(g, "length") for g in graphs):
             raise InputError(f"no edge has the attribute {length!r}, which was named as the length")

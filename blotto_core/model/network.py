@@ -9,6 +9,8 @@ from scipy import sparse
 from .checks import Floats, Ints
 from .flows import arcs_to, route, workspace
 
+_MOST_FLOWS = 250_000  # held at once: 2 MB, which stay in the processor's cache
+
 
 class Network:
     """Robots flow from sources to sites. Those with the same destinations form one source.
@@ -18,7 +20,7 @@ class Network:
     start : array (types, sites)
     destinations : for each type and site, the sites that its robots can reach
     whole : whether flows must be whole numbers
-    supply : array (types, sources)
+    supply, free : arrays (types, sources), of all robots and of those that have a choice
     totals : array (types,)
     arcs : the moves from sources to sites
     arrives : sparse array (sites, arcs), with a 1 where an arc ends
@@ -38,11 +40,16 @@ class Network:
         supplies = supplies or {(0,): np.zeros(self.types)}
         self.supply = np.ascontiguousarray(np.array(list(supplies.values())).T)
         self.arcs = arcs = arcs_to(list(supplies), self.sites)
-        count, forced = len(arcs.site), np.diff(arcs.first_out) == 1
+        count, self.free = len(arcs.site), self.supply * (np.diff(arcs.first_out) > 1)
         rows = np.ones(count), arcs.incoming, arcs.first_in
         self.arrives = sparse.csr_array(rows, (self.sites, count))
         self.most = self.arrivals(self.supply[:, arcs.source])
-        self.least = self.arrivals((self.supply * forced)[:, arcs.source])
+        self.least = self.arrivals((self.supply - self.free)[:, arcs.source])
+
+    def batches(self, allocations: Floats) -> list[Floats]:
+        """Split allocations (count, types, sites), so that the flows of each part stay small."""
+        size = max(_MOST_FLOWS // (self.types * len(self.arcs.site)), 1)
+        return np.split(allocations, range(size, len(allocations), size))
 
     def flows(self, allocations: Floats) -> Floats:
         """Return flows (..., types, arcs) to the nearest of allocations (..., types, sites)."""
@@ -59,7 +66,9 @@ class Network:
 
     def nearest(self, allocations: Floats) -> Floats:
         """Return reachable allocations that move as little of the given ones as possible."""
-        return self.arrivals(self.flows(allocations))
+        parts = self.batches(allocations.reshape(-1, *self.start.shape))
+        nearest = np.concatenate([self.arrivals(self.flows(part)) for part in parts])
+        return nearest.reshape(allocations.shape)
 
     def staying(self) -> Floats:
         """Return the reachable allocation nearest the start, as an array (1, types, sites)."""
@@ -82,9 +91,7 @@ class Network:
 
         That is None if it would be this one, or empty.
         """
-        start = self.start * np.array(
-            [[len(ends) > 1 for ends in row] for row in self.destinations]
-        )
+        start = self.start * [[len(ends) > 1 for ends in row] for row in self.destinations]
         options = {(kind, site): self.destinations[kind][site] for kind, site in np.argwhere(start)}
         sites = sorted({site for (_, origin), ends in options.items() for site in (origin, *ends)})
         if not sites or (len(sites) == self.sites and not self.least.any()):

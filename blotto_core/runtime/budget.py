@@ -15,6 +15,7 @@ from ..model import SIDES, Side
 from ..model.kernels import COMPILATION
 
 T = TypeVar("T")
+ENDING = (signal.SIGINT, signal.SIGTERM)
 _POLL_SECONDS = 0.1
 # Tools such as `timeout` send one signal twice. Only a later one is the user insisting.
 _INSISTING_SECONDS = 1.0
@@ -55,10 +56,7 @@ class Budget:
 
     def __enter__(self) -> Self:
         if threading.current_thread() is threading.main_thread():
-            numbers = (signal.SIGINT, signal.SIGTERM)
-            self._signals = [
-                n for n in numbers if signal.getsignal(n) is signal.default_int_handler
-            ]
+            self._signals = [n for n in ENDING if signal.getsignal(n) is signal.default_int_handler]
             self._listen()
         if self.limit < math.inf or ABANDONED.get():
             threading.Thread(target=self._watch, args=(ABANDONED.get(),), daemon=True).start()

@@ -34,9 +34,8 @@ class GapBar:
     def show(self, gap: float, history: list[Round], budget: Budget) -> None:
         text = f"{budget.elapsed:.0f} s, proved gap {gap:.3g} of {self.target:.3g}"
         for last in history[-1:]:
-            text += (
-                f", estimate {last.upper_estimate - last.lower_estimate:.2g}, round {last.round}"
-            )
+            text += f", estimate {last.upper_estimate - last.lower_estimate:.2g}"
+            text += f", round {last.round}"
         if COMPILATION.under_way:
             text = f"compiling, for the first use only: {budget.compile_seconds:.0f} s"
         whole = math.log(self.widest / self.target)

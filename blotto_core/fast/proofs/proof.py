@@ -85,9 +85,7 @@ def checked(prover: Prover) -> Prover:
 
         def inwards(goal: Goal) -> Goal:
             target, slack = goal.target - rest - allowance, max(goal.slack - allowance, 0)
-            return goal._replace(
-                target=target, slack=slack, refuted_above=goal.refuted_above - rest
-            )
+            return Goal(target, slack, goal.refuted_above - rest, goal.effort, goal.recipe)
 
         def outwards(proof: Proof) -> Proof:
             bound, responses = proof.bound + (rest + allowance), moving.outwards(proof.responses)

@@ -11,7 +11,6 @@ from ..moving import Moving
 from .moves import Batch
 
 EVENNESS = 0.4  # of random starts. Good responses leave sites empty, so extremes are favoured.
-_MOST_FLOWS = 250_000  # held at once: 2 MB, which stay in the processor's cache
 
 
 class Found(NamedTuple):
@@ -50,9 +49,7 @@ class Search(NamedTuple):
             return ranked(problem, starts)
         (climb, work), network = self.prepare(moving.part), moving.part.network
         state, found = rng.integers(2**63, size=1, dtype=np.uint64), []
-        batch = max(_MOST_FLOWS // (network.types * len(network.arcs.site)), 1)
-        for at in range(0, len(starts), batch):
-            flows = network.flows(moving.inwards(starts[at : at + batch]))
+        for flows in (network.flows(moving.inwards(part)) for part in network.batches(starts)):
             at_first, values = network.arrivals(flows), np.empty(network.sites)
             climb(Batch(network.arcs, network.whole, flows, at_first, values, state, budget.flag))
             budget.check()

@@ -14,6 +14,7 @@ from .moves import Batch, State, capacity, draw_sites, shift, uniform
 Singles = NDArray[np.float32]
 _MOVES_A_SITE = 80  # in one climb; it trades the length of climbs against their number
 _LEAPS = 0.15  # of moves are as long as they can be, to leave a local optimum
+_TAKING_PART = (0.7, 0.5)  # a type's chance to join a step or a leap: it often does best to stay
 _SHRINKING = 2.3  # a climb's steps fall tenfold, which is this in natural logarithms
 
 
@@ -34,20 +35,18 @@ SEARCH = Search(_prepare)
 
 @inlined
 def _draw_step(size: float, span: float, leap: bool, whole: bool, state: State) -> float:
-    """Draw one type's step, in either direction. Often the type sits the move out."""
-    if uniform(state) >= (0.5 if leap else 0.7):
+    """Draw one type's step, in either direction."""
+    if uniform(state) >= _TAKING_PART[int(leap)]:
         return 0.0
     step = (2 * uniform(state) - 1) * size * span
     return np.sign(step) * np.ceil(abs(step) + uniform(state) ** 3 - 0.5) if whole else step
 
 
 @inlined
-def _site_value(
-    theirs: Singles, site: int, forms: Floats, amounts: Floats, scratch: Singles
-) -> float:
+def _site_value(theirs: Singles, site: int, forms: Floats, held: Floats, scratch: Singles) -> float:
     for form in range(3):
-        row = forms[form, 0] * amounts[0] + forms[form, 1] * amounts[1]
-        scratch[form] = row + forms[form, 2] * amounts[2]
+        row = forms[form, 0] * held[0] + forms[form, 1] * held[1]
+        scratch[form] = row + forms[form, 2] * held[2]
     scratch[3], scratch[4], scratch[5] = -1, 0, 1
     first, second, third = simd.splat(scratch, 0), simd.splat(scratch, 1), simd.splat(scratch, 2)
     lost, total, won = simd.splat(scratch, 3), simd.splat(scratch, 4), simd.splat(scratch, 5)

@@ -69,7 +69,7 @@ class Pool:
     """The subgame. `work` counts what it has cost."""
 
     def __init__(self, game: Game, budget: Budget) -> None:
-        self.game, self.budget = game, budget
+        self.game, self.rule, self.budget = game, game.rule, budget
         self.stocks = {side: _Stock(game, getattr(game, side)) for side in SIDES}
         self.work = 0.0
         self._middle, self.span, _ = stakes(game)
@@ -107,7 +107,7 @@ class Pool:
 
     def solve_exactly(self) -> Equilibrium:
         """Solve the subgame by linear programming."""
-        matrix = self.game.rule.matrix(*(self.stocks[side].allocations for side in SIDES))
+        matrix = self.rule.matrix(*(self.stocks[side].allocations for side in SIDES))
         # What was played last round, or has just been found, is likely to be played now.
         red, blue = (stock.played + 1e-2 / (1 + 20 * stock.idle) for stock in self.stocks.values())
         red, blue, work = solve_exactly(matrix - self._middle, self.budget, (red, blue))
@@ -135,7 +135,7 @@ class Pool:
 
     def _fill(self, part: np.ndarray, ours: Floats, theirs: Floats, sign: int) -> None:
         for at in range(0, len(ours), BLOCK):
-            block = self.game.rule.matrix(ours[at : at + BLOCK], theirs)
+            block = self.rule.matrix(ours[at : at + BLOCK], theirs)
             levels = block * (sign / self._unit) - self._middle / self._unit
             part[at : at + BLOCK] = np.rint(levels.clip(-_LEVELS, _LEVELS))
             self.budget.check()

@@ -26,9 +26,11 @@ _HEAP_BYTES = 150e6
 _MOST_POINTS = 15e6  # in one node's tables; with their padded copies, about 200 MB
 _MOST_WORK = 60  # on one node
 _CHEAP = 0.001  # a node with less work is refined before anything else is tried
-_LARGE = 0.008  # and one with more is split before it is refined
+_LARGE, _WIDE = 0.008, 32  # and one with more, or this many steps across, is split first,
+_REPEATED = 1.25  # unless its halves would take this many times its work
 _LIFT = 0.2  # refining also comes first if this share of the lift exceeds the gain out of reach
 _ANCHORED_SITES = 5  # with more, there are too many faces to give each a lattice
+_NEAR_FACE = 0.02  # of a step: a smaller miss gains too little to be worth another lattice
 
 Node = tuple[Part, ...]
 # Each child comes with its maximiser, if that is known. None means that a rule does not apply.
@@ -131,7 +133,7 @@ def _move_lattice(tree: Tree, atlas: Atlas, node: Node, totals: Ints, point: Flo
         return None
     nearest = tree.flows(np.maximum(point[:, : tree.sites], 0))
     misses = np.abs(nearest[:, : tree.nodes] - point).max(axis=1) / [part.step for part in node]
-    for kind in np.argsort(-misses)[: np.count_nonzero(misses > 0.02)]:
+    for kind in np.argsort(-misses)[: np.count_nonzero(misses > _NEAR_FACE)]:
         moved = parts.anchored(tree, node[kind], nearest[kind])
         if moved is not None:
             return [(child, None) for child in _relatticed(tree, node, moved)]
@@ -163,7 +165,7 @@ def _halved(tree: Tree, node: Node, refining: int) -> list[Node]:
     low, high = _box(tree, node)
     works = expected_work(tree.merges, low, high)
     arcs = tree.merges[works.argmax()] if len(works) else np.arange(tree.sites)
-    if works.sum() < _LARGE and (high - low)[refining, arcs].max() < 32:
+    if works.sum() < _LARGE and (high - low)[refining, arcs].max() < _WIDE:
         return []
     # The last type runs along the vectors, which must stay long.
     widths = (high - low)[:, arcs] * [[1], [1], [0.6]]
@@ -174,7 +176,7 @@ def _halved(tree: Tree, node: Node, refining: int) -> list[Node]:
         return []
     middle = (low[kind, arc] + high[kind, arc]) // 2
     halves = _replacing(node, parts.split(tree, node[kind], arc, middle))
-    allowed = 1.25 * works.sum() if len(works) > 1 else math.inf
+    allowed = _REPEATED * works.sum() if len(works) > 1 else math.inf
     return halves if sum(work_on(tree, half) for half in halves) <= allowed else []
 
 

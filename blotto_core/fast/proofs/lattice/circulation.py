@@ -7,6 +7,8 @@ import numpy as np
 from ....model import Floats, Ints
 from ....model.kernels import helper, kernel
 
+_MISS = 0.1  # steps added to every miss, so that cuts which exclude nothing are still ranked
+
 
 class Circuit(NamedTuple):
     """Arc `a` runs from `ends[2 * a]` to `ends[2 * a + 1]`; `2 * a` is its forward half."""
@@ -113,37 +115,35 @@ def best_cut(net: Circuit, low: Floats, high: Floats, totals: Floats) -> tuple[i
 
     The limits are whole, and `totals` are flows on the first arcs that no circulation has.
     """
-    count = len(totals)
-    low, high = low.copy(), high.copy()
+    count, low, high = len(totals), low.copy(), high.copy()
     # On a sparse map a single move can be the best arc. On a dense one there are too many to try.
     candidates = len(low) if len(low) <= 4 * count else count
     tighten(net, low, high, candidates, 1e-9)
     best, best_arc, best_value = -np.inf, -1, 0.0
     for arc in range(candidates):
-        if low[arc] == high[arc]:
-            continue
-        middle = np.floor((low[arc] + high[arc]) / 2)
-        last = np.nan
+        middle, last = np.floor((low[arc] + high[arc]) / 2), np.nan
         at = totals[arc] if arc < count else middle
         for value in (middle, np.floor((middle + at) / 2), at - 1, at):
             if not low[arc] <= value < high[arc] or value == last:
                 continue
-            last, least, shrink = value, np.inf, np.inf
-            for above in range(2):
-                child_low, child_high = low.copy(), high.copy()
-                if above:
-                    child_low[arc] = value + 1
-                else:
-                    child_high[arc] = value
-                tighten(net, child_low, child_high, count, 1e-9)
-                outside = lost = 0.0
-                for other in range(count):
-                    total = totals[other]
-                    outside = max(outside, child_low[other] - total, total - child_high[other])
-                    width = child_high[other] - child_low[other] + 1
-                    lost += np.log((high[other] - low[other] + 1) / width)
-                least, shrink = min(least, outside), min(shrink, lost)
-            score = shrink * (0.1 + least)
+            last, score = value, _merit(net, low, high, totals, arc, value)
             if score > best:
                 best, best_arc, best_value = score, arc, value
     return best_arc, best_value
+
+
+@helper(allocates=True)
+def _merit(net: Circuit, low: Floats, high: Floats, totals: Floats, arc: int, at: float) -> float:
+    """Score a cut by its worse half: the share of the box that goes, and how far `totals` miss."""
+    least = shrink = np.inf
+    for new_low, new_high in ((low[arc], at), (at + 1, high[arc])):
+        child_low, child_high = low.copy(), high.copy()
+        child_low[arc], child_high[arc] = new_low, new_high
+        tighten(net, child_low, child_high, len(totals), 1e-9)
+        outside = lost = 0.0
+        for other, total in enumerate(totals):
+            outside = max(outside, child_low[other] - total, total - child_high[other])
+            width = child_high[other] - child_low[other] + 1
+            lost += np.log((high[other] - low[other] + 1) / width)
+        least, shrink = min(least, outside), min(shrink, lost)
+    return shrink * (_MISS + least)

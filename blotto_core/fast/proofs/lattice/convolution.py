@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....model import Floats, Ints
-from ....model.kernels import kernel
+from ....model.kernels import inlined, kernel
 from ....runtime.budget import Budget
 from ... import simd
 from .tables import Table
@@ -83,37 +83,40 @@ def _convolve(scalars: NDArray, vectors: NDArray, shift: Ints, out: NDArray, fla
     Indices leave out the padding of -inf, which lets four rows of sixteen outputs run over the
     edges and stay in registers. Returns the number of vector operations.
     """
-    a_planes, a_rows, a_lanes = scalars.shape[0], scalars.shape[1] - 2 * _ROWS, scalars.shape[2]
-    b_planes, b_rows, b_lanes = vectors.shape[0], vectors.shape[1], vectors.shape[2]
     count = 0
-    for plane in range(out.shape[0]):
+    for plane in range(len(out)):
         i = plane + shift[0]
-        for a_plane in range(max(0, i - b_planes + 1), min(a_planes, i + 1)):
+        for a_plane in range(max(0, i - len(vectors) + 1), min(len(scalars), i + 1)):
             if simd.is_raised(flag):
                 return count
-            for lane in range(0, out.shape[2], simd.LANES):
-                k = lane + shift[2]
-                begin, end = max(0, k - b_lanes + 2 * simd.LANES + 1), min(a_lanes, k + simd.LANES)
-                for row in range(0, out.shape[1], _ROWS):
-                    j = row + shift[1]
-                    at, stride = (plane * out.shape[1] + row) * out.shape[2] + lane, out.shape[2]
-                    m0, m1 = simd.load(out, at), simd.load(out, at + stride)
-                    m2, m3 = simd.load(out, at + 2 * stride), simd.load(out, at + 3 * stride)
-                    for b_row in range(max(0, j - a_rows + 1), min(b_rows, j + _ROWS)):
-                        a = (a_plane * scalars.shape[1] + j - b_row + _ROWS) * a_lanes
-                        b = ((i - a_plane) * b_rows + b_row) * b_lanes + simd.LANES + k + a
-                        for first in range(a + begin, a + end):
-                            vector = simd.load(vectors, b - first)
-                            m0 = simd.maximum(m0, simd.add(vector, simd.splat(scalars, first)))
-                            term = simd.splat(scalars, first + a_lanes)
-                            m1 = simd.maximum(m1, simd.add(vector, term))
-                            term = simd.splat(scalars, first + 2 * a_lanes)
-                            m2 = simd.maximum(m2, simd.add(vector, term))
-                            term = simd.splat(scalars, first + 3 * a_lanes)
-                            m3 = simd.maximum(m3, simd.add(vector, term))
-                        count += _ROWS * (end - begin + 2)
-                    simd.store(out, at, m0)
-                    simd.store(out, at + stride, m1)
-                    simd.store(out, at + 2 * stride, m2)
-                    simd.store(out, at + 3 * stride, m3)
+            count += _convolve_planes(scalars[a_plane], vectors[i - a_plane], shift, out[plane])
+    return count
+
+
+@inlined
+def _convolve_planes(scalars: NDArray, vectors: NDArray, shift: Ints, out: NDArray) -> int:
+    """Raise one plane of `out` by one pair of planes, four rows of sixteen at a time."""
+    a_rows, a_lanes, (b_rows, b_lanes) = len(scalars) - 2 * _ROWS, scalars.shape[1], vectors.shape
+    count, stride = 0, out.shape[1]
+    for lane in range(0, stride, simd.LANES):
+        k = lane + shift[2]
+        begin, end = max(0, k - b_lanes + 2 * simd.LANES + 1), min(a_lanes, k + simd.LANES)
+        for row in range(0, len(out), _ROWS):
+            j, at = row + shift[1], row * stride + lane
+            m0, m1 = simd.load(out, at), simd.load(out, at + stride)
+            m2, m3 = simd.load(out, at + 2 * stride), simd.load(out, at + 3 * stride)
+            for b_row in range(max(0, j - a_rows + 1), min(b_rows, j + _ROWS)):
+                a = (j - b_row + _ROWS) * a_lanes
+                b = b_row * b_lanes + simd.LANES + k + a
+                for term in range(a + begin, a + end):
+                    vector = simd.load(vectors, b - term)
+                    m0 = simd.maximum(m0, simd.add(vector, simd.splat(scalars, term)))
+                    m1 = simd.maximum(m1, simd.add(vector, simd.splat(scalars, term + a_lanes)))
+                    m2 = simd.maximum(m2, simd.add(vector, simd.splat(scalars, term + 2 * a_lanes)))
+                    m3 = simd.maximum(m3, simd.add(vector, simd.splat(scalars, term + 3 * a_lanes)))
+                count += _ROWS * (end - begin + 2)
+            simd.store(out, at, m0)
+            simd.store(out, at + stride, m1)
+            simd.store(out, at + 2 * stride, m2)
+            simd.store(out, at + 3 * stride, m3)
     return count

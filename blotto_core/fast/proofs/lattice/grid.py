@@ -7,6 +7,8 @@ from ....model import Floats, Problem
 # A limit this close to a lattice point, in steps, counts as on it. The bound pays for that.
 SNAP = 1e-10
 _FINEST = 2**16  # steps in a total; with more, float64 rounding would exceed SNAP
+_STEEP = 1000  # thresholds in one type's fleet: beyond this the payoff is nearly a step
+_FEWER, _MORE = 0.7, 1.4  # times the steps wanted. They span a doubling, which a refinement adds.
 
 Divisions = tuple[int, ...]
 
@@ -19,7 +21,7 @@ class Grid:
         self.totals = self.supply.sum(axis=1)
         self.whole = problem.network.whole
         self.sway = self.totals * np.linalg.norm(problem.rule.robots.forms, axis=0)
-        self.steep = self.sway.max() > 1000 * problem.rule.threshold  # the payoff is nearly a step
+        self.steep = self.sway.max() > _STEEP * problem.rule.threshold
 
     def divisions(self, resolution: float) -> Divisions:
         """Return about `resolution` steps a type, and more for types that sway the margin more.
@@ -29,7 +31,7 @@ class Grid:
         counts = [1, 1, 1]
         for kind in np.flatnonzero(self.totals).tolist():
             wanted = max(resolution * self.sway[kind] / self.sway[self.totals > 0].mean(), 1)
-            options = np.arange(np.ceil(0.7 * wanted), np.floor(1.4 * wanted) + 2)
+            options = np.arange(np.ceil(_FEWER * wanted), np.floor(_MORE * wanted) + 2)
             shares = np.outer(options, self.supply[kind] / self.totals[kind])
             # Halving the steps may land on the starts later, which is nearly as good.
             misfit = sum(np.abs(n * shares - np.rint(n * shares)).mean(axis=1) for n in (1, 2))
@@ -62,7 +64,7 @@ class Grid:
         return None
 
     def _at_most_whole(self, kind: int, count: int) -> int:
-        return int(self.totals[kind]) if self.whole and 1.4 * count > self.totals[kind] else count
+        return int(self.totals[kind]) if self.whole and _MORE * count > self.totals[kind] else count
 
 
 def outwards(low: Floats, high: Floats, step: Floats | float) -> tuple[Floats, Floats]:

@@ -15,9 +15,11 @@ from ... import simd
 
 Singles = NDArray[np.float32]
 
-_ROWS = 4  # a block is _ROWS x _ROWS x LANES lattice points
-_BLOCK_POINTS = np.indices((_ROWS, _ROWS, simd.LANES), float).reshape(3, _ROWS * _ROWS, simd.LANES)
+_ROWS = 4
+_BLOCK = (_ROWS, _ROWS, simd.LANES)  # the lattice points that are tabulated together
+_BLOCK_POINTS = np.indices(_BLOCK, float).reshape(3, _ROWS * _ROWS, simd.LANES)
 _BATCH = 64  # terms summed in float32 before they move to float64
+_MOST_LIFT = 1.5  # beyond it the payoff is nearly a step, and is better taken a whole cell ahead
 
 
 class Lift(NamedTuple):
@@ -42,8 +44,7 @@ def lift_for(slopes: Floats, doubts: Floats) -> Lift:
     rounding = 1e-6 * (simd.LANES * rises + 4) + doubts
     at_top = float(np.linalg.norm(slopes, axis=1).max()) / 4
     at_fold = float(np.linalg.norm(folds, axis=1).max()) / 4
-    if at_top + at_fold > 1.5:
-        # The payoff is nearly a step at this scale: a whole cell ahead, it covers the cell.
+    if at_top + at_fold > _MOST_LIFT:
         return Lift(rises + rounding, 0.0, 0.0, 0.0, 0.0)
     safety = 8 * float(rounding.max())
     fold_reach = float(np.abs(folds).sum(axis=1).max())
@@ -57,55 +58,30 @@ def lifted_payoffs(
 
     `leads[form, k]` is the form's value against allocation k at the first point.
     """
-    blocks = (-(-shape[0] // _ROWS), -(-shape[1] // _ROWS), -(-shape[2] // simd.LANES))
-    table = np.empty((blocks[0] * _ROWS, blocks[1] * _ROWS, blocks[2] * simd.LANES), np.float32)
+    table = np.empty(-(-shape // _BLOCK) * _BLOCK, np.float32)
     rises = np.einsum("ft,trl->rfl", slopes, _BLOCK_POINTS) + lift.ahead[:, None]
     offsets = np.ascontiguousarray(rises, np.float32)
-    span = offsets[-1, :, -1].astype(np.float64) * (1 + 1e-6)
+    span = offsets[-1, :, -1].astype(np.float64) * (1 + 1e-6)  # each form's rise across a block
     limit = 1 + lift.reach
-    constants = np.array(
-        [-1, 0, 1, lift.reach, lift.at_top, lift.fold_reach, lift.at_fold, limit], np.float32
-    )
+    kinks = lift.reach, lift.at_top, lift.fold_reach, lift.at_fold
+    constants = np.array([-1, 0, 1, *kinks, limit], np.float32)
     terms = np.empty((len(probabilities) + 1, 4), np.float32)
     scratch = terms, np.empty(simd.LANES, np.float32), np.empty(simd.LANES)
-    evaluated = _tabulate(
-        leads, probabilities, slopes, offsets, span, limit, constants, scratch, blocks, table
-    )
+    rivals = leads, probabilities, slopes, span, limit
+    evaluated = _tabulate(rivals, offsets, constants, scratch, table)
     return table[: shape[0], : shape[1], : shape[2]], evaluated
 
 
 @kernel(_nrt=False)
 def _tabulate(
-    leads: Floats,
-    probabilities: Floats,
-    slopes: Floats,
-    offsets: Singles,
-    span: Floats,
-    limit: float,
-    constants: Singles,
-    scratch: tuple[Singles, Singles, Floats],
-    blocks: tuple[int, int, int],
-    table: Singles,
+    rivals: tuple, offsets: Singles, constants: Singles, scratch: tuple, table: Singles
 ) -> int:
-    """Fill `table` block by block. `span` is how far each form rises across a block."""
-    terms, partial, sums = scratch
-    evaluated = 0
-    for block in np.ndindex(blocks):
+    """Fill `table` block by block."""
+    (terms, partial, sums), (planes, rows, lanes), evaluated = scratch, table.shape, 0
+    for block in np.ndindex(planes // _ROWS, rows // _ROWS, lanes // simd.LANES):
         plane, row, lane = block[0] * _ROWS, block[1] * _ROWS, block[2] * simd.LANES
-        first = slopes[0, 0] * plane + slopes[0, 1] * row + slopes[0, 2] * lane
-        second = slopes[1, 0] * plane + slopes[1, 1] * row + slopes[1, 2] * lane
-        third = slopes[2, 0] * plane + slopes[2, 1] * row + slopes[2, 2] * lane
-        # Against most allocations the whole block is won or lost.
-        settled, count = 0.0, 0
-        for k in range(len(probabilities)):
-            a, b, c = leads[0, k] + first, leads[1, k] + second, leads[2, k] + third
-            won = _median(a, b, c) > limit
-            lost = _median(a + span[0], b + span[1], c + span[2]) < -limit
-            settled += probabilities[k] * (int(won) - int(lost))
-            terms[count, 0], terms[count, 1], terms[count, 2] = a, b, c
-            terms[count, 3] = probabilities[k]
-            count += 1 - int(won) - int(lost)
-        evaluated += _ROWS * _ROWS * count + len(probabilities)
+        settled, count = _open_terms(rivals, plane, row, lane, terms)
+        evaluated += _ROWS * _ROWS * count + len(rivals[1])
         for inner in range(_ROWS * _ROWS):
             for position in range(simd.LANES):
                 sums[position] = settled
@@ -117,6 +93,23 @@ def _tabulate(
             for position in range(simd.LANES):
                 table[plane + inner // _ROWS, row + inner % _ROWS, lane + position] = sums[position]
     return evaluated
+
+
+@inlined
+def _open_terms(rivals: tuple, plane: int, row: int, lane: int, terms: Singles) -> tuple:
+    """Sum the allocations against which a whole block is won or lost, and list the few others."""
+    (leads, probabilities, slopes, span, limit), settled, count = rivals, 0.0, 0
+    first = slopes[0, 0] * plane + slopes[0, 1] * row + slopes[0, 2] * lane
+    second = slopes[1, 0] * plane + slopes[1, 1] * row + slopes[1, 2] * lane
+    third = slopes[2, 0] * plane + slopes[2, 1] * row + slopes[2, 2] * lane
+    for k, probability in enumerate(probabilities):
+        a, b, c = leads[0, k] + first, leads[1, k] + second, leads[2, k] + third
+        won = _median(a, b, c) > limit
+        lost = _median(a + span[0], b + span[1], c + span[2]) < -limit
+        settled += probability * (int(won) - int(lost))
+        terms[count, 0], terms[count, 1], terms[count, 2], terms[count, 3] = a, b, c, probability
+        count += 1 - int(won) - int(lost)
+    return settled, count
 
 
 @inlined

@@ -25,7 +25,10 @@ _PRICED_SITES = 5  # with more, prices give a better bound than the tree's first
 _CHAINS = 2  # trees of this shape on trial, beside the bushy one
 _TRIAL_WORK = 0.04  # on each tree: enough to rank them, and little beside a whole proof
 _ROOT_WORK = 0.004  # on the first node, so that even a brief proof gets to branch
-_KEPT = 32  # of the best responses met, to join the pool
+_ROOT_STEPS = 16  # across a site on that node, at most: one vector
+_KEPT = 32  # of the best responses met, to join the pool; and the most nodes between two climbs
+_PRICING = 0.3  # of the effort goes to prices, where a tree may overtake them
+_FINER = 1.4  # times the cells, or under three times the work, is too little to price again
 
 
 def prove(problem: Problem, known: Floats, goal: Goal, budget: Budget) -> Proof:
@@ -70,9 +73,10 @@ class _Attempt:
 
     def price(self, goal: Goal) -> None:
         """Bound by prices, if the effort allows much finer tables than they last had."""
-        effort = (1 if self.sites > MOST_SITES else 0.3) * min(goal.effort, self.budget.remaining)
+        share = 1 if self.sites > MOST_SITES else _PRICING
+        effort = share * min(goal.effort, self.budget.remaining)
         cells = affordable_cells(self.problem, effort, goal.recipe.get("cells"))
-        if cells >= 1.4 * self.cells:
+        if cells >= _FINER * self.cells:
             bound, work = price_bound(self.problem, cells, self.budget)
             self.work, self.cells = self.work + work, cells
             self.offer(bound, prover="prices", recipe={"cells": cells})
@@ -94,7 +98,7 @@ class _Scout:
         """Note a maximiser, and return the work that it caused."""
         self.met.append(point)
         self.visits += 1
-        return self.climb() if len(self.met) >= min(self.visits / 2, 32) else 0.0
+        return self.climb() if len(self.met) >= min(self.visits / 2, _KEPT) else 0.0
 
     def climb(self) -> float:
         starts = self.problem.network.nearest(np.maximum(self.met[::-8], 0))
@@ -124,9 +128,9 @@ def _steps(problem: Problem, scout: _Scout, budget: Budget) -> Iterator[Step]:
 
 
 def _first_node(tree: Tree, atlas: Atlas) -> Node:
-    """Start on the finest lattice that is still cheap, with at most 16 steps across a site."""
+    """Start on the finest lattice that is still cheap."""
     widths, total = (atlas.most - atlas.least).sum(axis=1), atlas.grid.totals.sum()
-    resolution = min(16 * total / widths.max(), 1000) if widths.any() else 1
+    resolution = min(_ROOT_STEPS * total / widths.max(), 1000) if widths.any() else 1
     while True:
         node = root(tree, atlas, atlas.grid.divisions(resolution))
         if work_on(tree, node) < _ROOT_WORK or resolution < 1:

@@ -21,12 +21,8 @@ class Tree:
         hub, sources = self.nodes, self.nodes + 1 + np.arange(supply.shape[1])
         parents = np.full(self.nodes, hub)
         parents[merges] = np.arange(self.sites, self.nodes)[:, None]
-        self.circuit = indexed(
-            np.concatenate(
-                [np.arange(self.nodes), np.full(len(sources), hub), sources[arcs.source]]
-            ),
-            np.concatenate([parents, sources, arcs.site]),
-        )
+        tails = np.r_[: self.nodes, np.full(len(sources), hub), sources[arcs.source]]
+        self.circuit = indexed(tails, np.r_[parents, sources, arcs.site])
         self.totals = supply.sum(axis=1)
         everything = np.repeat(self.totals[:, None], self.nodes, axis=1)
         self.low = np.hstack([0 * everything, supply, 0 * supply[:, arcs.source]])
