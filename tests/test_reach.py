@@ -1,5 +1,7 @@
 """Reachable sets: flows against the paper's hull of extreme transitions, and movement rules."""
 
+import tracemalloc
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -100,3 +102,16 @@ def test_parallel_edges_count_by_the_shortest():
         graph, {"a": 1}, {("lone", 1): 1}, threshold=1, movement=[blotto.Movement(speed=3)]
     )
     assert reached(game, "red", 1) == {0, 1} and reached(game, "blue", 1) == {2}
+
+
+def test_a_long_mix_on_a_dense_map_is_routed_in_little_memory():
+    """All its flows at once would take 37 MB: 3,000 allocations on 39 x 40 arcs."""
+    start = np.ones(40)
+    reach = blotto.Game(nx.complete_graph(40), start, start, threshold=1, stay=False).reach("red")
+    allocations = reach.sample(3000)
+    assert reach.contains(allocations[0])  # and the kernel is compiled
+    tracemalloc.start()
+    nearest = reach.network.nearest(allocations)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert nearest == pytest.approx(allocations) and peak < 12e6
