@@ -44,7 +44,8 @@ class Tuned:
         if self.finished:
             return
         pool.add({side: ledger.best[side].mix.allocations for side in SIDES})
-        subgame = Subgame(pool, ledger.game.whole or self.kit.exact_sites > 0, ledger.gap)
+        finite = ledger.game.whole or self.kit.exact_sites > 0
+        subgame = Subgame(pool, self.kit.rough, finite, ledger.gap)
         for number in itertools.count(1):
             mixes, value = budget.aside(lambda: subgame.solve(self.schedule.gap))
             starts = _FEW_STARTS if subgame.exact else self.kit.starts
@@ -87,14 +88,16 @@ class Tuned:
         return {side: found[side].joined(met[side]) for side in met} or found
 
     def search(self, side: Side, problem: Problem, own: Mix, count: int) -> Found:
-        """Climb from what the side plays. If it roams, a sixth of the starts are random instead.
+        """Climb from what the side plays. If it roams, each start takes one type from another.
 
-        Another sixth are earlier responses. Against a steep payoff, random moves seldom hit a good
-        one twice, and it is often good again after the subgame has dropped it.
+        A sixth are then random instead, and a sixth are earlier responses. Against a steep payoff,
+        search seldom hits a good one twice, and it may be good again after the subgame dropped it.
         """
         rng, memory, sixth, work = self.rngs[side], self.memory[side], count // 6, 0.0
         starts = own.allocations[rng.integers(len(own), size=count)]
         if memory:
+            kinds = rng.integers(starts.shape[1], size=count)  # the types move independently
+            starts[range(count), kinds] = own.allocations[rng.integers(len(own), size=count), kinds]
             starts[:sixth] = problem.network.scattered(sixth, rng, EVENNESS)
             earlier, _, work = ranked(problem, np.array(memory))
             ranks = min(len(earlier), 2 * count) * rng.random(sixth) ** 3  # mostly the best

@@ -123,16 +123,16 @@ class Occasional(Schedule):
         if estimate < self.GOOD * self.gap:
             allowance = max(allowance, self.MOST_WORKS * self.searched)
         loose = self.error > self.TIGHT * estimate
-        return (loose and self.spent < allowance) or self._within_reach(estimate)
+        return (loose and self.spent < allowance) or self._within_reach(estimate, self.spent)
 
-    def _within_reach(self, estimate: float) -> bool:
+    def _within_reach(self, estimate: float, done: float = 0.0) -> bool:
         """Tell whether proving the gap now looks cheaper than improving the mixes first.
 
-        A proof's error falls about as the cube root of its work. The less of the gap the mixes
-        use up, the less they have to gain, and the dearer a proof may be.
+        A proof's error falls about as the cube root of its work, of which some may be `done`. The
+        less of the gap the mixes use up, the less they have to gain, and the dearer a proof may be.
         """
         room = self.gap - estimate
         if room <= 0 or not self.spent:
             return False
         works = self.gap / max(estimate, self.gap / self.MOST_WORKS)
-        return self.spent * (self.error / room) ** 3 < CHEAP / 2 + works * self.work
+        return self.spent * (self.error / room) ** 3 - done < CHEAP / 2 + works * self.work

@@ -26,6 +26,9 @@ class Toolkit(NamedTuple):
     formulation: str  # the tightest MILP
     schedule: type[Schedule]
     starts: int  # of search in a round: more where it often misses the best response
+    # The subgame's tolerance, as a share of the gap. Where search misses much, more rounds gain
+    # more than better subgames; on curves, rougher ones only make the mixes longer.
+    rough: float = 0.3
     roams: bool = False  # whether some start far from the mix. On curves that only adds knots.
     exact_sites: int = 0  # up to here, an exact answer takes about a second
     sharing: Callable[[Prover, Milp], Prover] | None = None  # of the work with that MILP
@@ -43,7 +46,7 @@ class Toolkit(NamedTuple):
 
 _CURVES = Toolkit(along_curves.SEARCH, envelopes.prove, "pieces", EveryRound, 30, exact_sites=5)
 _MEDIANS = Toolkit(random_steps.SEARCH, lattice.prove, "big_m", Occasional, starts=90)
-_MEDIANS = _MEDIANS._replace(roams=True, tight_sites=lattice.MOST_SITES)
+_MEDIANS = _MEDIANS._replace(rough=0.5, roams=True, tight_sites=lattice.MOST_SITES)
 _TOOLKITS = {
     (Shape.CURVE, "divisible"): _CURVES,
     (Shape.CURVE, "whole, of one type"): _CURVES,

@@ -14,7 +14,6 @@ _FINE = 1e-4  # a gap below this share is beyond regret matching on 16-bit payof
 # Towards such a gap, linear programs take over at once on short mixes, and on longer ones when
 # search has seen a gap of this share. Beyond the last two sizes they take too long.
 _NEAR, _SHORT_MIX, _LONG_MIX, _LARGE_POOL = 1e-3, 60, 1500, 3500
-_ROUGH = 0.3  # of the last round's gap: a subgame solved better than that is wasted on it
 # The rounds that an unplayed allocation stays. Exact solutions jump between corners, so they need
 # more; and that grows by one in as many rounds, so that no cycle of mixes can go on for ever.
 _IDLE_ROUGH, _IDLE_EXACT = 5, 10
@@ -22,12 +21,12 @@ _GAIN = 1e-10  # a response that gains a smaller share is rounding
 
 
 class Subgame:
-    """Solves a pool as well as the solve needs. `finite` says that its equilibria may be short."""
+    """Solves a pool to a `rough` share of the gap, or exactly. `finite` mixes may be short."""
 
-    def __init__(self, pool: Pool, finite: bool, gap: float) -> None:
-        self.pool, self.finite = pool, finite
+    def __init__(self, pool: Pool, rough: float, finite: bool, gap: float) -> None:
+        self.pool, self.rough, self.finite = pool, rough, finite
         self.support, self.exact, self.exact_rounds = len(pool), False, 0
-        self.estimate, self.least_estimate = _ROUGH * gap, pool.span  # the gap as search sees it
+        self.estimate, self.least_estimate = rough * gap, pool.span  # the gap as search sees it
 
     def solve(self, gap: float) -> Equilibrium:
         """Return this round's mixes, on the way to `gap`."""
@@ -35,8 +34,8 @@ class Subgame:
         near = self.least_estimate < _NEAR * self.pool.span and self.support <= _LONG_MIX
         affordable = (short or near) and len(self.pool) <= _LARGE_POOL
         self.exact = gap < _FINE * self.pool.span and affordable
-        self.exact_rounds, pool = self.exact_rounds + self.exact, self.pool
-        solved = pool.solve_exactly() if self.exact else pool.solve_roughly(_ROUGH * self.estimate)
+        self.exact_rounds, tolerance = self.exact_rounds + self.exact, self.rough * self.estimate
+        solved = self.pool.solve_exactly() if self.exact else self.pool.solve_roughly(tolerance)
         self.support = max(map(len, solved[0].values()))
         return solved
 

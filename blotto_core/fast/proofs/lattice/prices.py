@@ -98,6 +98,6 @@ def _worth(arcs: Arcs, supply: Floats, prices: Floats, surplus: Floats) -> float
         for site in arcs.site[arcs.first_out[source] : arcs.first_out[source + 1]]:
             if prices[site, kind] > prices[dearest, kind]:
                 dearest = site
-        total += supply[kind, source] * prices[dearest, kind]
+        total += float(supply[kind, source] * prices[dearest, kind])
         surplus[dearest, kind] += supply[kind, source]
     return total
