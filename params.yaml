@@ -12,7 +12,7 @@ games:
   cyclic_g1_c1_2: {gap: 0.05}
   cyclic_g1: {gap: 0.05}
   cyclic_g1_c1_16: {gap: 0.1}
-  cyclic_g2_ratio_500: {gap: 0.3, max_rounds: 50}
+  cyclic_g2_ratio_500: {gap: 0.3, max_rounds: 70}
   # Other readings of Fig. 9. Scoring the types separately adds types 2 and 3 to homogeneous_g2.
   reading_reversed_edges: {gap: 0.1}
   reading_reversed_dominance: {gap: 0.1}
