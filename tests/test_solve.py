@@ -243,6 +243,7 @@ def test_a_checkpoint_that_fails_midway_costs_one_warning(tmp_path, monkeypatch)
 
 def test_progress_goes_to_stderr(monkeypatch, capsys):
     monkeypatch.delenv("TQDM_DISABLE")
+    monkeypatch.setattr("sys.stderr.isatty", lambda: True)  # a log gets a line only every 5 s
     blotto.solve(reference.scenario("cyclic_g2"), gap=1e-4, time_limit=1.5)
     out, err = capsys.readouterr()
     assert out == "" and "proved gap" in err and "estimate" in err
