@@ -25,7 +25,7 @@ from .model.problem import Response
 from .model.robots import Homogeneous, Linear
 from .solving import solve
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 __all__ = [
     "Cyclic",
