@@ -31,7 +31,7 @@ GOOD = {"graph": nx.DiGraph([(1, 2), (2, 3)]), "red": [1, 0, 0], "blue": [0, 1, 
         ({"threshold": 1e-14}, "threshold is too small"),
         ({"graph": nx.Graph()}, "no sites"),
         ({"graph": [(1, 2)]}, "must be a networkx graph"),
-        ({"graph": nx.empty_graph(2001)}, "the limit is 2,000"),
+        ({"graph": nx.empty_graph(20_001)}, "the limit is 20,000"),
         ({"stay": False, "red": [0, 0, 1]}, "site 3 have nowhere to go"),
         ({"whole": True, "red": [0.5, 0, 0]}, "whole amounts, but red has 0.5 at site 1"),
         ({"whole": True, "red": [2e9, 0, 0]}, "limit of 1,000,000,000"),
@@ -97,7 +97,7 @@ def test_a_model_too_large_for_the_gurobi_licence():
     gurobipy = pytest.importorskip("gurobipy")
     try:
         model = gurobipy.Model()
-        model.addVars(2001)
+        model.addVars(20_001)
         model.optimize()
     except gurobipy.GurobiError:
         game = reference.scenario("cyclic_g2")

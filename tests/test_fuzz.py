@@ -11,7 +11,6 @@ import pytest
 
 import blotto_core as blotto
 from blotto_core.fast.proofs.guarded_milp import Milp
-from blotto_core.fast.proofs.lattice.prices import price_bound
 from blotto_core.fast.proofs.proof import Goal, checked
 from blotto_core.fast.toolkits import prover_for, toolkit_for
 from blotto_core.model.problem import Problem
@@ -88,16 +87,17 @@ def bounds(game, mix, solver, rng):
     problem, kit = Problem.of(game, "red", mix), toolkit_for(game)
     known = game.reach("red").sample(1, rng)
     provers = {
-        "all robots": kit.own,
-        "moving robots": checked(kit.own),
+        **{f"{name}, all robots": each.prove for name, each in kit.entrants.items()},
+        **{name: checked(each.prove) for name, each in kit.entrants.items()},
         "auto": prover_for(game, "auto", solver),
     }
     formulation = "big_m" if game.robots.kind == "cyclic" else rng.choice(["big_m", "pieces"])
     provers[f"{formulation}/{solver}"] = checked(Milp(formulation, solver, kit.search).prove)
     for name, prover in provers.items():
-        yield name, prover(problem, known, Goal(effort=0.05), Budget()).bound
-    if game.robots.kind == "cyclic":
-        yield "prices", price_bound(problem, int(rng.integers(2, 8)), Budget())[0]
+        yield (
+            name,
+            prover(problem, known, Goal(effort=0.1 if "moves" in name else 0.05), Budget()).bound,
+        )
 
 
 def test_no_bound_is_false(seed):

@@ -12,7 +12,6 @@ from blotto_core.fast.proofs.lattice import branching, parts, tables
 from blotto_core.fast.proofs.lattice.atlas import Atlas
 from blotto_core.fast.proofs.lattice.convolution import maximise
 from blotto_core.fast.proofs.lattice.grid import Grid, outwards
-from blotto_core.fast.proofs.lattice.prices import price_bound
 from blotto_core.fast.proofs.lattice.tables import Table
 from blotto_core.fast.proofs.lattice.tree import Tree, candidate_merges
 from blotto_core.model.problem import Problem
@@ -145,16 +144,6 @@ def test_dividing_a_region_loses_no_flow(seed):
     for flow in flows:
         boxes = ((p, *outwards(flow - p.anchor, flow - p.anchor, p.step)) for p in leaves)
         assert any((p.low <= low).all() and (high <= p.high).all() for p, low, high in boxes)
-
-
-def test_prices_bound_a_large_map_well_below_the_trivial_bound():
-    starts = np.random.default_rng(0).dirichlet(np.ones(36), (2, 3)) * 4
-    game = blotto.Game(nx.grid_2d_graph(6, 6), *starts, threshold=0.25, robots=blotto.Cyclic())
-    mix = blotto.Mix(game.reach("blue").sample(30))
-    problem = Problem.of(game, "red", mix)
-    found = blotto.best_response(game, "red", mix, gap=100).value
-    bound, _ = price_bound(problem, 8, Budget())
-    assert found < bound < found + 0.6 * (problem.sitewise_bound() - found)
 
 
 @pytest.mark.parametrize("moved", [False, True])

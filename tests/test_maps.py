@@ -121,8 +121,8 @@ def test_columns_for_several_types(game_of, fleet, red):
         ),
         ({"roads": "from,to\na;b\n"}, "line 2 is not separated by ','"),
         (
-            {"roads": "from,to\n" + "".join(f"{n},{n + 1}\n" for n in range(3000))},
-            "the limit is 2,000",
+            {"roads": "from,to\n" + "".join(f"{n},{n + 1}\n" for n in range(21_000))},
+            "the limit is 20,000",
         ),
     ],
 )
@@ -206,7 +206,7 @@ def graphml(body, head=""):
         ("m.graphml", graphml('<node id="a">'), "not valid GraphML .*line 1"),
         ("m.gml", "graph [" + "a [" * 5000, "limit of 40 levels"),
         ("m.gml", GML.replace("target 2", "target 7"), "not valid GML .*undefined target 7"),
-        ("m.gml", "graph [" + "node [ id 1 ]" * 2001 + "]", "the limit is 2,000"),
+        ("m.gml", "graph [" + "node [ id 1 ]" * 20_001 + "]", "the limit is 20,000"),
         (
             "m.json",
             '{"nodes": [{"id": 1}], "links": [{"source": 1, "target": 2}]}',

@@ -8,7 +8,6 @@ import pytest
 
 import blotto_core as blotto
 from blotto_core.fast.proofs.lattice import branching, prover
-from blotto_core.fast.proofs.lattice.prices import price_bound
 from blotto_core.fast.search.random_steps import SEARCH
 from blotto_core.model.problem import Problem
 from blotto_core.runtime.budget import Budget
@@ -61,7 +60,6 @@ def test_no_bound_on_the_way_falls_below_the_milps_optimum(seed, sites, on_latti
     best = blotto.best_response(game, "red", mix, method="paper").value
     bounds = raw_bounds(problem, 60)
     assert best <= min(bounds) < best + 0.8 * (bounds[0] - best)
-    assert best <= price_bound(problem, 5, Budget())[0]
 
 
 @pytest.mark.parametrize("on_lattice", [True, False])

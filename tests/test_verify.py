@@ -25,7 +25,7 @@ SOLVES = {
     "cyclic, off the lattice": lambda: reference.solve(
         reference.random_game(3, "cyclic", 4), max_rounds=6
     ),
-    "cyclic, by prices": lambda: reference.solve(
+    "cyclic, by tables on moves": lambda: reference.solve(
         reference.random_game(3, "cyclic", 32), max_rounds=2
     ),
     "cyclic, by the MILP": lambda: reference.solve(
@@ -67,7 +67,7 @@ def test_a_forged_bound_fails(name, bound, sign):
 
 
 def test_a_bound_that_is_not_proved_again_fails_even_if_nothing_breaks_it():
-    result = solved("cyclic, by prices")
+    result = solved("cyclic, by tables on moves")
     found = blotto.best_response(result.game, "red", result.blue, gap=100).value
     forged = dataclasses.replace(result, upper=found + 0.8 * (result.upper - found))
     assert "upper could not be proved again" in repr(blotto.verify(forged))

@@ -1,5 +1,6 @@
 """Tables to act on: the moves that reach an allocation, and who is likely to win where."""
 
+from collections.abc import Hashable
 from typing import TYPE_CHECKING
 
 import networkx as nx
@@ -51,6 +52,21 @@ def site_chances(result: Result) -> "pd.DataFrame":
     return pd.DataFrame({"site": sites, "red": red, "tie": tie, "blue": blue})
 
 
+def _distances(graph: nx.Graph, site: Hashable, ends: set, length: str | None) -> dict:
+    """Look twice as far until all of `ends` are found, and no further on a large map."""
+    cutoff = max([0, *(edge.get(length, 1) for edge in graph[site].values())])
+    while (
+        not ends
+        <= (
+            near := nx.single_source_dijkstra_path_length(
+                graph, site, cutoff, lambda *edge: edge[2].get(length, 1)
+            )
+        ).keys()
+    ):
+        cutoff = 2 * cutoff or None
+    return near
+
+
 def _moves(game: Game, side: Side, kind: int, wanted: Floats) -> list[tuple[int, int, float]]:
     """Solve one type's transport problem. Its corner solutions are whole if the amounts are."""
     reach, graph = game.reach(side), movement_of(game.graph, game.movement, side, kind + 1).graph
@@ -58,9 +74,13 @@ def _moves(game: Game, side: Side, kind: int, wanted: Floats) -> list[tuple[int,
     start, measured = reach.start[kind], all(d is not None for *_, d in graph.edges(data="length"))
     arcs, travel, length = [], [], "length" if measured else None
     for origin in np.flatnonzero(start).tolist():
-        site = game.sites[origin]
-        near = nx.shortest_path_length(graph, site, weight=length) if site in graph else {}
-        for destination in reach.network.destinations[kind][origin]:
+        site, ends = game.sites[origin], reach.network.destinations[kind][origin]
+        near = (
+            _distances(graph, site, {game.sites[end] for end in ends}, length)
+            if site in graph
+            else {}
+        )
+        for destination in ends:
             arcs.append((origin, destination))
             travel.append(near.get(game.sites[destination], 0))
     origins, destinations = np.array(arcs).T

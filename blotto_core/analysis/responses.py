@@ -11,6 +11,7 @@ from ..fast.proofs.proof import Goal, Proof
 from ..fast.stakes import stakes
 from ..fast.toolkits import prover_for, toolkit_for
 from ..model import SIDES, SIGN, Game, Mix, Problem, Side, checks, opponent
+from ..model.focus import Focus
 from ..model.overreach import within_reach
 from ..model.payoffs import as_mix
 from ..model.problem import Response
@@ -45,7 +46,9 @@ def best_response(
     ten seconds' work. The bound is proved in every case.
     """
     checks.choice(side, "side", SIDES)
-    problem, kit = Problem.of(game, side, as_mix(game, against, opponent(side))), toolkit_for(game)
+    focus = Focus(game, against := as_mix(game, against, opponent(side)))
+    game = focus.game
+    problem, kit = Problem.of(game, side, focus.narrow(against)), toolkit_for(game)
     check_options(gap, time_limit, seed, method, solver)
     slack = gap or (kit.response_gap and kit.response_gap * stakes(game).stake)
     goal = Goal(slack=slack, effort=_EFFORT if time_limit is None else math.inf)
@@ -60,7 +63,7 @@ def best_response(
     with contextlib.suppress(Stopped), Budget(time_limit) as budget:
         proof = budget.aside(respond)
     best, sign = proof.responses[0], SIGN[side]
-    return Response(best, sign * problem.score(best), sign * float(proof.bound))
+    return Response(focus.widen(best), sign * problem.score(best), sign * float(proof.bound))
 
 
 def worst_case(
@@ -73,8 +76,10 @@ def worst_case(
 ) -> Response:
     """Score a side's own plan: check that it is in reach, and return the worst response."""
     mix = as_mix(game, plan, checks.choice(side, "side", SIDES))
-    mix = within_reach(game, side, mix)
-    return best_response(game, opponent(side), mix, gap=gap, time_limit=time_limit)
+    focus = Focus(game, mix)
+    mix = within_reach(focus.game, side, focus.narrow(mix))
+    response = best_response(focus.game, opponent(side), mix, gap=gap, time_limit=time_limit)
+    return response._replace(allocation=focus.widen(response.allocation))
 
 
 def exploitability(

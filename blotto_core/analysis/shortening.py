@@ -11,6 +11,7 @@ from ..fast.toolkits import toolkit_for
 from ..files.text import located
 from ..model import SIDES, SIGN, Floats, Mix, Problem, Result, Side, checks, opponent
 from ..model.certificates import Certificate, certified
+from ..model.focus import Focus
 from ..model.overreach import within_reach
 from ..runtime.budget import Budget
 from ..subgame import NEGLIGIBLE
@@ -27,7 +28,8 @@ def shorten(result: Result, size: int, *, seed: int = 0) -> Result:
     The allocations come from the given mixes. The choice is greedy, so a better one may exist; the
     gap is usually much wider than before.
     """
-    size, game = checks.integer(size, "size", 1), result.game
+    size, focus = checks.integer(size, "size", 1), Focus(result.game, result.red, result.blue)
+    result, game = focus.inwards(result), focus.game
     rngs, kit = np.random.default_rng(checks.integer(seed, "seed")).spawn(2), toolkit_for(game)
     with located("the result is faulty"):
         red, blue = (within_reach(game, side, getattr(result, side)) for side in SIDES)
@@ -46,7 +48,7 @@ def shorten(result: Result, size: int, *, seed: int = 0) -> Result:
         both = budget.both(shortened)
     kept = ("target_gap", "solver", "seed", "seconds", "compile_seconds")
     facts = {key: getattr(result, key) for key in kept}
-    return certified(game, both, result.history, status="shortened", **facts)
+    return focus.outwards(certified(game, both, result.history, status="shortened", **facts))
 
 
 def _choose(result: Result, side: Side, size: int, rng: np.random.Generator, budget: Budget) -> Mix:

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..fast.repeating import crossed, repeat_proof
-from ..model import SIDES, Problem, Result, checks
+from ..model import Problem, Result, checks
+from ..model.focus import Focus
 from ..model.overreach import out_of_reach
 from ..model.payoffs import payoff
 from ..model.result import interval
@@ -36,8 +37,11 @@ def verify(result: Result, *, time_limit: float | None = None) -> Verdict:
     fault, even if no response is found that breaks it.
     """
     limit = None if time_limit is None else checks.positive(time_limit, "time_limit")
+    result = Focus(result.game, result.red, result.blue).inwards(result)
     game = result.game
-    faults = [fault for side in SIDES if (fault := out_of_reach(game, side, getattr(result, side)))]
+    with Budget() as budget:
+        missed = budget.both(lambda side: out_of_reach(game, side, getattr(result, side)))
+    faults = list(filter(None, missed.values()))
     value = payoff(game, result.red, result.blue)
     if not abs(value - result.value) <= Problem.of(game, "red", result.blue).rounding():
         faults.append(f"value is {result.value:.9g}, but these mixes give {value:.9g}")

@@ -39,12 +39,6 @@ def advice(result: Result) -> str:
     if seen > 0.5 * gap:
         remedies = _gentler(game) if status == "stalled" else []
         return f"Search still beats the mixes. {more} {_sentence(remedies)}".strip()
-    if sites > kit.tight_sites:
-        return (
-            f"Most of the gap is the proof's: where they can reach more than {kit.tight_sites} "
-            f"sites, {game.robots.kind} robots get only a bound by prices, which time does not "
-            "narrow. Solve a part of the map, or use linear robots."
-        )
     remedies = _gentler(game)
     if sites > _MANY_SITES:
         remedies.append("fewer sites or edges")

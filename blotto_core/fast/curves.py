@@ -6,6 +6,7 @@ import numpy as np
 
 from ..model import Floats, Ints, Problem
 from ..model.kernels import inlined, kernel
+from ..model.problem import kept
 
 # Knots count as one if they are closer than these shares of the threshold and of the fleet. That
 # changes a payoff by less than a fifth of `Problem.rounding`.
@@ -20,6 +21,7 @@ class Curves(NamedTuple):
     payoff: Floats
 
 
+@kept
 def site_curves(problem: Problem) -> Curves:
     """Return the curves, with strengths counted in robots of strength 1."""
     rule, network, strengths = problem.rule, problem.network, problem.rule.robots.forms[0]

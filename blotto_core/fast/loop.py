@@ -8,8 +8,12 @@ import numpy as np
 
 from ..model import SIDES, Mix, Problem, Side, opponent
 from ..model.certificates import Ledger
+from ..model.payoffs import payoff
 from ..runtime.budget import Budget
+from .particles.scaling import Scaled
+from .particles.training import Training
 from .proofs.proof import Proof
+from .schedule import Schedule, Stints
 from .search.climbing import EVENNESS, Found, ranked
 from .subgame.accuracy import Subgame
 from .subgame.pool import Pool
@@ -17,6 +21,7 @@ from .toolkits import toolkit_for
 
 _ROUND_WORK = 2e-3  # Python's own share of a round
 _FEW_STARTS = 30  # of search, when the subgame is exact: each response then makes its LP dearer
+_CHECKING_STARTS = 2  # against a trained mix, where search only gives the proof a start
 _REMEMBERED, _EACH_ROUND = 600, 4  # of the best responses: enough for a whole solve's rounds
 
 
@@ -40,17 +45,51 @@ class Tuned:
 
     def rounds(self, count: int | None) -> Iterator[None]:
         """Yield after each round, until it is finished or stalls. Round `count` has a proof."""
+        lasts = (number == count for number in itertools.count(1))
+        if not self.finished and (lattice := self.kit.crowded(self.ledger.game)):
+            yield from self.trained(lattice, lasts)
+        if not self.finished:
+            yield from self.pooled(lasts)
+
+    def trained(self, lattice: Scaled, lasts: Iterator[bool]) -> Iterator[None]:
+        """Train crowds of particles, for as long as that narrows the gap."""
+        ledger, budget, game = self.ledger, self.budget, self.ledger.game
+        entry = max(self.kit.entrants["moves"].entry(game.reach(side).network) for side in SIDES)
+        schedule, resumed = Stints(self.schedule, entry), bool(ledger.history)
+
+        def begin(side: Side) -> Training:
+            training = Training(lattice, side, game.reach(side).network, self.rngs[side], budget)
+            if resumed:
+                training.start_from(ledger.best[side].mix, ledger.gap / game.rule.total_weight)
+            return training
+
+        def train(side: Side) -> Mix:
+            while trainings[side].turns < turns and not schedule.closing:
+                trainings[side].turn()
+            return trainings[side].mix()
+
+        trainings, done = budget.both(begin), 0.0
+        while not self.finished and (turns := schedule.next_stint(trainings["red"].turns)):
+            mixes = budget.both(train)
+            work, began = max(training.work for training in trainings.values()), budget.elapsed
+            found = self.respond(schedule, mixes, _CHECKING_STARTS, work - done, next(lasts))
+            ledger.record(mixes, payoff(game, *mixes.values()), _best(found), budget.elapsed)
+            done, schedule.seconds = work, budget.elapsed - began
+            yield
+            if not self.finished:
+                budget.check()
+
+    def pooled(self, lasts: Iterator[bool]) -> Iterator[None]:
+        """Grow a pool of allocations by best responses, as in Algorithm 1."""
         ledger, budget, pool = self.ledger, self.budget, Pool(self.ledger.game, self.budget)
-        if self.finished:
-            return
         pool.add({side: ledger.best[side].mix.allocations for side in SIDES})
         finite = ledger.game.whole or self.kit.exact_sites > 0
         subgame = Subgame(pool, self.kit.rough, finite, ledger.gap)
-        for number in itertools.count(1):
+        for last in lasts:
             mixes, value = budget.aside(lambda: subgame.solve(self.schedule.gap))
             starts = _FEW_STARTS if subgame.exact else self.kit.starts
             work, pool.work = _ROUND_WORK + pool.work, 0.0
-            found = self.respond(mixes, starts, work, last=number == count)
+            found = self.respond(self.schedule, mixes, starts, work, last)
             ledger.record(mixes, value, _best(found), budget.elapsed)
             yield
             if self.finished:
@@ -60,7 +99,7 @@ class Tuned:
                 return
 
     def respond(
-        self, mixes: Mapping[Side, Mix], starts: int, work: float, last: bool
+        self, schedule: Schedule, mixes: Mapping[Side, Mix], starts: int, work: float, last: bool
     ) -> dict[Side, Found]:
         """Search for each side's responses, and prove bounds on them if that is due."""
         problems = {s: Problem.of(self.ledger.game, s, mixes[opponent(s)]) for s in SIDES}
@@ -76,13 +115,13 @@ class Tuned:
             return proof
 
         found, met = self.budget.both(lambda s: self.search(s, problems[s], mixes[s], starts)), {}
-        goals = self.schedule.goals(_best(found), work + max(f.work for f in found.values()), last)
+        goals = schedule.goals(_best(found), work + max(f.work for f in found.values()), last)
         while goals:
             proofs = self.budget.both(prove)
             met = {side: ranked(problems[side], proofs[side].responses) for side in SIDES}
-            if self.budget.stopped or self.ledger.gap <= self.schedule.gap:
+            if self.budget.stopped or self.ledger.gap <= schedule.gap:
                 break
-            goals = self.schedule.further(list(proofs.values()), sum(_best(met).values()))
+            goals = schedule.further(list(proofs.values()), sum(_best(met).values()))
         for side in met:
             self.memory[side].extend(met[side].allocations)
         return {side: found[side].joined(met[side]) for side in met} or found
@@ -95,7 +134,7 @@ class Tuned:
         """
         rng, memory, sixth, work = self.rngs[side], self.memory[side], count // 6, 0.0
         starts = own.allocations[rng.integers(len(own), size=count)]
-        if memory:
+        if memory and count > _CHECKING_STARTS:
             kinds = rng.integers(starts.shape[1], size=count)  # the types move independently
             starts[range(count), kinds] = own.allocations[rng.integers(len(own), size=count), kinds]
             starts[:sixth] = problem.network.scattered(sixth, rng, EVENNESS)

@@ -77,6 +77,8 @@ def _attempts(
     own, milp = checked(kit.own), kit.milp("highs")
     if proved_by in ("big_m", "pieces"):  # their bounds are exact, which ours may never be
         return [(own, _BRIEF), (checked(milp.prove), math.inf), (own, patience)]
+    if entrant := kit.entrants.get("moves" if proved_by == "prices" else proved_by):
+        return [(checked(entrant.prove), patience), *[(own, patience)] * (len(kit.entrants) > 1)]
     if proved_by not in ("", "oracle"):
         return [(own, patience)]
     attempts = [(kit.prover("highs"), patience)]

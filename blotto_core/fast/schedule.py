@@ -136,3 +136,69 @@ class Occasional(Schedule):
             return False
         works = self.gap / max(estimate, self.gap / self.MOST_WORKS)
         return self.spent * (self.error / room) ** 3 - done < CHEAP / 2 + works * self.work
+
+
+class Stints:
+    """For particles: a proof after each stint of training, carried on while it looks promising.
+
+    It counts its work in `main`, the schedule that takes over when the training no longer gains.
+    """
+
+    FIRST, GROWTH = 48, (1.2, 2.5)  # turns in the first stint; the least and most that they grow by
+    SHARE, MOST = 0.15, 1.5  # of the work on training: for any proof, and for a promising one
+    SLICE = 1.4  # times its work so far, for a proof that is carried on
+    FLAT = 0.9  # two doublings of the turns that leave this share of the gap end the training
+    RESERVE = 2.0  # times the latest proof's seconds are kept for one before a time limit
+
+    def __init__(self, main: Schedule, entry: float) -> None:
+        self.main, self.entry, self.trained, self.seconds = main, entry, 0.0, 0.0
+        self.gaps: list[tuple[int, float]] = []  # after each stint: its last turn, and its gap
+        self.proved: list[float] = []  # the gap after each slice of the latest proofs
+        self.hurried = False
+
+    @property
+    def gap(self) -> float:
+        return self.main.gap
+
+    @property
+    def closing(self) -> bool:
+        """Whether training must pause, for a proof to end in time."""
+        return not self.hurried and self.main.budget.remaining < self.RESERVE * self.seconds
+
+    def next_stint(self, turns: int) -> int:
+        """Return the turn to train up to, given that the gap falls as one over it; or else 0."""
+        if not self.proved:
+            return turns + max(self.FIRST, turns // 4)
+        self.gaps.append((turns, self.proved[-1]))
+        earlier = [gap for then, gap in self.gaps if 4 * then <= turns]
+        if earlier and min(gap for _, gap in self.gaps) > self.FLAT * min(earlier):
+            return 0
+        least, most = self.GROWTH
+        return int(turns * min(max(1.1 * self.proved[-1] / self.gap, least), most))
+
+    def goals(self, scores: Mapping[Side, float], work: float, last: bool) -> dict[Side, Goal]:
+        self.trained, self.proved, self.hurried = (
+            self.trained + work,
+            [],
+            self.hurried or self.closing,
+        )
+        self.main.work += work
+        self.effort = self.entry + self.SHARE * self.trained
+        self.least = CHEAP / 2 + self.trained if last or self.hurried else 0.0
+        return dict.fromkeys(SIDES, Goal(effort=self.effort))
+
+    def further(self, proofs: Sequence[Proof], estimate: float) -> dict[Side, Goal]:
+        self.proved.append(proved := sum(proof.bound for proof in proofs))
+        spent, error = max(proof.work for proof in proofs), proved - estimate
+        gained = self.proved[-4] - proved if len(self.proved) > 3 else error
+        promising = estimate < self.gap and gained > proved - self.gap
+        loose = error > 0.5 * estimate and gained > 0.1 * proved
+        allowed = max(
+            self.least, self.MOST * self.trained if promising else 0.5 * self.trained * loose
+        )
+        unproved = any(proof.prover == "sites" and not proof.final for proof in proofs)
+        if (self.effort < allowed or unproved) and not all(proof.final for proof in proofs):
+            self.effort = self.SLICE * max(self.effort, spent)
+            return dict.fromkeys(SIDES, Goal(effort=self.effort))
+        self.main.work += spent
+        return {}

@@ -8,12 +8,16 @@ order, and round alike, on every processor.
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
+from numpy.typing import NDArray
 
 LANES = 16
+Singles = NDArray[np.float32]
+_INTEGERS = ir.VectorType(cgutils.int32_t, LANES)
 
 
 class Vector(types.Type):
@@ -67,13 +71,22 @@ def splat(typing: Any, array: Any, index: Any) -> Any:
 
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         data = context.make_array(array)(context, builder, arguments[0]).data
-        empty = ir.Constant(context.get_value_type(signature.return_type), ir.Undefined)
-        value = builder.load(builder.gep(data, [arguments[1]]))
-        first = builder.insert_element(empty, value, cgutils.int32_t(0))
-        zeros = ir.Constant(ir.VectorType(cgutils.int32_t, LANES), None)
-        return builder.shuffle_vector(first, empty, zeros)
+        return _repeated(builder, builder.load(builder.gep(data, [arguments[1]])))
 
     return Vector(array.dtype)(array, types.intp), build
+
+
+@intrinsic
+def full(typing: Any, number: Any) -> Any:
+    """Put a number into every lane, as a float32."""
+    signature = Vector(types.float32)(types.float32)
+    return signature, lambda _, builder, __, arguments: _repeated(builder, arguments[0])
+
+
+def _repeated(builder: Any, value: Any) -> Any:
+    empty = ir.Constant(ir.VectorType(value.type, LANES), ir.Undefined)
+    first = builder.insert_element(empty, value, cgutils.int32_t(0))
+    return builder.shuffle_vector(first, empty, ir.Constant(_INTEGERS, None))
 
 
 def _lanewise(operation: Callable[[Any, Any, Any], Any]) -> Any:
@@ -83,33 +96,61 @@ def _lanewise(operation: Callable[[Any, Any, Any], Any]) -> Any:
     return intrinsic(typed)
 
 
+def _greater(builder: Any, a: Any, b: Any) -> Any:
+    return builder.select(builder.fcmp_ordered(">", a, b), a, b)
+
+
 add = _lanewise(lambda builder, a, b: builder.fadd(a, b, flags=["contract"]))
 subtract = _lanewise(lambda builder, a, b: builder.fsub(a, b))
 multiply = _lanewise(lambda builder, a, b: builder.fmul(a, b, flags=["contract"]))
-maximum = _lanewise(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
+maximum = _lanewise(_greater)
 minimum = _lanewise(lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
-distance = _lanewise(lambda builder, a, b: _absolute(builder, builder.fsub(a, b)))
+distance = _lanewise(lambda builder, a, b: _call(builder, "fabs", builder.fsub(a, b)))
+floor_of_product = _lanewise(lambda builder, a, b: _call(builder, "floor", builder.fmul(a, b)))
 
 
-def _absolute(builder: Any, floats: Any) -> Any:
+def _call(builder: Any, name: str, floats: Any) -> Any:
     kind = ir.FunctionType(floats.type, [floats.type])
-    fabs = cgutils.get_or_insert_function(builder.module, kind, f"llvm.fabs.v{LANES}f32")
-    return builder.call(fabs, [floats])
+    function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{LANES}f32")
+    return builder.call(function, [floats])
+
+
+def _folding(operation: Callable[[Any, Any, Any], Any]) -> Any:
+    """Combine the lanes, by folding the vector in half until one is left."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        folded, half = arguments[0], LANES // 2
+        while half:
+            partners = ir.Constant(_INTEGERS, [lane ^ half for lane in range(LANES)])
+            folded = operation(builder, folded, builder.shuffle_vector(folded, folded, partners))
+            half //= 2
+        return builder.extract_element(folded, cgutils.int32_t(0))
+
+    return intrinsic(lambda typing, vector: (vector.dtype(vector), build))
+
+
+total = _folding(lambda builder, a, b: builder.fadd(a, b))
+greatest = _folding(_greater)
 
 
 @intrinsic
-def total(typing: Any, vector: Any) -> Any:
-    """Add up the lanes, by folding the vector in half until one is left."""
+def from_bits(typing: Any, vector: Any) -> Any:
+    """Return the floats whose bits are these numbers, which grow about exponentially with them."""
 
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        sums, half = arguments[0], LANES // 2
-        while half:
-            lanes = [lane ^ half for lane in range(LANES)]
-            partners = ir.Constant(ir.VectorType(cgutils.int32_t, LANES), lanes)
-            sums, half = builder.fadd(sums, builder.shuffle_vector(sums, sums, partners)), half // 2
-        return builder.extract_element(sums, cgutils.int32_t(0))
+        return builder.bitcast(builder.fptosi(arguments[0], _INTEGERS), arguments[0].type)
 
-    return vector.dtype(vector), build
+    return vector(vector), build
+
+
+@intrinsic
+def to_bits(typing: Any, vector: Any) -> Any:
+    """Undo `from_bits`."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.sitofp(builder.bitcast(arguments[0], _INTEGERS), arguments[0].type)
+
+    return vector(vector), build
 
 
 @intrinsic

@@ -3,13 +3,18 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ..model import Game
+from ..model import SIDES, Game, Problem
 from ..model.robots import Shape
+from .particles.scaling import Scaled, scaled
 from .proofs import combined, envelopes
 from .proofs.guarded_milp import Milp
 from .proofs.lattice import prover as lattice
-from .proofs.lattice.tables import TABLE_ERROR
+from .proofs.lifting import TABLE_ERROR
+from .proofs.move_tables.covers import Cover, curved, lifted
+from .proofs.move_tables.prover import MoveTables
+from .proofs.move_tables.views import by_strength, unchanged
 from .proofs.proof import Prover, checked
+from .proofs.racing import Entrant, raced
 from .schedule import EveryRound, Occasional, Schedule
 from .search import along_curves, random_steps
 from .search.climbing import Search
@@ -22,19 +27,31 @@ class Toolkit(NamedTuple):
     """How to solve the games of one shape of rule."""
 
     search: Search
-    own: Prover  # rests on no solver's tolerances
+    entrants: dict[str, Entrant]  # by name, the provers that rest on no solver's tolerances
     formulation: str  # the tightest MILP
     schedule: type[Schedule]
     starts: int  # of search in a round: more where it often misses the best response
+    # From so many sites, particles find good mixes sooner than a pool does: if their lattice holds
+    # an equilibrium, and if it only comes near one.
+    crowds: tuple[int, int]
     # The subgame's tolerance, as a share of the gap. Where search misses much, more rounds gain
     # more than better subgames; on curves, rougher ones only make the mixes longer.
     rough: float = 0.3
     roams: bool = False  # whether some start far from the mix. On curves that only adds knots.
     exact_sites: int = 0  # up to here, an exact answer takes about a second
     sharing: Callable[[Prover, Milp], Prover] | None = None  # of the work with that MILP
-    tight_sites: float = float("inf")  # with more, a longer proof is no better
     response_gap: float = 0.0  # of the stake: how close a single proof gets in seconds
     table_error: float = 0.0  # of the weight in play: the floor under such a proof
+
+    @property
+    def own(self) -> Prover:
+        return raced(*self.entrants.values())
+
+    def crowded(self, game: Game) -> Scaled | None:
+        """Return the lattice for particles, if they are the better start."""
+        sites = max(len(game.reach(side).network.mobile[0]) for side in SIDES)
+        lattice = scaled(game) if sites >= min(self.crowds) else None
+        return lattice if lattice and sites >= self.crowds[not lattice.exact] else None
 
     def milp(self, solver: str) -> Milp:
         return Milp(self.formulation, solver, self.search)
@@ -44,13 +61,28 @@ class Toolkit(NamedTuple):
         return checked(self.sharing(self.own, self.milp(solver)) if self.sharing else self.own)
 
 
-_CURVES = Toolkit(along_curves.SEARCH, envelopes.prove, "pieces", EveryRound, 30, exact_sites=5)
-_MEDIANS = Toolkit(random_steps.SEARCH, lattice.prove, "big_m", Occasional, starts=90)
-_MEDIANS = _MEDIANS._replace(rough=0.5, roams=True, tight_sites=lattice.MOST_SITES)
+def _curves(cover: Cover, view: Callable[[Problem], Problem] = unchanged) -> Toolkit:
+    tables = MoveTables(along_curves.SEARCH, cover, view, fewest_sites=40)
+    entrants: dict[str, Entrant] = {"envelopes": envelopes, "moves": tables}
+    return Toolkit(
+        tables.search, entrants, "pieces", EveryRound, 30, crowds=(40, 40), exact_sites=5
+    )
+
+
+_MEDIANS = Toolkit(
+    random_steps.SEARCH,
+    {"moves": MoveTables(random_steps.SEARCH, lifted, fewest_sites=6), "lattice": lattice},
+    "big_m",
+    Occasional,
+    starts=90,
+    crowds=(12, 100),
+    rough=0.5,
+    roams=True,
+)
 _TOOLKITS = {
-    (Shape.CURVE, "divisible"): _CURVES,
-    (Shape.CURVE, "whole, of one type"): _CURVES,
-    (Shape.CURVE, "whole"): _CURVES._replace(sharing=combined.milp_to_finish),
+    (Shape.CURVE, "divisible"): _curves(curved, by_strength),
+    (Shape.CURVE, "whole, of one type"): _curves(curved),
+    (Shape.CURVE, "whole"): _curves(lifted)._replace(sharing=combined.milp_to_finish),
     (Shape.MEDIAN, "whole"): _MEDIANS,
     (Shape.MEDIAN, "divisible"): _MEDIANS._replace(
         sharing=combined.milp_if_short, response_gap=0.01, table_error=TABLE_ERROR

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..model import Floats, InputError, Result
+from ..model.focus import Focus
 from .text import PathLike, write_atomically
 
 if TYPE_CHECKING:
@@ -40,6 +41,7 @@ def save_table(table: "pd.DataFrame", path: PathLike) -> None:
 
 def matrix_game(result: Result) -> tuple[Floats, Floats]:
     """Return red's and blue's payoffs among the result's allocations, for `nashpy.Game`."""
+    result = Focus(result.game, result.red, result.blue).inwards(result)
     matrix = result.game.rule.matrix(result.red.allocations, result.blue.allocations)
     return matrix, -matrix
 

@@ -1,12 +1,16 @@
 """Result files, which are also the checkpoints."""
 
 import contextlib
+import itertools
 import json
 import math
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ..model import SIDES, Game, InputError, Mix, Result, checks
+from ..model.mix import PartMix, compact
 from ..model.payoffs import as_mix
 from ..model.result import METHODS, SOLVERS, Round
 from . import values
@@ -15,7 +19,10 @@ from .scenarios import game_from
 from .text import PathLike, located, write_atomically
 from .writing import scenario_of
 
-FORMAT = 1
+FORMAT = 2
+# Format 2 lets a mix list only the `sites` that it uses. Maps that releases with format 1 could
+# solve are still written in that.
+_FORMAT_1_SITES = 2000
 MOST_BYTES = 400 * 2**20
 _REQUIRED = ("format", "scenario", "status", "red", "blue", "value", "lower", "upper")
 
@@ -58,13 +65,11 @@ def _begins_as_result(path: PathLike) -> bool:
 
 def document_of(result: Result) -> dict[str, Any]:
     """Return a result as lists, mappings, text and numbers."""
-    mixes: dict[str, Any] = {
-        side: {"probabilities": mix.probabilities.tolist(), "allocations": mix.allocations.tolist()}
-        for side, mix in zip(SIDES, (result.red, result.blue), strict=True)
-    }
+    large = len(result.game.sites) > _FORMAT_1_SITES
+    mixes: dict[str, Any] = {side: _written(getattr(result, side), large) for side in SIDES}
     facts = ("status", "value", "lower", "upper", "gap", "target_gap", "method", "solver", "seed")
     return {
-        "format": FORMAT,
+        "format": FORMAT if large else 1,
         **{key: getattr(result, key) for key in (*facts, "seconds", "compile_seconds", "advice")},
         "proved_by": dict(result.proved_by),
         "proof": result.proof,
@@ -74,13 +79,25 @@ def document_of(result: Result) -> dict[str, Any]:
     }
 
 
+def _written(mix: Mix, large: bool) -> dict[str, Any]:
+    if not large:
+        return {
+            "probabilities": mix.probabilities.tolist(),
+            "allocations": mix.allocations.tolist(),
+        }
+    amounts, columns, _ = compact(mix)
+    used = amounts.any(axis=(0, 1)) | (np.arange(len(columns)) == 0) * (not amounts.any())
+    sites, allocations = columns[used].tolist(), amounts[..., used].tolist()
+    return {"probabilities": mix.probabilities.tolist(), "sites": sites, "allocations": allocations}
+
+
 def result_from(document: Any) -> Result:
     """Build a result. Keys that this release does not know are passed over."""
     if not isinstance(document, dict) or "format" not in document:
         raise InputError("this is not a result file: it has no key `format`")
-    if values.integer(document["format"], "format") != FORMAT:
+    if not 1 <= (version := values.integer(document["format"], "format")) <= FORMAT:
         raise InputError(
-            f"this release reads format {FORMAT}, not {document['format']!r:.20}: upgrade it"
+            f"this release reads formats 1 to {FORMAT}, not {document['format']!r:.20}: upgrade it"
         )
     for key in _REQUIRED:
         if key not in document:
@@ -88,7 +105,7 @@ def result_from(document: Any) -> Result:
     with located("scenario"):
         game = game_from(document["scenario"], None)
     try:
-        red, blue = (_mix(game, document[side], side) for side in SIDES)
+        red, blue = (_mix(game, document[side], side, version) for side in SIDES)
         value, lower, upper = (_finite(document[key], key) for key in _REQUIRED[-3:])
     except InputError as error:
         raise FaultyResult(str(error)) from None
@@ -120,11 +137,25 @@ def _finite(value: Any, what: str) -> float:
     return value if finite else checks.number(value, what)
 
 
-def _mix(game: Game, given: Any, side: str) -> Mix:
+def _mix(game: Game, given: Any, side: str, version: int) -> Mix:
     with located(side):
         if not (isinstance(given, dict) and all(map(given.get, ("probabilities", "allocations")))):
             raise InputError("a mix needs `probabilities` and `allocations`")
-        return as_mix(game, Mix(given["allocations"], given["probabilities"]), "the mix")
+        mix = Mix(given["allocations"], given["probabilities"])
+        if version > 1 and "sites" in given:
+            columns = [
+                values.integer(n, "each of sites") for n in checks.listed(given["sites"], "sites")
+            ]
+            if len(columns) != mix.allocations.shape[2]:
+                raise InputError(
+                    f"{len(columns)} sites are listed for allocations on {mix.allocations.shape[2]}"
+                )
+            if not all(a < b for a, b in itertools.pairwise([-1, *columns, len(game.sites)])):
+                raise InputError(
+                    f"sites must be ascending positions, from 0 to {len(game.sites) - 1}"
+                )
+            mix = PartMix(mix, np.array(columns), len(game.sites))
+        return as_mix(game, mix, "the mix")
 
 
 def _round(given: Any) -> Round:

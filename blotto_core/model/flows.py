@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .checks import Floats, Ints
 from .kernels import helper, inlined, kernel
@@ -17,18 +16,26 @@ class Arcs(NamedTuple):
     first_out: Ints  # source s owns the arcs first_out[s]:first_out[s + 1]
     incoming: Ints  # the arcs again, ordered by site
     first_in: Ints  # site j receives by incoming[first_in[j]:first_in[j + 1]]
-    between: NDArray[np.int32]  # the arc from each source to each site, or -1
 
 
 def arcs_to(destinations: list[tuple[int, ...]], sites: int) -> Arcs:
-    """Index the arcs from each source to its destinations."""
+    """Index the arcs from each source to its destinations, which must ascend."""
     sizes = [len(ends) for ends in destinations]
     site = np.concatenate(destinations).astype(np.int64)
     source, incoming = np.repeat(np.arange(len(sizes)), sizes), np.argsort(site, kind="stable")
-    between = np.full((len(sizes), sites), -1, np.int32)
-    between[source, site] = np.arange(len(site))
     first_in = np.searchsorted(site[incoming], np.arange(sites + 1))
-    return Arcs(source, site, np.cumsum([0, *sizes]), incoming, first_in, between)
+    return Arcs(source, site, np.cumsum([0, *sizes]), incoming, first_in)
+
+
+@inlined
+def arc_between(arcs: Arcs, source: int, site: int) -> int:
+    """Return the arc from a source to a site, or -1."""
+    low, count = arcs.first_out[source], arcs.first_out[source + 1] - arcs.first_out[source]
+    while count > 1:
+        half = count >> 1
+        low += half if arcs.site[np.uint64(low + half)] <= site else 0
+        count -= half
+    return low if arcs.site[np.uint64(low)] == site else -1
 
 
 @helper

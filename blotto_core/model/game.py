@@ -1,5 +1,6 @@
 """What a game is: a graph, two starts and the rule for winning a site."""
 
+import copy
 import dataclasses
 import inspect
 from collections.abc import Hashable, Mapping, Sequence
@@ -9,9 +10,9 @@ import networkx as nx
 import numpy as np
 
 from . import checks
-from .checks import Floats, InputError
+from .checks import Floats, InputError, Ints
 from .graphs import plain_graph
-from .movement import Movement, destinations, movement_of
+from .movement import Destinations, Movement, movement_of
 from .network import Network
 from .reachable_set import Reach
 from .robots import Homogeneous, Robots
@@ -21,6 +22,7 @@ Side = Literal["red", "blue"]
 SIDES: tuple[Side, Side] = ("red", "blue")
 SIGN = {"red": 1, "blue": -1}  # turns a side's own payoff into red's, and back
 MOST_WHOLE_ROBOTS = 10**9
+MOST_MOVES = 4_000_000  # for one side's type, as on a complete graph of 2,000 sites
 MOST_THRESHOLDS = 1e12  # that a fleet may be worth
 
 
@@ -127,18 +129,19 @@ class Game:
     def _reach_of(self, side: Side) -> Reach:
         start = getattr(self, side)
         rules = [movement_of(self.graph, self.movement, side, n + 1) for n in range(len(start))]
-        rows = {
-            rule: [
-                tuple(sorted(self.column[other] for other in destinations(rule, site, self.stay)))
-                for site in self.sites
-            ]
-            for rule in set(rules)
-        }
+        rows = {rule: Destinations(rule, self.sites, self.column, self.stay) for rule in rules}
+        moves = np.zeros(len(start), int)
         for kind, column in np.argwhere(start > 0):
             if not rows[rules[kind]][column]:
                 raise InputError(
                     f"{side}'s robots at site {self.sites[column]!r} have nowhere to go: "
                     "no other site is in their range, and staying is off"
+                )
+            moves[kind] += len(rows[rules[kind]][column])
+            if moves[kind] > MOST_MOVES:
+                raise InputError(
+                    f"{side}'s robots have more than the limit of {MOST_MOVES:,} moves from their "
+                    "sites: shorten their range"
                 )
         return Reach(Network(start, [rows[rule] for rule in rules], self.whole))
 
@@ -188,6 +191,21 @@ def require_resolvable(game: Game, amounts: Floats, what: str) -> None:
             f"the threshold is too small: {what} is worth more than the limit of "
             f"{MOST_THRESHOLDS:g} thresholds"
         )
+
+
+def narrowed(game: Game, columns: Ints) -> Game:
+    """Return a game for the solvers alone: it keeps the whole graph, through which moves may lead."""
+    part = copy.copy(game)
+    part.sites = tuple(game.sites[column] for column in columns)
+    part.column = {site: column for column, site in enumerate(part.sites)}
+    part.weights, part.red, part.blue = (
+        checks.frozen(each[..., columns]) for each in (game.weights, game.red, game.blue)
+    )
+    networks = {side: game.reach(side).network for side in SIDES}
+    vars(part).update(
+        _reach={side: Reach(n.part(columns, np.argwhere(n.start))) for side, n in networks.items()}
+    )
+    return part
 
 
 def opponent(side: Side) -> Side:

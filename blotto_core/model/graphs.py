@@ -9,7 +9,7 @@ import networkx as nx
 from . import checks
 from .checks import InputError
 
-MOST_SITES = 2000
+MOST_SITES = 20_000
 COORDINATES = (("x", "y"), ("longitude", "latitude"), *((x, "lat") for x in ("lon", "lng", "long")))
 
 

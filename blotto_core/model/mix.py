@@ -1,10 +1,12 @@
 """A mixed strategy: allocations with probabilities."""
 
+import functools
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import checks
-from .checks import Floats, InputError
+from .checks import Floats, InputError, Ints
 
 
 class Mix:
@@ -44,8 +46,8 @@ class Mix:
         return len(self.probabilities)
 
     def __repr__(self) -> str:
-        _, types, sites = self.allocations.shape
-        return f"<Mix of {len(self)} allocations, each {types} x {sites}>"
+        amounts, _, sites = compact(self)
+        return f"<Mix of {len(self)} allocations, each {amounts.shape[1]} x {sites}>"
 
     def mean(self) -> Floats:
         """Return the expected allocation (types x sites)."""
@@ -54,3 +56,38 @@ class Mix:
     def draw(self, seed: int | np.random.Generator | None = None) -> Floats:
         """Return one allocation at random. Without a seed, the draw is unpredictable."""
         return self.allocations[np.random.default_rng(seed).choice(len(self), p=self.probabilities)]
+
+
+class PartMix(Mix):
+    """A mix that leaves most of a large map empty. `part` is the same mix on its `columns` alone.
+
+    It takes the room of the whole map only if someone asks for its `allocations`.
+    """
+
+    def __init__(self, part: Mix, columns: Ints, sites: int) -> None:
+        self.part, self.columns, self.sites = part, columns, sites
+        self.probabilities = part.probabilities
+
+    @functools.cached_property
+    def allocations(self) -> Floats:  # type: ignore[override]
+        return checks.frozen(widened(self.part.allocations, self.columns, self.sites))
+
+    def mean(self) -> Floats:
+        return widened(self.part.mean(), self.columns, self.sites)
+
+    def draw(self, seed: int | np.random.Generator | None = None) -> Floats:
+        return widened(self.part.draw(seed), self.columns, self.sites)
+
+
+def compact(mix: Mix) -> tuple[Floats, Ints, int]:
+    """Return the amounts that a mix keeps, their columns, and the number of sites on its map."""
+    if isinstance(mix, PartMix):
+        return mix.part.allocations, mix.columns, mix.sites
+    return mix.allocations, np.arange(mix.allocations.shape[2]), mix.allocations.shape[2]
+
+
+def widened(amounts: Floats, columns: Ints, sites: int) -> Floats:
+    """Put amounts (..., columns) on a map whose other sites are empty."""
+    placed = np.zeros((*amounts.shape[:-1], sites))
+    placed[..., columns] = amounts
+    return placed

@@ -1,7 +1,8 @@
 """How far robots get in the step, and along which edges."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import networkx as nx
 
@@ -63,6 +64,23 @@ def movement_of(graph: nx.Graph, rules: Sequence[Movement], side: str, robot_typ
                     "has none"
                 )
     return Movement(graph=graph, hops=hops, speed=speed)
+
+
+class Destinations(Sequence[tuple[int, ...]]):
+    """For each column, those in its range. They are found when asked for, as most never are."""
+
+    def __init__(self, movement: Movement, sites: tuple, column: Mapping, stay: bool) -> None:
+        self.movement, self.sites, self.column, self.stay = movement, sites, column, stay
+        self.found: dict[int, tuple[int, ...]] = {}
+
+    def __len__(self) -> int:
+        return len(self.sites)
+
+    def __getitem__(self, origin: Any) -> Any:
+        if origin not in self.found:
+            reached = destinations(self.movement, self.sites[origin], self.stay)
+            self.found[origin] = tuple(sorted(self.column[site] for site in reached))
+        return self.found[origin]
 
 
 def destinations(movement: Movement, site: Hashable, stay: bool) -> set[Hashable]:

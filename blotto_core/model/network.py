@@ -1,7 +1,8 @@
 """One side's moves as a flow network. Search, provers and MILPs all work on this."""
 
+import copy
 import functools
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from scipy import sparse
@@ -31,20 +32,45 @@ class Network:
     def __init__(
         self, start: Floats, destinations: Sequence[Sequence[tuple[int, ...]]], whole: bool
     ) -> None:
-        self.start, self.destinations, self.whole = start, destinations, whole
+        self.start, self.destinations = start, destinations
         (self.types, self.sites), self.totals = start.shape, start.sum(axis=1)
         supplies: dict[tuple[int, ...], Floats] = {}
         for kind, site in np.argwhere(start > 0):
             supply = supplies.setdefault(destinations[kind][site], np.zeros(self.types))
             supply[kind] += start[kind, site]
         supplies = supplies or {(0,): np.zeros(self.types)}
-        self.supply = np.ascontiguousarray(np.array(list(supplies.values())).T)
         self.arcs = arcs = arcs_to(list(supplies), self.sites)
-        count, self.free = len(arcs.site), self.supply * (np.diff(arcs.first_out) > 1)
-        rows = np.ones(count), arcs.incoming, arcs.first_in
-        self.arrives = sparse.csr_array(rows, (self.sites, count))
-        self.most = self.arrivals(self.supply[:, arcs.source])
-        self.least = self.arrivals((self.supply - self.free)[:, arcs.source])
+        rows = np.ones(len(arcs.site)), arcs.incoming, arcs.first_in
+        self.arrives = sparse.csr_array(rows, (self.sites, len(arcs.site)))
+        self._stock(np.array(list(supplies.values())).T, whole)
+
+    def _stock(self, supply: Floats, whole: bool) -> None:
+        self.supply, self.whole = np.ascontiguousarray(supply), whole
+        self.free = self.supply * (np.diff(self.arcs.first_out) > 1)
+        self.most = self.arrivals(self.supply[:, self.arcs.source])
+        self.least = self.arrivals((self.supply - self.free)[:, self.arcs.source])
+
+    def with_supply(self, supply: Floats, whole: bool) -> "Network":
+        """Return these sources and arcs with other robots, which have no start and can all move."""
+        other = copy.copy(self)
+        other._stock(supply, whole)
+        other.types, other.totals = len(supply), supply.sum(axis=1)
+        other.start, other.mobile = other.least, (np.arange(self.sites), None)
+        return other
+
+    def in_proportion(self, flows: Floats) -> Floats:
+        """Return flows in which each source splits its robots as it does in `flows`.
+
+        Those are (count, types, arcs), or have one row for all types. Whole robots are rounded.
+        """
+        arcs, begins = self.arcs, self.arcs.first_out[:-1]
+        flows = flows + (np.add.reduceat(flows, begins, axis=2) == 0)[..., arcs.source]
+        sent = np.add.reduceat(flows, begins, axis=2)[..., arcs.source]
+        flows = flows * self.supply[:, arcs.source] / sent
+        if self.whole:  # the running total is whole after each source, so none loses a robot
+            whole = np.floor(flows)
+            flows = whole + np.diff(np.rint((flows - whole).cumsum(axis=2)), prepend=0)
+        return flows
 
     def batches(self, allocations: Floats) -> list[Floats]:
         """Split allocations (count, types, sites), so that the flows of each part stay small."""
@@ -91,14 +117,23 @@ class Network:
 
         That is None if it would be this one, or empty.
         """
-        start = self.start * [[len(ends) > 1 for ends in row] for row in self.destinations]
-        options = {(kind, site): self.destinations[kind][site] for kind, site in np.argwhere(start)}
+        options = {(k, site): self.destinations[k][site] for k, site in np.argwhere(self.start)}
+        options = {place: ends for place, ends in options.items() if len(ends) > 1}
         sites = sorted({site for (_, origin), ends in options.items() for site in (origin, *ends)})
         if not sites or (len(sites) == self.sites and not self.least.any()):
             return np.array(sites, np.int64), None
-        column = {site: number for number, site in enumerate(sites)}
-        destinations = [
-            [tuple(column[end] for end in options.get((kind, site), ())) for site in sites]
-            for kind in range(self.types)
-        ]
-        return np.array(sites), Network(start.take(sites, axis=1), destinations, self.whole)
+        return np.array(sites), self.part(np.array(sites), options)
+
+    def part(self, sites: Ints, places: Iterable[tuple[int, int]]) -> "Network":
+        """Return the network of the robots at these (type, site), on sites that hold their moves."""
+        column, start = (
+            {site: n for n, site in enumerate(sites.tolist())},
+            np.zeros((self.types, len(sites))),
+        )
+        destinations: list[list[tuple[int, ...]]] = [[()] * len(sites) for _ in start]
+        for kind, site in places:
+            start[kind, column[site]] = self.start[kind, site]
+            destinations[kind][column[site]] = tuple(
+                map(column.__getitem__, self.destinations[kind][site])
+            )
+        return Network(start, destinations, self.whole)

@@ -8,20 +8,20 @@ import warnings
 
 import numpy as np
 
-from .checks import InputError
+from .checks import Floats, InputError
 from .game import Game, Side
 from .mix import Mix
+from .reachable_set import reachable
 
 HARMLESS = 0.6  # of a bound's allowance for rounding; the rest covers the arithmetic
 
 
 def out_of_reach(game: Game, side: Side, mix: Mix) -> str:
     """Name the first allocation of a mix that the side cannot reach, or return nothing."""
-    for number, allocation in enumerate(mix.allocations, 1):
-        if not game.reach(side).contains(allocation):
-            which = f" {number}" if len(mix) > 1 else ""
-            return f"{side}'s allocation{which} cannot be reached from {side}'s start in one step"
-    return ""
+    found = reachable(game.reach(side).network, mix.allocations, _nearest(game, side, mix))
+    which = f" {found.argmin() + 1}" if len(mix) > 1 else ""
+    fault = f"{side}'s allocation{which} cannot be reached from {side}'s start in one step"
+    return "" if found.all() else fault
 
 
 def overreach(game: Game, side: Side, mix: Mix) -> float:
@@ -30,7 +30,7 @@ def overreach(game: Game, side: Side, mix: Mix) -> float:
     Extra robots gain at most their worth in the steepest form, and missing ones gain nothing. The
     worst allocation counts however rarely it is played, since resuming changes the probabilities.
     """
-    extra = np.maximum(mix.allocations - _nearest(game, side, mix).allocations, 0)
+    extra = np.maximum(mix.allocations - _nearest(game, side, mix), 0)
     by_robots = np.einsum("kn,n", np.minimum(game.rule.steepness(extra), 2), game.weights).max()
     return float(by_robots + abs(mix.probabilities.sum() - 1) * game.weights.sum())
 
@@ -47,9 +47,8 @@ def within_reach(game: Game, side: Side, mix: Mix) -> Mix:
         f"{worth:.2g}: the nearest reachable ones are used",
         stacklevel=2,
     )
-    return _nearest(game, side, mix)
+    return Mix(_nearest(game, side, mix), mix.probabilities / mix.probabilities.sum())
 
 
-def _nearest(game: Game, side: Side, mix: Mix) -> Mix:
-    allocations = game.reach(side).network.nearest(mix.allocations)
-    return Mix(allocations, mix.probabilities / mix.probabilities.sum())
+def _nearest(game: Game, side: Side, mix: Mix) -> Floats:
+    return game.reach(side).network.nearest(mix.allocations)

@@ -1,44 +1,72 @@
 """Red's payoff when allocations or mixes meet."""
 
-import itertools
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import checks
 from .checks import Floats, InputError
+from .focus import Focus
 from .game import Game, require_resolvable
-from .mix import Mix
+from .marginals import Marginals, marginals
+from .mix import Mix, compact
 from .rules import BLOCK, Rule
+
+_LONG = 500  # allocations in each mix: from here, merging a site's equal amounts pays
+_LEAD = 1e-9  # of a threshold: any lead beyond rounding wins
 
 
 def payoff(game: Game, red: Mix | ArrayLike, blue: Mix | ArrayLike) -> float:
     """Return red's expected payoff. Each side is a mix or one allocation, reachable or not."""
     red, blue = as_mix(game, red, "red"), as_mix(game, blue, "blue")
-    scores = game.rule.scores(red.allocations, blue.allocations, blue.probabilities)
-    return float((red.probabilities * scores).sum())
+    focus = Focus(game, red, blue)
+    rule, red, blue = focus.game.rule, focus.narrow(red), focus.narrow(blue)
+    if min(len(red), len(blue)) < _LONG:
+        scores = rule.scores(red.allocations, blue.allocations, blue.probabilities)
+        return float((red.probabilities * scores).sum())
+    ours, theirs = (marginals(mix.allocations, mix.probabilities) for mix in (red, blue))
+    shares = rule.shares(ours.sites, ours.amounts, theirs)
+    return float((rule.weights[ours.sites] * ours.chances * shares).sum())
 
 
 def as_mix(game: Game, given: Mix | ArrayLike, what: str) -> Mix:
     """Return a mix that has the game's shape, from a mix or a single allocation."""
     if not isinstance(given, Mix):
         given = Mix(np.atleast_2d(checks.array(given, what))[None])
-    if given.allocations.shape[1:] != game.red.shape:
+    amounts, _, sites = compact(given)
+    if (amounts.shape[1], sites) != game.red.shape:
         raise InputError(
             f"{what}'s allocations must have shape {game.red.shape} (types, sites), "
-            f"not {given.allocations.shape[1:]}"
+            f"not {(amounts.shape[1], sites)}"
         )
-    require_resolvable(game, given.allocations.max(axis=(0, 2)), what)
+    require_resolvable(game, amounts.max(axis=(0, 2)), what)
     return given
 
 
 def lead_chances(game: Game, red: Mix, blue: Mix) -> Floats:
     """Return, for each site, the probabilities that red's margin is above and below zero."""
-    sharp = Rule(game.robots, 1e-9 * game.threshold, np.ones(1))  # any lead beyond rounding wins
-    chances = np.zeros((len(game.sites), 2))
-    for site, at in itertools.product(range(len(game.sites)), range(0, len(red), BLOCK)):
-        rows = slice(at, at + BLOCK)
-        signs = sharp.matrix(red.allocations[rows, :, [site]], blue.allocations[:, :, [site]])
-        for column, leading in enumerate((signs == 1, signs == -1)):
-            chances[site, column] += red.probabilities[rows] @ leading @ blue.probabilities
+    focus, sharp = Focus(game, red, blue), Rule(game.robots, _LEAD * game.threshold, np.ones(1))
+    both = [marginals(mix.allocations, mix.probabilities) for mix in map(focus.narrow, (red, blue))]
+    chances = [
+        _leading(sharp, *(_at(each, site) for each in both))
+        for site in range(len(focus.game.sites))
+    ]
+    return focus.widen(np.transpose(chances)).T
+
+
+def _at(mix: Marginals, site: int) -> tuple[Floats, Floats]:
+    rows = slice(mix.first[site], mix.first[site + 1])
+    return mix.amounts[rows, :, None], mix.chances[rows]
+
+
+def _leading(sharp: Rule, red: tuple[Floats, Floats], blue: tuple[Floats, Floats]) -> Floats:
+    if len(sharp.forms) == 1:  # then sorting does it
+        ours, theirs = sharp.leads(red[0]).ravel(), sharp.leads(blue[0]).ravel()
+        order = np.argsort(theirs)
+        below = np.r_[0, blue[1][order].cumsum()]
+        beaten, even = (below[np.searchsorted(theirs[order], ours + lead)] for lead in (-1, 1))
+        return np.array([beaten, below[-1] - even]) @ red[1]
+    chances = np.zeros(2)
+    for at in range(0, len(red[1]), BLOCK):
+        signs = sharp.matrix(red[0][at : at + BLOCK], blue[0])
+        chances += [red[1][at : at + BLOCK] @ (signs == sign) @ blue[1] for sign in (1, -1)]
     return chances

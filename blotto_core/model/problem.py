@@ -1,34 +1,63 @@
 """The question that every oracle answers: which allocation does best against a mix (eq. 12)."""
 
-from typing import NamedTuple
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from .checks import Floats
 from .game import Game, Side
+from .marginals import Marginals, marginals
 from .mix import Mix
 from .network import Network
 from .rules import Rule
 
+T = TypeVar("T")
 
-class Problem(NamedTuple):
+
+def kept(method: Callable[["Problem"], T]) -> Callable[["Problem"], T]:
+    """Compute once for a problem. Python 3.11's `cached_property` would make threads queue."""
+
+    @functools.wraps(method)
+    def keeping(self: "Problem") -> T:
+        if method not in self.known:
+            self.known[method] = method(self)
+        return self.known[method]
+
+    return keeping
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
     """Maximise our own payoff, whether we are red or blue, over the flows of a network."""
 
     rule: Rule
     network: Network
     theirs: Floats  # the opposing allocations (count, types, sites)
     probabilities: Floats
+    known: dict = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
     def of(cls, game: Game, side: Side, against: Mix) -> "Problem":
         return cls(game.rule, game.reach(side).network, against.allocations, against.probabilities)
 
     def scores(self, allocations: Floats) -> Floats:
-        return self.rule.scores(allocations, self.theirs, self.probabilities)
+        return self.rule.scores_against(allocations, self._columns(), self.probabilities)
 
     def score(self, allocation: Floats) -> float:
         return float(self.scores(allocation[None])[0])
 
+    @kept
+    def _columns(self) -> Floats:
+        return self.rule.columns(self.theirs)
+
+    @kept
+    def marginals(self) -> Marginals:
+        return marginals(self.theirs, self.probabilities)
+
+    @kept
     def rounding(self) -> float:
         """Return the allowance for float64 rounding that every bound on this problem carries."""
         theirs = np.abs(self.theirs).max(axis=(0, 2))

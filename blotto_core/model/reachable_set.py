@@ -32,10 +32,7 @@ class Reach:
                 f"an allocation must have shape {self.start.shape} (types, sites), "
                 f"not {wanted.shape}"
             )
-        if self.whole and (wanted != np.rint(wanted)).any():
-            return False
-        slack = 0 if self.whole else TOLERANCE * self.start.sum(axis=1)
-        return bool((np.abs(self.network.nearest(wanted) - wanted).sum(axis=1) <= slack).all())
+        return bool(reachable(self.network, wanted, self.network.nearest(wanted)))
 
     def sample(self, count: int, seed: int | np.random.Generator = 0) -> Floats:
         """Return `count` random reachable allocations, as an array (count, types, sites).
@@ -86,6 +83,12 @@ class Reach:
         if checks.integer(robot_type, "robot_type", 1) > len(self.start):
             raise InputError(f"robot_type must be at most {len(self.start)}, not {robot_type}")
         return tuple(self.network.destinations[robot_type - 1])
+
+
+def reachable(network: Network, wanted: Floats, nearest: Floats) -> NDArray[np.bool_]:
+    """Tell of allocations (..., types, sites) whether the nearest reachable ones are the same."""
+    slack = 0 if network.whole else TOLERANCE * network.totals
+    return (np.abs(nearest - wanted).sum(axis=-1) <= slack).all(axis=-1)
 
 
 def _require_few(count: int, what: str) -> None:

@@ -4,7 +4,8 @@ import numpy as np
 
 from . import checks
 from .checks import Floats, Ints
-from .kernels import kernel
+from .kernels import helper, kernel
+from .marginals import Marginals
 from .robots import Robots
 
 BLOCK = 256  # rows of a payoff matrix that are made at once, to keep it small
@@ -48,15 +49,30 @@ class Rule:
 
     def matrix(self, ours: Floats, theirs: Floats) -> Floats:
         """Return our payoff for each pair of allocations, with a row for each of ours."""
-        return self._matrix(ours, self._columns(theirs))
+        return self._matrix(ours, self.columns(theirs))
 
     def scores(self, ours: Floats, theirs: Floats, probabilities: Floats) -> Floats:
         """Return what each of our allocations earns against a lottery over theirs."""
-        columns = self._columns(theirs)
+        return self.scores_against(ours, self.columns(theirs), probabilities)
+
+    def scores_against(self, ours: Floats, columns: Floats, probabilities: Floats) -> Floats:
+        """Like `scores`, given the `columns` of their allocations."""
         parts = (self._matrix(ours[at : at + BLOCK], columns) for at in range(0, len(ours), BLOCK))
         return np.concatenate([np.einsum("ik,k->i", part, probabilities) for part in parts])
 
-    def _columns(self, theirs: Floats) -> Floats:
+    def shares(self, sites: Ints, amounts: Floats, theirs: Marginals) -> Floats:
+        """Return our expected share, from -1 to 1, of each of `sites` with a row of `amounts`."""
+        rivals = (
+            theirs.first,
+            np.einsum("fm,km->fk", self.forms, theirs.amounts, order="C"),
+            theirs.chances,
+        )
+        shares, terms = np.empty(len(sites)), np.empty(len(theirs.chances))
+        _expect(sites, self.leads(amounts.T), rivals, terms, shares)
+        return shares
+
+    def columns(self, theirs: Floats) -> Floats:
+        """Return their allocations' leads in the order of the kernel (sites, forms, count)."""
         return np.ascontiguousarray(self.leads(theirs).transpose(1, 2, 0))
 
     def _matrix(self, ours: Floats, columns: Floats) -> Floats:
@@ -79,4 +95,27 @@ def _add_sites(ours: Floats, theirs: Floats, weights: Floats, matrix: Floats) ->
             second, third = own[1], own[2]
             for k in range(len(row)):
                 a, b, c = first - other[0, k], second - other[1, k], third - other[2, k]
-                row[k] += weight * min(max(max(min(a, b), min(max(a, b), c)), -1.0), 1.0)
+                row[k] += weight * _share(a, b, c)
+
+
+@kernel(_nrt=False, fastmath={"nnan", "nsz"})
+def _expect(sites: Ints, ours: Floats, rivals: tuple, terms: Floats, shares: Floats) -> None:
+    (first, theirs, chances), middle, last = rivals, ours.shape[1] // 2, ours.shape[1] - 1
+    for index, site in enumerate(sites):
+        own, rows = ours[index], slice(first[site], first[site + 1])
+        a, b, c, likely = theirs[0][rows], theirs[middle][rows], theirs[last][rows], chances[rows]
+        x, y, z = own[0], own[middle], own[last]
+        for k in range(len(likely)):
+            terms[k] = likely[k] * _share(x - a[k], y - b[k], z - c[k])
+        count = len(likely)
+        while count > 1:  # by halves, which takes vectors and yet the same order on any processor
+            half, count = count >> 1, count - (count >> 1)
+            upper = terms[count:]
+            for k in range(half):
+                terms[k] += upper[k]
+        shares[index] = terms[0]
+
+
+@helper(forceinline=True, fastmath={"nnan", "nsz"})
+def _share(a: float, b: float, c: float) -> float:
+    return min(max(max(min(a, b), min(max(a, b), c)), -1.0), 1.0)

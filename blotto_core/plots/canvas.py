@@ -1,12 +1,13 @@
 """A game's map as a background: where its sites go, with their edges and names."""
 
-import networkx as nx
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.patches import Circle, FancyArrowPatch
 
 from ..model import Floats, Game
+from .large_maps import shown
+from .layout import positions, spread
 from .style import GREY, INK
 
 _MOST_NAMED = 60
@@ -23,7 +24,7 @@ class Canvas:
         unit = min(0.085, 0.17 / np.sqrt(self.count))
         self.radius = size * unit
         self.font = float(np.clip(26 / np.sqrt(self.count), 6, 9))
-        self.places = _spread(_positions(game), 4 * unit)
+        self.places = spread(positions(game), 4 * unit)
         margin = np.array([2.4, 2.0]) * self.radius + 0.02
         low, high = self.places.min(axis=0) - margin, self.places.max(axis=0) + margin
         axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal", title=title)
@@ -89,45 +90,11 @@ class Canvas:
 def panel_size(game: Game) -> tuple[float, float]:
     """Return the inches that the map needs."""
     side = float(np.clip(1.25 * np.sqrt(len(game.sites)), 3, 8))
-    width, height = np.ptp(_positions(game), axis=0) + 0.25
+    width, height = np.ptp(positions(game)[shown(game)], axis=0)
+    width, height = np.array([width, height]) / (max(width, height) or 1) + 0.25
     longer = max(width, height)
     return side * max(width / longer, 0.75), side * max(height / longer, 0.6)
 
 
 def _shortened(name: str) -> str:
     return name if len(name) <= 18 else name[:17] + "…"
-
-
-def _positions(game: Game) -> Floats:
-    """Return places within a unit square: from coordinates where there are any."""
-    graph = nx.relabel_nodes(nx.Graph(game.graph), game.column)
-    known = nx.get_node_attributes(graph, "pos")
-    count = len(graph)
-    if not known and all(
-        isinstance(s, tuple) and list(map(type, s)) == [int, int] for s in game.sites
-    ):
-        known = dict(enumerate(game.sites))  # as networkx names the sites of a grid
-    if 2 * len(known) >= count:
-        places = np.tile(np.mean(list(known.values()), axis=0), (count, 1)).astype(float)
-        places[list(known)] = list(known.values())
-        for site in 20 * [site for site in graph if site not in known and graph[site]]:
-            places[site] = places[list(graph[site])].mean(axis=0)
-    elif count <= 6:
-        angles = np.pi / 2 - 2 * np.pi * np.arange(count) / count
-        places = np.column_stack([np.cos(angles), np.sin(angles)])
-    else:
-        small = count <= 200 and nx.is_connected(graph)
-        layout = nx.kamada_kawai_layout(graph) if small else nx.spring_layout(graph, seed=0)
-        places = np.array([layout[site] for site in range(count)])
-    return (places - places.min(axis=0)) / (np.ptp(places, axis=0).max() or 1)
-
-
-def _spread(places: Floats, apart: float) -> Floats:
-    """Push crowded sites away from one another, so that their marks do not overlap."""
-    places = places + 1e-5 * np.random.default_rng(0).normal(size=places.shape)
-    for _ in range(200 if len(places) <= 200 else 3):
-        offsets = places[:, None] - places
-        distances = np.hypot(offsets[..., 0], offsets[..., 1]) + np.eye(len(places))
-        overlap = np.maximum(apart - distances, 0)
-        places = places + 0.3 * (offsets * (overlap / distances)[..., None]).sum(axis=1)
-    return places

@@ -11,7 +11,9 @@ from numpy.typing import ArrayLike
 
 from ..analysis.planning import orders, site_chances
 from ..model import SIDES, Game, Mix, Result, Side
+from ..model.mix import compact, widened
 from ..model.payoffs import as_mix
+from . import large_maps
 from .canvas import Canvas, panel_size
 from .history import draw_convergence, history_legend
 from .style import GREY, SIDE_COLOURS, TYPE_COLOURS, Figure, blank, dot, lettered, lighter, styled
@@ -25,7 +27,12 @@ def graph_maps(games: Mapping[str, Game]) -> Figure:
     """Draw the graphs of some games side by side, under their titles."""
     figure, panels = _panels(list(games.values()), len(games))
     for index, (title, game) in enumerate(games.items()):
-        canvas = Canvas(panels[index], game, lettered(index, title, len(games)))
+        title = lettered(index, title, len(games))
+        if large_maps.is_large(game):
+            sites = np.arange(len(game.sites))
+            large_maps.Backdrop(panels[index], game, title, sites).dots(np.full(len(sites), 0.2))
+            continue
+        canvas = Canvas(panels[index], game, title)
         for site in range(canvas.count):
             canvas.disc(site)
         canvas.names(inside=True)
@@ -56,7 +63,8 @@ def allocation_maps(scenes: Mapping[str, tuple[Game, Placed, Placed]], columns: 
     judged = any(_is_plain(*scene) for scene in scenes.values())
     handles = [*_bar_legend(types), *(rims if judged else [])]
     columns = min(max(len(handles) // 2, 2), 5)
-    figure.legend(handles=handles, loc="outside lower center", ncols=columns)
+    if not all(map(large_maps.is_large, games)):
+        figure.legend(handles=handles, loc="outside lower center", ncols=columns)
     return figure
 
 
@@ -86,9 +94,11 @@ def overview(result: Result, side: Side = "red", allocation: ArrayLike | None = 
     figure, panels = _panels([game] * 4, 2, 1.3)
     _draw_bars(panels[0], "Expected allocation", game, result.red, result.blue)
     types = game.robots.types
-    _legend_below(panels[0], _bar_legend(types), min(types, 3) + (types == 1))
+    if not large_maps.is_large(game):
+        _legend_below(panels[0], _bar_legend(types), min(types, 3) + (types == 1))
     _draw_chances(panels[1], result)
-    likeliest = mix.allocations[mix.probabilities.argmax()]
+    amounts, columns, sites = compact(mix)
+    likeliest = widened(amounts[mix.probabilities.argmax()], columns, sites)
     _draw_moves(panels[2], game, side, likeliest if allocation is None else allocation)
     draw_convergence(panels[3], result, "Convergence")
     panels[3].set_box_aspect(0.7)
@@ -101,7 +111,10 @@ def overview(result: Result, side: Side = "red", allocation: ArrayLike | None = 
 def _panels(games: Sequence[Game], columns: int, scale: float = 1.0) -> tuple[Figure, list[Axes]]:
     columns = min(columns, len(games))
     rows = -(-len(games) // columns)
-    width, height = np.max([panel_size(game) for game in games], axis=0) * scale
+    sizes = [
+        np.multiply(panel_size(game), 0.9 if large_maps.is_large(game) else scale) for game in games
+    ]
+    width, height = np.max(sizes, axis=0)
     figure = blank(max(columns * width, 4.6), rows * (height + 0.3) + 0.3)
     return figure, [figure.add_subplot(rows, columns, n + 1) for n in range(len(games))]
 
@@ -131,6 +144,8 @@ def _is_plain(game: Game, red: Placed, blue: Placed) -> bool:
 def _draw_bars(axes: Axes, title: str, game: Game, red: Placed, blue: Placed) -> None:
     mixes = as_mix(game, red, "red"), as_mix(game, blue, "blue")
     amounts, types = np.array([mix.mean() for mix in mixes]), game.robots.types
+    if large_maps.is_large(game):
+        return large_maps.draw_amounts(axes, game, title, amounts)
     title = f"{title}\n(tallest bar: {amounts.max():.3g} robots)"
     canvas = Canvas(axes, game, title, 1.9 if len(game.sites) <= 6 else 1.15)
     plain = _is_plain(game, red, blue)
@@ -150,6 +165,8 @@ def _draw_bars(axes: Axes, title: str, game: Game, red: Placed, blue: Placed) ->
 
 def _draw_chances(axes: Axes, result: Result) -> None:
     chances = site_chances(result)[["red", "tie", "blue"]].to_numpy()
+    if large_maps.is_large(result.game):
+        return large_maps.draw_chances(axes, result.game, chances[:, 0], chances[:, 2])
     canvas = Canvas(axes, result.game, "Chance of winning each site\n(numbers: red's, in %)", 1.15)
     for place, shares in zip(canvas.places, chances, strict=True):
         angles = 90 + 360 * np.append(0, shares.cumsum())
@@ -163,9 +180,16 @@ def _draw_chances(axes: Axes, result: Result) -> None:
 
 
 def _draw_moves(axes: Axes, game: Game, side: Side, allocation: ArrayLike) -> None:
-    moves = orders(game, side, allocation)
-    title = f"Moves to one of {side}'s allocations\n(numbers: robots)"
-    canvas = Canvas(axes, game, title, 0.7, faint=True)
+    moves, title = orders(game, side, allocation), f"Moves to one of {side}'s allocations"
+    handles = (large_maps.draw_moves if large_maps.is_large(game) else _draw_arrows)(
+        axes, game, title, moves
+    )
+    if game.robots.types > 1 and handles:
+        _legend_below(axes, handles, 4)
+
+
+def _draw_arrows(axes: Axes, game: Game, title: str, moves: Any) -> list[Line2D]:
+    canvas = Canvas(axes, game, f"{title}\n(numbers: robots)", 0.7, faint=True)
     for site in range(canvas.count):
         canvas.disc(site)
     colours = {n: TYPE_COLOURS[(n - 1) % len(TYPE_COLOURS)] for n in sorted(set(moves.type))}
@@ -181,6 +205,4 @@ def _draw_moves(axes: Axes, game: Game, side: Side, allocation: ArrayLike) -> No
                 x, y, text, fontsize=canvas.font - 1, ha="center", va="center", bbox=box, zorder=6
             )
     canvas.names(inside=True)
-    handles = [Line2D([], [], color=colours[n], lw=2, label=f"type {n}") for n in colours]
-    if game.robots.types > 1 and handles:
-        _legend_below(axes, handles, 4)
+    return [Line2D([], [], color=colours[n], lw=2, label=f"type {n}") for n in colours]

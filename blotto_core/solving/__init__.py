@@ -17,6 +17,7 @@ from ..fast.toolkits import default_gap, prover_for
 from ..files.text import PathLike
 from ..model import SIDES, SIGN, Game, InputError, Mix, Problem, Result, Side, checks, opponent
 from ..model.certificates import Ledger, certified
+from ..model.focus import Focus
 from ..model.problem import Response
 from ..model.result import METHODS, SOLVERS, Round
 from ..runtime.budget import Budget, Stopped, is_interrupt
@@ -69,7 +70,9 @@ def solve(
         raise InputError(f"solve needs a Game, not {type(game).__name__}")
     check_options(gap, time_limit, seed, method, solver)
     count = None if max_rounds is None else checks.integer(max_rounds, "max_rounds", 1)
-    earlier = None if resume is None else resumable(game, resume)
+    required = default_gap(game) if gap is None else float(gap)
+    focus, earlier = (Focus(game), None) if resume is None else resumable(game, resume)
+    game = focus.game
 
     def result(status: str) -> Result:
         seconds = ledger.seconds_before + budget.elapsed
@@ -77,15 +80,14 @@ def solve(
         facts |= {"seconds": seconds, "compile_seconds": budget.compile_seconds}
         made = certified(game, dict(ledger.best), tuple(ledger.history), status=status, **facts)
         if made.gap <= required:
-            return dataclasses.replace(made, status="converged")
-        return dataclasses.replace(made, advice=advice(made))
+            return focus.outwards(dataclasses.replace(made, status="converged"))
+        return focus.outwards(dataclasses.replace(made, advice=advice(made)))
 
     def report() -> None:
         bar.show(ledger.gap, ledger.history, budget)
         stored.update(ledger.gap, partial(result, "running"))
 
     with Budget(time_limit, report) as budget:
-        required = default_gap(game) if gap is None else float(gap)
         ledger, played = _first_ledger(game, earlier), 0
         stored = Checkpoint(checkpoint, earlier.gap if earlier else math.inf, budget)
         bar = GapBar(bool(progress) and not callable(progress), 2 * game.weights.sum(), required)

@@ -8,6 +8,7 @@ from ..files.text import located
 from ..files.writing import scenario_of
 from ..model import SIDES, Game, InputError, Result, Side
 from ..model.certificates import Ledger
+from ..model.focus import Focus
 from ..model.overreach import within_reach
 from ..runtime.budget import Budget
 
@@ -17,8 +18,8 @@ def same_game(first: Game, second: Game) -> bool:
     return scenario_of(first) | {"name": None} == scenario_of(second) | {"name": None}
 
 
-def resumable(game: Game, earlier: Result) -> Result:
-    """Return the result with mixes that are truly in reach, or say why it will not do."""
+def resumable(game: Game, earlier: Result) -> tuple[Focus, Result]:
+    """Return the part in play, and the result on it with mixes that are truly in reach."""
     if not isinstance(earlier, Result):
         raise InputError("resume needs a Result, such as `load_result` returns")
     if not same_game(game, earlier.game):
@@ -26,8 +27,10 @@ def resumable(game: Game, earlier: Result) -> Result:
     with located("the result to resume is faulty"):
         if fault := crossed(earlier):
             raise InputError(fault)
-        red, blue = (within_reach(game, side, getattr(earlier, side)) for side in SIDES)
-    return dataclasses.replace(earlier, game=game, red=red, blue=blue)
+        focus = Focus(game, earlier.red, earlier.blue)
+        earlier = focus.inwards(earlier)
+        red, blue = (within_reach(focus.game, side, getattr(earlier, side)) for side in SIDES)
+    return focus, dataclasses.replace(earlier, red=red, blue=blue)
 
 
 def adopt(ledger: Ledger, earlier: Result, budget: Budget) -> None:

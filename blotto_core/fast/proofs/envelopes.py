@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from ...model import Floats, Ints, Problem
 from ...model.flows import Arcs, fill, place_spare, workspace
 from ...model.kernels import helper, inlined, kernel
+from ...model.network import Network
 from ...runtime.budget import Budget
 from ..curves import Curves, curve_at, knot_below, site_curves
 from ..search.climbing import ranked
@@ -24,12 +25,17 @@ _MOST_NODES = 2_000_000  # about 150 MB
 _KEPT = 16  # of the best flows met, to join the pool
 
 
+def entry(network: Network) -> float:
+    """Estimate the work of a node's flows, whose paths grow longer on large maps."""
+    return 2e-7 * len(network.arcs.site) * max(network.supply.shape[1] / 40, 1) ** 1.3
+
+
 def prove(problem: Problem, known: Floats, goal: Goal, budget: Budget) -> Proof:
     """Bound the best response of homogeneous or linear robots."""
     network, arcs = problem.network, problem.network.arcs
     curves, error, found = site_curves(problem), problem.rounding(), problem.score(known[0])
     supply = np.einsum("m,ms->s", problem.rule.robots.forms[0], network.supply)
-    cost = 3e-6 + 6e-9 * len(curves.strength) + 2e-7 * len(arcs.site)  # the work of a node
+    cost = 3e-6 + 6e-9 * len(curves.strength) + entry(network)  # the work of a node
     most = int(min(max(goal.effort / cost, 1), _MOST_NODES))
     limits = (goal.target - error, max(goal.slack - error, error / 4), goal.refuted_above)
     kept, values = np.empty((_KEPT, len(arcs.site))), np.full(_KEPT, -np.inf)

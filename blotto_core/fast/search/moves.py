@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...model import Floats
-from ...model.flows import Arcs
+from ...model.flows import Arcs, arc_between
 from ...model.kernels import inlined
 
 State = NDArray[np.uint64]
@@ -56,7 +56,7 @@ def movable(arcs: Arcs, flows: Floats, kind: int, giver: int, taker: int) -> flo
     amount = 0.0
     for position in range(arcs.first_in[giver], arcs.first_in[giver + 1]):
         arc = arcs.incoming[position]
-        if arcs.between[arcs.source[arc], taker] >= 0:
+        if arc_between(arcs, arcs.source[arc], taker) >= 0:
             amount += flows[kind, arc]
     return amount
 
@@ -66,7 +66,7 @@ def redirect(arcs: Arcs, flows: Floats, kind: int, giver: int, taker: int, amoun
     """Send `amount`, which must be movable, to `taker` instead of `giver`."""
     for position in range(arcs.first_in[giver], arcs.first_in[giver + 1]):
         arc = arcs.incoming[position]
-        other = arcs.between[arcs.source[arc], taker]
+        other = arc_between(arcs, arcs.source[arc], taker)
         if other >= 0:
             step = min(amount, flows[kind, arc])
             flows[kind, arc] -= step

@@ -3,15 +3,14 @@
 from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...model import Floats, Problem
 from ...model.kernels import inlined, kernel
 from .. import simd
+from ..simd import Singles
 from .climbing import Search
 from .moves import Batch, State, capacity, draw_sites, shift, uniform
 
-Singles = NDArray[np.float32]
 _MOVES_A_SITE = 80  # in one climb; it trades the length of climbs against their number
 _LEAPS = 0.15  # of moves are as long as they can be, to leave a local optimum
 _TAKING_PART = (0.7, 0.5)  # a type's chance to join a step or a leap: it often does best to stay
@@ -19,15 +18,21 @@ _SHRINKING = 2.3  # a climb's steps fall tenfold, which is this in natural logar
 
 
 def _prepare(problem: Problem) -> tuple[partial, float]:
-    rule, network, count = problem.rule, problem.network, len(problem.theirs)
-    padded = -(-count // simd.LANES) * simd.LANES
-    theirs = np.zeros((network.sites, 4, padded), np.float32)
-    theirs[:, :3, :count] = rule.leads(problem.theirs).transpose(1, 2, 0)
-    theirs[:, 3, :count] = rule.weights[:, None] * problem.probabilities
+    rule, network, (first, amounts, chances) = problem.rule, problem.network, problem.marginals()
+    counts = np.diff(first)
+    site, begins = (
+        np.repeat(np.arange(network.sites), counts),
+        np.r_[0, (-(-counts // simd.LANES)).cumsum()],
+    )
+    # Each vector of a site's rivals has four rows: their forms, and what each is worth.
+    place = np.arange(len(site)) + (simd.LANES * begins - first)[site]
+    theirs = np.zeros((begins[-1], 4, simd.LANES), np.float32)
+    rows = np.column_stack([rule.leads(amounts.T), rule.weights[site] * chances])
+    theirs[place // simd.LANES, :, place % simd.LANES] = rows
     spans, moves = (network.most - network.least).max(axis=1), _MOVES_A_SITE * network.sites
     spaces = (*np.empty((3, 3)), np.empty(6, np.float32))
-    work = moves * (1e-7 + 3e-10 * padded)
-    return partial(_climb, theirs, rule.forms, spans, moves, spaces), work
+    work = moves * (1e-7 + 3e-10 * theirs.size / 4 / network.sites)
+    return partial(_climb, (begins, theirs), rule.forms, spans, moves, spaces), work
 
 
 SEARCH = Search(_prepare)
@@ -43,15 +48,15 @@ def _draw_step(size: float, span: float, leap: bool, whole: bool, state: State) 
 
 
 @inlined
-def _site_value(theirs: Singles, site: int, forms: Floats, held: Floats, scratch: Singles) -> float:
+def _site_value(rivals: tuple, site: int, forms: Floats, held: Floats, scratch: Singles) -> float:
     for form in range(3):
         row = forms[form, 0] * held[0] + forms[form, 1] * held[1]
         scratch[form] = row + forms[form, 2] * held[2]
     scratch[3], scratch[4], scratch[5] = -1, 0, 1
     first, second, third = simd.splat(scratch, 0), simd.splat(scratch, 1), simd.splat(scratch, 2)
     lost, total, won = simd.splat(scratch, 3), simd.splat(scratch, 4), simd.splat(scratch, 5)
-    count = theirs.shape[2]
-    for at in range(4 * site * count, (4 * site + 1) * count, simd.LANES):
+    (begins, theirs), count = rivals, simd.LANES
+    for at in range(4 * count * begins[site], 4 * count * begins[site + 1], 4 * count):
         a = simd.subtract(first, simd.load(theirs, at))
         b = simd.subtract(second, simd.load(theirs, at + count))
         c = simd.subtract(third, simd.load(theirs, at + 2 * count))
@@ -63,7 +68,7 @@ def _site_value(theirs: Singles, site: int, forms: Floats, held: Floats, scratch
 
 @kernel(_nrt=False)
 def _climb(
-    theirs: Singles, forms: Floats, spans: Floats, moves: int, spaces: tuple, batch: Batch
+    theirs: tuple, forms: Floats, spans: Floats, moves: int, spaces: tuple, batch: Batch
 ) -> None:
     arcs, whole, all_flows, allocations, values, state, flag = batch
     steps, given, taken, scratch = spaces

@@ -12,8 +12,7 @@ from numpy.typing import NDArray
 from ...model import Floats
 from ...model.kernels import helper, kernel
 from .. import simd
-
-Singles = NDArray[np.float32]
+from ..simd import Singles
 
 
 def match_regrets(

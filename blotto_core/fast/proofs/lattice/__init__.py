@@ -2,5 +2,5 @@
 
 The `atlas` holds `tables` that bound each site's payoff on a lattice, and `convolution` maximises
 their sum over a `tree` of sites. `branching` restores the cuts that the tree misses and refines the
-lattice, for as long as `prover` asks. `prices` is the fallback for large maps.
+lattice, for as long as `prover` asks.
 """

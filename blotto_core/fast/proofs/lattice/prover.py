@@ -4,12 +4,13 @@ Its course depends on neither, so `verify` reaches a stored bound again, unless 
 """
 
 import contextlib
+import math
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
 from ....model import Floats, Problem
+from ....model.network import Network
 from ....runtime.budget import Budget, Stopped
 from ...search.climbing import Found, ranked
 from ...search.random_steps import SEARCH
@@ -17,18 +18,19 @@ from ..proof import Goal, Proof
 from .atlas import Atlas
 from .branching import Node, Step, branch, root, work_on
 from .grid import Grid
-from .prices import affordable_cells, price_bound
 from .tree import Tree, candidate_merges
 
-MOST_SITES = 30  # beyond this no tree is worth its cost, and prices alone give the bound
-_PRICED_SITES = 5  # with more, prices give a better bound than the tree's first nodes
+_MOST_SITES = 30  # beyond this no tree is worth its cost
 _CHAINS = 2  # trees of this shape on trial, beside the bushy one
 _TRIAL_WORK = 0.04  # on each tree: enough to rank them, and little beside a whole proof
 _ROOT_WORK = 0.004  # on the first node, so that even a brief proof gets to branch
 _ROOT_STEPS = 16  # across a site on that node, at most: one vector
 _KEPT = 32  # of the best responses met, to join the pool; and the most nodes between two climbs
-_PRICING = 0.3  # of the effort goes to prices, where a tree may overtake them
-_FINER = 1.4  # times the cells, or under three times the work, is too little to price again
+
+
+def entry(network: Network) -> float:
+    """Estimate the work by which the trees have shown their pace."""
+    return _TRIAL_WORK * (1 + _CHAINS) if network.sites <= _MOST_SITES else math.inf
 
 
 def prove(problem: Problem, known: Floats, goal: Goal, budget: Budget) -> Proof:
@@ -40,11 +42,11 @@ class _Attempt:
     """A proof that can be carried further."""
 
     def __init__(self, problem: Problem, known: Floats, budget: Budget) -> None:
-        self.problem, self.budget, self.sites = problem, budget, problem.network.sites
+        self.problem, self.budget = problem, budget
         self.given, self.scout = known[:1], _Scout(problem, budget)
-        self.steps = _steps(problem, self.scout, budget) if self.sites <= MOST_SITES else iter(())
+        self.steps = _steps(problem, self.scout, budget)
         self.proof = Proof(problem.sitewise_bound(), known)
-        self.work, self.final, self.cells = 0.0, False, 0  # the cells of the last bound by prices
+        self.work, self.final = 0.0, False
 
     def advance(self, goal: Goal) -> Proof:
         given, rounding = self.problem.score(self.given[0]), self.problem.rounding()
@@ -54,32 +56,19 @@ class _Attempt:
             return not (met or self.work >= goal.effort or self.budget.stopped)
 
         with contextlib.suppress(Stopped):
-            if self.sites > _PRICED_SITES and wanting():
-                self.price(goal)
             while wanting() and not self.final:
                 step = next(self.steps, None)
                 self.final = step is None
                 if step:
-                    self.offer(step.bound + rounding, prover="lattice")
+                    if step.bound + rounding < self.proof.bound:
+                        self.proof = self.proof._replace(
+                            bound=step.bound + rounding, prover="lattice"
+                        )
                     self.work += step.work + self.scout.visit(step.allocation)
         best = ranked(self.problem, np.concatenate([self.given, self.scout.best.allocations]))
         return self.proof._replace(
             responses=best.allocations, work=self.work, final=self.final, resume=self.advance
         )
-
-    def offer(self, bound: float, **how: Any) -> None:
-        if bound < self.proof.bound:
-            self.proof = self.proof._replace(bound=bound, **how)
-
-    def price(self, goal: Goal) -> None:
-        """Bound by prices, if the effort allows much finer tables than they last had."""
-        share = 1 if self.sites > MOST_SITES else _PRICING
-        effort = share * min(goal.effort, self.budget.remaining)
-        cells = affordable_cells(self.problem, effort, goal.recipe.get("cells"))
-        if cells >= _FINER * self.cells:
-            bound, work = price_bound(self.problem, cells, self.budget)
-            self.work, self.cells = self.work + work, cells
-            self.offer(bound, prover="prices", recipe={"cells": cells})
 
 
 class _Scout:

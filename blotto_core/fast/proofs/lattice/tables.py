@@ -6,12 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....model import Floats, Ints, Problem
+from ..lifting import TABLE_ERROR, lift_for
 from .covering import coarsened, coarsened_steps
 from .grid import SNAP
-from .kernel import lift_for, lifted_payoffs
+from .kernel import lifted_payoffs
 
-# Of a site's weight: all the float32 error in making a table, coarsening it and shifting it.
-TABLE_ERROR = 5e-5
 VECTOR_WORK = 4e-9
 
 

@@ -50,7 +50,8 @@ def candidate_merges(network: Network, chains: int) -> list[Ints]:
     A chain adds one site at a time, depth first. On a ring it hides just one flow from the
     convolution, so that branching on that flow restores every cut.
     """
-    touches = (network.arcs.between >= 0).T.astype(np.int64)
+    touches = np.zeros((network.sites, network.supply.shape[1]), np.int64)
+    touches[network.arcs.site, network.arcs.source] = 1
     totals = network.supply.sum(axis=1, keepdims=True)
     weight = (network.supply / np.where(totals > 0, totals, 1)).sum(axis=0)
     degree, sites = touches.sum(axis=0), len(touches)

@@ -1,0 +1,6 @@
+"""Good mixes on large maps, at a cost that is linear in the map. Nothing here is a bound.
+
+The payoff depends only on what each site is likely to hold. So a side keeps a `crowd` of equally
+likely allocations on a `board` of amounts, and `moves` them site by site against a rival, whose
+`soft_play` follows the proof's tables. `training` alternates the two, and `scaling` picks the board.
+"""

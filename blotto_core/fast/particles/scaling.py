@@ -1,0 +1,90 @@
+"""A game in whole steps that stands for the real one while the mixes are trained."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...model import SIDES, Floats, Game, Side
+from ...model.network import Network
+from ...model.robots import Homogeneous
+from ...model.rules import Rule
+from ..proofs.move_tables.chains import Chains, chains_for
+from ..proofs.move_tables.ladder import common_unit, ladder
+
+_TOP = 5  # fair shares of one type, and two thresholds, are all that a site need tell apart
+_SPREAD = 1.2  # fair shares: amounts further apart than this do not crowd each other
+_FINE = 20  # steps in a fair share. Rounding the starts then costs about 0.3 % of the weight.
+_SWEEP, _A_MOVE = 0.015, 4e-5  # the most work of a sweep: the first, and the second for each move
+_MOST_HELD = 2**14  # steps at a site, so that particles fit 16 bits even if rounded up
+_BALANCINGS = 20  # rounds of bidding for the fair shares, which need only be rough
+
+
+class Fleet(NamedTuple):
+    """One side's robots that can move, in steps."""
+
+    network: Network
+    chains: Chains
+    garrison: Floats  # the leads of the others (sites, forms)
+
+
+class Scaled(NamedTuple):
+    fleets: dict[Side, Fleet]
+    slopes: Floats  # of each form, for a step of each type
+    weights: Floats  # with a mean of 1
+    spreads: Floats  # by site and form: over about how many thresholds the mixes range there
+    exact: bool  # whether the lattice holds an equilibrium
+
+
+def scaled(game: Game) -> Scaled | None:
+    """Choose the finest lattice that is still cheap, unless even a coarse one is dear."""
+    rule, networks = game.rule, {side: game.reach(side).network for side in SIDES}
+    garrisons = {side: rule.leads(networks[side].least) for side in SIDES}
+    if len(rule.forms) == 1 and not game.whole:  # then only strength matters
+        supplies = {
+            side: np.einsum("fm,ms->fs", rule.robots.forms, networks[side].supply) for side in SIDES
+        }
+        networks = {side: networks[side].with_supply(supplies[side], False) for side in SIDES}
+        rule = Rule(Homogeneous(), rule.threshold, rule.weights)
+    supply = np.hstack([network.free for network in networks.values()])
+    fair = np.maximum(*(_fair_shares(network, rule.weights) for network in networks.values()))
+    tops = _TOP * fair.T + 2 / rule.steepness(np.eye(len(supply)))
+    unit = common_unit(np.r_[supply[0], rule.threshold]) if len(supply) == 1 else 0
+    chosen, present = None, supply.any(axis=1)
+    for steps in ladder(rule, supply, game.whole):
+        made = {side: _fleet(networks[side], steps, tops, garrisons[side]) for side in SIDES}
+        if len(fleets := {side: fleet for side, fleet in made.items() if fleet}) < len(made):
+            break
+        exact = bool((steps == 1).all() if game.whole else steps[0] < 1.01 * unit)
+        if exact or (fair.mean(axis=1) >= steps / 2)[present].all():
+            spreads = _SPREAD * (rule.leads(fair) + 1)
+            chosen = Scaled(
+                fleets, rule.forms * steps, rule.weights / rule.weights.mean(), spreads, exact
+            )
+        if exact or (fair.mean(axis=1) / steps)[present].min() > _FINE:
+            break
+    return chosen
+
+
+def _fleet(network: Network, steps: Floats, tops: Floats, garrison: Floats) -> Fleet | None:
+    counted = network.with_supply(np.round(network.free / steps[:, None], 6), False)
+    chains = chains_for(counted, np.ones(len(steps)), np.minimum(counted.most.T, tops / steps))
+    if (
+        chains
+        and chains.work() <= _SWEEP + _A_MOVE * len(chains.arc)
+        and counted.most.max() < _MOST_HELD
+    ):
+        return Fleet(counted, chains, garrison)
+    return None
+
+
+def _fair_shares(network: Network, weights: Floats) -> Floats:
+    """Spread the free robots in proportion to the weights, as far as the moves allow."""
+    arcs, prices = network.arcs, np.ones((network.types, network.sites))
+    for _ in range(_BALANCINGS):
+        bids = prices[:, arcs.site]
+        offers = network.free / np.add.reduceat(bids, arcs.first_out[:-1], axis=1)
+        shares = network.arrivals(bids * offers[:, arcs.source])
+        wanted = weights / weights.mean() + 1e-3
+        prices *= wanted / (shares / (shares.max() or 1) + 1e-3)
+        prices = np.maximum(prices / prices.max(axis=1, keepdims=True), 1e-30)
+    return shares

@@ -1,0 +1,113 @@
+"""Improving one side's mix, by letting its crowd and a rival answer each other."""
+
+import numpy as np
+
+from ...model import Floats, Mix, Side, opponent
+from ...model.network import Network
+from ...runtime.budget import Budget
+from ..simd import Singles
+from .board import Board, add_payoffs
+from .crowd import Crowd
+from .scaling import Scaled
+from .soft_play import SoftPlayer
+
+# In turn t the rival learns at the rate _FORGETTING / (t + _HEAD_START), which weights a turn's
+# payoffs by its number. That is _BOLDNESS times its temperature: bolder, and its tables lag.
+_FORGETTING, _HEAD_START, _BOLDNESS = 2, 10, 5
+_CALM, _SETTLING = 0.004, 300  # how far a particle moves in a calm turn; twice that in this turn
+_PARTICLES_A_TURN = 2  # the crowd grows so that its grain shrinks as the temperature does
+_MOST_PARTICLES, _MOST_AMOUNTS = 8192, 8e6  # in a mix, which then takes 64 MB
+_PAUSES = (6, 100)  # turns between recruitments: doubled each time that nobody is let in
+_GRAIN = 0.3  # of a particle: a smaller change in the rival's chances is left for later
+_GAP_TURNS, _MOST_RESUMED = 3, 1000  # the gap's share of the weight is about 3 / t, for a while
+
+
+class Training:
+    """The temperature falls as 1 / turn, so the training can stop at any time."""
+
+    def __init__(
+        self, game: Scaled, side: Side, real: Network, rng: np.random.Generator, budget: Budget
+    ) -> None:
+        ours, theirs = game.fleets[side], game.fleets[opponent(side)]
+        self.crowd = Crowd(SoftPlayer(game, ours, budget), rng)
+        self.rival, self.real, self.rng = SoftPlayer(game, theirs, budget), real, rng
+        lead = np.broadcast_to(ours.garrison - theirs.garrison, (real.sites, 3))
+        self.ours = _Payoffs(self.crowd.board, self.rival.board, game.weights, lead)
+        self.theirs = _Payoffs(self.rival.board, self.crowd.board, game.weights, -lead)
+        self.turns, self.recruiting, self.pause = 0, 0, _PAUSES[0]
+
+    @property
+    def work(self) -> float:
+        tables = self.crowd.scout.tables.work + self.rival.tables.work
+        return self.crowd.work + tables + self.ours.work + self.theirs.work
+
+    def start_from(self, mix: Mix, gap: float) -> None:
+        """Take up a mix, at the turn that would have left this share of the weight as its gap."""
+        self.turns, crowd = int(min(_GAP_TURNS / gap, _MOST_RESUMED)), self.crowd
+        while self._wants_more():
+            crowd.double()
+        chosen = np.searchsorted(
+            mix.probabilities.cumsum(), (np.arange(len(crowd)) + 0.5) / len(crowd)
+        )
+        flows = (
+            self.real.flows(part).astype(np.float32)
+            for part in self.real.batches(mix.allocations[chosen])
+        )
+        merged = crowd.network.types < self.real.types
+        crowd.become(
+            np.concatenate([part.sum(1, keepdims=True) if merged else part for part in flows])
+        )
+
+    def turn(self) -> None:
+        """Let the rival answer the crowd, and the crowd the rival."""
+        crowd, rival, first = self.crowd, self.rival, not self.theirs.work
+        self.turns += 1
+        if self._wants_more():
+            crowd.double()
+        rate = _FORGETTING / (self.turns + _HEAD_START)
+        temperature, change = rate / _BOLDNESS, self.theirs.update(crowd.counts / len(crowd), 0.0)
+        if first:
+            rival.learn(self.theirs.values, 1.0, temperature)
+        else:  # expecting the latest change to come again damps the circling of the two
+            rival.learn(self.theirs.values + change, rate, temperature)
+        self.ours.update(rival.chances(temperature), _GRAIN / len(crowd))
+        crowd.follow(self.ours.values, _CALM * (1 + _SETTLING / self.turns))
+        if self.turns >= self.recruiting:
+            admitted = crowd.recruit(temperature)
+            self.pause = _PAUSES[0] if admitted else min(2 * self.pause, _PAUSES[1])
+            self.recruiting = self.turns + self.pause
+
+    def mix(self) -> Mix:
+        """Return the crowd in real robots. Equal allocations are played as one."""
+        real, flows, parts = self.real, self.crowd.particles.flows.T, []
+        usual, arcs = flows.mean(axis=0), real.arcs
+        for part in real.batches(flows):
+            # A source that a particle has rounded to nothing splits as it does in the others.
+            empty = np.add.reduceat(part, arcs.first_out[:-1], axis=2) == 0
+            parts.append(real.arrivals(real.in_proportion(part + usual * empty[..., arcs.source])))
+        allocations = np.concatenate(parts)
+        keys = np.einsum("kmn,mn->k", allocations, self.rng.random(allocations.shape[1:]))
+        _, distinct, counts = np.unique(keys, return_index=True, return_counts=True)
+        return Mix(allocations[distinct], counts / counts.sum())
+
+    def _wants_more(self) -> bool:
+        size = max(self.real.start.size, self.crowd.particles.flows[..., 0].size / 8)
+        most = min(_MOST_PARTICLES, _MOST_AMOUNTS / size)
+        return len(self.crowd) < _PARTICLES_A_TURN * self.turns and 2 * len(self.crowd) <= most
+
+
+class _Payoffs:
+    """What each point of one board earns against changing chances on the other."""
+
+    def __init__(self, ours: Board, theirs: Board, weights: Floats, garrisons: Floats) -> None:
+        self.given = ours, theirs, (weights, np.array(garrisons, order="C"))
+        self.values, self.counted = np.zeros(len(ours.site), np.float32), np.zeros(theirs.first[-1])
+        self.work = 0.0
+
+    def update(self, chances: Floats, least: float) -> Singles:
+        """Take in each chance that has changed by more than `least`; return what that adds."""
+        change = np.zeros_like(self.values)
+        vectors = add_payoffs(*self.given, chances, self.counted, least, change)
+        self.values += change
+        self.work += 2e-4 + 2e-8 * len(change) + 3e-9 * vectors  # with Python's share of a turn
+        return change

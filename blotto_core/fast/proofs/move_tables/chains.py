@@ -1,0 +1,112 @@
+"""The sizes of all the tables on one lattice.
+
+The nodes are the sources, then the sites. A node takes its moves in order, and has a joint before,
+between and after them. A joint's table has an entry for each total of the moves before it, counted
+in steps. Robots without a choice are left out.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from ....model import Floats, Ints
+from ....model.network import Network
+from ...simd import LANES
+
+_MOST_ENTRIES = 1e7  # of 8 bytes each, and as much again for the sites' payoffs
+
+
+class Chains(NamedTuple):
+    """Arrays by move, by joint and by node. Those of amounts have a column for each type."""
+
+    arc: Ints  # of the network
+    cells: Ints  # the most that a move carries
+    first_price: Ints  # move a has the prices first_price[a]:first_price[a + 1]
+    nodes: Ints  # its source and its site
+    joints: Ints  # the one before it at each of them
+    low: Ints  # the box of a joint's table
+    high: Ints
+    reach: Ints  # totals from `high` up to here count as `high`; greater ones cannot occur
+    first: Ints  # joint j has the entries first[j]:first[j + 1]
+    last: Ints  # each node's last joint
+
+    @property
+    def wide(self) -> Ints:
+        """The shape in which each end of each move is laid out (moves, ends, types)."""
+        return self.high[self.joints] + self.cells[:, None] + 1
+
+    def work(self) -> float:
+        """Count the work of a soft sweep."""
+        wide, sizes = self.wide.astype(float), np.diff(self.first)
+        strides = wide[..., ::-1].cumprod(axis=-1)[..., ::-1] / wide
+        spans = [((self.high - self.low)[self.joints + n] * strides).sum(axis=-1) for n in (0, 1)]
+        vectors = np.diff(self.first_price)[:, None] * (2 + np.minimum(*spans) / LANES)
+        return float(2.5e-9 * vectors.sum() + 4e-9 * sizes.sum() + 1e-6 * len(self.cells))
+
+
+def chains_for(network: Network, steps: Floats, tops: Floats) -> Chains | None:
+    """Lay out a lattice, if it fits in memory. Sites count robots up to `tops`."""
+    arcs, sources = network.arcs, network.free.shape[1]
+    supply = network.free.T / steps
+    moves = np.flatnonzero(supply.any(axis=1)[arcs.source])
+    moves = moves[np.argsort(_ranks(network)[arcs.source[moves]], kind="stable")]
+    cells = np.ceil(supply)[arcs.source[moves]]
+    nodes = np.column_stack([arcs.source[moves], sources + arcs.site[moves]]).ravel()
+    order, degrees = (
+        np.argsort(nodes, kind="stable"),
+        np.bincount(nodes, minlength=sources + len(tops)),
+    )
+    last, joints = (degrees + 1).cumsum() - 1, np.empty_like(nodes)
+    joints[order] = np.arange(len(nodes)) + nodes[order]
+    node = np.repeat(np.arange(len(last)), degrees + 1)
+    added = np.zeros((len(node), network.types))
+    added[joints + 1] = cells.repeat(2, axis=0)
+    carried = added.cumsum(axis=0) - added.cumsum(axis=0)[last - degrees][node]
+    least, greatest = (
+        np.floor(np.vstack([supply, 0 * tops])),
+        np.ceil(np.vstack([supply, tops / steps])),
+    )
+    low = np.maximum(least[node] - (carried[last][node] - carried), 0)
+    high = np.minimum(greatest[node], carried)
+    folds = (node >= sources) & added.any(axis=1)
+    reach = np.where(folds[:, None], np.roll(high, 1, axis=0) + added, high)
+    sizes, prices = (high - low + 1).prod(axis=1), (cells + 1).prod(axis=1)
+    wide = (high[joints] + added[joints + 1] + 1).prod(axis=1).max(initial=0)
+    if sizes.sum() + prices.sum() + 25 * wide > _MOST_ENTRIES:
+        return None
+    fields = (
+        moves,
+        cells,
+        np.r_[0, prices.cumsum()],
+        nodes.reshape(-1, 2),
+        joints.reshape(-1, 2),
+        low,
+        high,
+        reach,
+    )
+    fields += np.r_[0, sizes.cumsum()], last
+    return Chains(*(np.ascontiguousarray(field, np.int64) for field in fields))
+
+
+def _ranks(network: Network) -> Ints:
+    """Rank the sources breadth first, so that a sweep crosses the map as one front."""
+    arcs, sources = network.arcs, network.free.shape[1]
+    ends, size = (arcs.source, sources + arcs.site), sources + network.sites
+    links = sparse.csr_matrix((np.ones(len(arcs.site)), ends), (size, size))
+    return np.argsort(csgraph.reverse_cuthill_mckee(links)[::-1])
+
+
+def points(low: Ints, high: Ints) -> tuple[Ints, Ints]:
+    """List the points of some boxes in order: the box of each, and its coordinates."""
+    shapes = high - low + 1
+    sizes = shapes.prod(axis=1)
+    box = np.repeat(np.arange(len(sizes)), sizes)
+    within = np.arange(len(box)) - (sizes.cumsum() - sizes)[box]
+    return box, low[box] + within[:, None] // strides(shapes)[box] % shapes[box]
+
+
+def strides(shapes: Ints) -> Ints:
+    """Return how far apart the neighbours on each axis are, in flat tables of these shapes."""
+    return shapes[..., ::-1].cumprod(axis=-1)[..., ::-1] // shapes

@@ -1,0 +1,165 @@
+"""A site's payoff at the points of small boxes, raised so that their interpolant covers it.
+
+Every function here takes boxes in order of their sites, with corners in robots beyond the garrison,
+and gives shares of the site's weight.
+"""
+
+import functools
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ....model import Floats, Ints, Problem
+from ....model.kernels import kernel
+from ...curves import Curves, curve_at, knot_below, site_curves
+from ...simd import LANES
+from ..lifting import TABLE_ERROR, lift_for, open_terms, scratch_for, sum_terms
+
+# The shares of a site's room that are tried for its top. Nearer 1, too little would be saved.
+_TOPS = 0.75 * 0.85 ** np.arange(32)
+_NEARLY = 0.01  # of the weight is given away there; so lopsided a force is seldom worth its price
+
+
+class Boxes(NamedTuple):
+    site: Ints
+    low: Floats  # boxes x types
+    width: Floats
+
+    def only(self, chosen: NDArray) -> "Boxes":
+        return Boxes(*(field[chosen] for field in self))
+
+    def at(self, shares: Floats) -> Floats:
+        """Return the amounts (boxes, points, types) at these shares of each box's widths."""
+        return self.low[:, None] + self.width[:, None] * shares
+
+
+def intervals(types: int) -> int:
+    """Return the cells along a box's side: a power of 2, for a few vectors of points in all."""
+    return {1: 16, 2: 8, 3: 4}.get(types, 2)
+
+
+@functools.cache
+def grid(types: int) -> Floats:
+    """Return a box's points (points, types) as shares of its widths, in whole vectors."""
+    shares = np.indices([intervals(types) + 1] * types).reshape(types, -1).T / intervals(types)
+    return np.pad(shares, ((0, -len(shares) % LANES), (0, 0)), mode="edge")
+
+
+class Shares:
+    """What each site pays against a mix. `work` counts what that has cost."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.theirs, self.least = (
+            problem,
+            problem.marginals(),
+            problem.network.least.T,
+        )
+        self.room, self.work = problem.network.most.T - self.least, 3e-8 * problem.theirs.size
+        self.most = self.at(np.arange(len(self.room)), self.room)
+
+    def at(self, sites: Ints, amounts: Floats) -> Floats:
+        """Return the shares for amounts (len(sites), ..., types), which beyond reach add nothing."""
+        places = np.repeat(sites, math.prod(amounts.shape[1:-1]))
+        held = np.minimum(amounts.reshape(-1, amounts.shape[-1]), self.room[places])
+        self.work += 1e-4 + 5e-8 * len(places) + 3e-10 * np.diff(self.theirs.first)[places].sum()
+        shares = self.problem.rule.shares(places, held + self.least[places], self.theirs)
+        return shares.reshape(amounts.shape[:-1])
+
+    def tops(self) -> Floats:
+        """Return how many robots of each type a site need tell apart (sites, types).
+
+        That is fewer than can come, where one type alone nearly earns all that the site can pay.
+        """
+        sites, types = self.room.shape
+        trials = self.room[:, :, None] * _TOPS
+        shares = self.at(np.arange(sites), trials[..., None] * np.eye(types)[:, None])
+        enough = shares >= self.most[:, None, None] - _NEARLY
+        return np.where(enough, trials, self.room[:, :, None]).min(axis=2)
+
+
+Cover = Callable[[Shares, Boxes], Floats]
+
+
+def looking_ahead(shares: Shares, boxes: Boxes) -> Floats:
+    """Cover any rule, since none ever falls: take each point's payoff one cell further on."""
+    types = boxes.low.shape[1]
+    return shares.at(boxes.site, boxes.at(np.minimum(grid(types) + 1 / intervals(types), 1)))
+
+
+def curved(shares: Shares, boxes: Boxes) -> Floats:
+    """Cover the curve of one type: raise each cell's ends by what its chord misses of a knot."""
+    rule, held = shares.problem.rule, shares.least[boxes.site, None] + boxes.at(grid(1))
+    values = np.empty(held.shape[:2])
+    _follow(site_curves(shares.problem), boxes.site, rule.robots.forms[0, 0] * held[..., 0], values)
+    shares.work += 1e-4 + 3e-8 * values.size
+    return values / np.where(rule.weights > 0, rule.weights, 1)[boxes.site, None]
+
+
+def lifted(shares: Shares, boxes: Boxes) -> Floats:
+    """Cover the median of one or three forms, by raising it only near its kinks."""
+    (first, theirs, chances), types = shares.theirs, boxes.low.shape[1]
+    forms = np.broadcast_to(shares.problem.rule.forms, (3, types))
+    corners, sizes = (
+        shares.least[boxes.site] + boxes.low,
+        np.maximum.reduceat(np.abs(theirs), first[:-1]),
+    )
+    doubts = 1e-14 * np.einsum("fm,bm->bf", forms, corners + boxes.width + sizes[boxes.site])
+    rises = forms * boxes.width[:, None]
+    lift = lift_for(rises / intervals(types), doubts)
+    values = np.empty((len(corners), len(grid(types))))
+    each = (
+        np.flatnonzero(~lift.looks_ahead),
+        boxes.site,
+        np.einsum("fm,bm->bf", forms, corners),
+        rises,
+    )
+    rivals = first, -np.einsum("fm,km->fk", forms, theirs, order="C"), chances
+    points = grid(types), np.empty((values.shape[1] // LANES, 3, LANES), np.float32), np.empty(3)
+    scratch = scratch_for(len(shares.problem.theirs))
+    terms = _lift(rivals, each, (lift.ahead, lift.constants()), points, scratch, values)
+    shares.work += 3e-4 + 3e-6 * len(values) + 2e-9 * terms
+    values[lift.looks_ahead] = looking_ahead(shares, boxes.only(lift.looks_ahead))
+    return values + TABLE_ERROR
+
+
+@kernel(_nrt=False)
+def _follow(curves: Curves, sites: Ints, strengths: Floats, values: Floats) -> None:
+    for box, site in enumerate(sites):
+        at, out = strengths[box], values[box]
+        out[0] = low = curve_at(curves, site, at[0])
+        knot = knot_below(curves, site, at[0]) + 1
+        for point in range(1, len(at)):
+            high, miss, width = curve_at(curves, site, at[point]), 0.0, at[point] - at[point - 1]
+            while knot < curves.first[site + 1] and curves.strength[knot] < at[point]:
+                chord = low + (high - low) * (curves.strength[knot] - at[point - 1]) / width
+                miss, knot = max(miss, curves.payoff[knot] - chord), knot + 1
+            out[point - 1], out[point], low = max(out[point - 1], low + miss), high + miss, high
+
+
+@kernel(_nrt=False)
+def _lift(
+    rivals: tuple, boxes: tuple, lifts: tuple, points: tuple, scratch: tuple, values: Floats
+) -> int:
+    """Fill in the chosen boxes, and count the terms evaluated."""
+    (first, leads, chances), (chosen, sites, corners, rises) = rivals, boxes
+    (ahead, constants), (shares, offsets, span), evaluated = lifts, points, 0
+    for box in chosen:
+        for form in range(3):
+            for point in range(len(shares)):
+                rise = ahead[box, form]
+                for kind in range(shares.shape[1]):
+                    rise += rises[box, form, kind] * shares[point, kind]
+                offsets[point // LANES, form, point % LANES] = rise
+            span[form] = offsets[-1, form, -1] * (1 + 1e-6)
+        begin, end, lift = first[sites[box]], first[sites[box] + 1], constants[box]
+        own, theirs = corners[box], (leads[:, begin:end], chances[begin:end])
+        opened = open_terms(theirs, (own[0], own[1], own[2]), span, lift[-1] + 1e-6, scratch[0])
+        evaluated += len(offsets) * opened[1] + end - begin
+        for row in range(len(offsets)):
+            sum_terms(scratch, opened, offsets, row, lift)
+            for position in range(LANES):
+                values[box, row * LANES + position] = scratch[2][position]
+    return evaluated
