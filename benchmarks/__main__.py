@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from . import measure, report
-from .cases import CASES, FIRST, LARGER, PAPER, SHORT
+from .cases import CASES, FIRST, LARGER, MAPS, OVERTIME, SHORT
 
 MEASURED = Path("benchmarks/measured.json")
 RESPONSES = [
@@ -29,10 +29,18 @@ def side_by_side(name: str) -> dict[str, Any]:
     # Three times the target, so that a miss is measured too.
     runs = {"auto": _solve(name, "auto", "highs", gap, 3 * case.within if case.gap else SHORT)}
     for solver in ("highs", "gurobi") if importlib.util.find_spec("gurobipy") else ("highs",):
-        runs[solver] = _solve(name, "paper", solver, gap, PAPER)
+        runs[solver] = _solve(name, "paper", solver, gap, case.paper)
     if case.push:
-        runs["push"] = _solve(name, "auto", "highs", *case.push)
+        runs["push"] = _solve(
+            name, "auto", "highs", case.push[0], case.push[1] * OVERTIME.get(name, 1)
+        )
     return runs
+
+
+def on_a_map(name: str) -> dict[str, Any]:
+    case = MAPS[name]
+    aims = {"auto": (case.gap or 0, 2 * case.within), "push": case.push or ()}
+    return {key: _solve(name, "auto", "highs", *aim) for key, aim in aims.items()}
 
 
 def _solve(name: str, method: str, solver: str, gap: float, limit: float) -> dict[str, Any]:
@@ -54,13 +62,15 @@ def machine() -> str:
 
 
 def main(names: list[str]) -> None:
-    parts = [*CASES, "growth", "first", "report"]
+    parts = [*CASES, *MAPS, "growth", "first", "report"]
     for name in set(names) - set(parts):
         sys.exit(f"no part is named {name}; the parts are {', '.join(parts)}")
     measured = json.loads(MEASURED.read_text()) if names and MEASURED.exists() else {}
     for name in names or parts:
         if name in CASES:
             measured[name] = side_by_side(name)
+        elif name in MAPS:
+            measured[name] = on_a_map(name)
         elif name == "growth":
             measured["larger"] = {
                 key: _solve(key, "auto", "highs", case.gap or 0, case.within)

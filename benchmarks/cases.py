@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import networkx as nx
 import numpy as np
+import topohub
 
 import blotto_core as blotto
 
@@ -15,11 +16,12 @@ class Case(NamedTuple):
     game: Callable[[], blotto.Game]
     gap: float | None  # None: no gap is required, so report what SHORT seconds prove
     within: float
-    push: tuple[float, float] | None = None  # a smaller gap to try for, and the seconds allowed
+    push: tuple[float, float] | None = None  # a smaller gap to try for, and the seconds to do it in
+    paper: float = 10.0  # the seconds that the paper's method gets on each solver
 
 
 SHORT = 5.0
-PAPER = 40.0  # the seconds that the paper's method gets on each solver
+OVERTIME = {"g2": 1.5, "g3": 2}  # times their seconds, so that a near miss of these is measured
 
 
 def paper(name: str) -> Callable[[], blotto.Game]:
@@ -54,14 +56,38 @@ def grid(rows: int, columns: int) -> blotto.Game:
     return blotto.Game(graph, *scattered(graph, 4 * len(graph)), threshold=2)
 
 
+def irregular_grid(side: int) -> blotto.Game:
+    red, blue = 4 * side**2 * np.random.default_rng(0).dirichlet([4] * side**2, 2)
+    return grid(side, side).replace(red=red, blue=blue)
+
+
+def cyclic_map(name: str | int, robots: int, whole: bool = True) -> blotto.Game:
+    """One of topohub's maps, or a one-way ring of so many sites; `robots` of each type a site."""
+    if isinstance(name, int):
+        graph = nx.cycle_graph(name, nx.DiGraph)
+    else:
+        graph = nx.node_link_graph(topohub.get(name), edges="edges")
+    starts = scattered(graph, robots * len(graph), 3)
+    return blotto.Game(graph, *starts, threshold=2, robots=blotto.Cyclic(), whole=whole)
+
+
+def patrol(side: int) -> blotto.Game:
+    """Twenty robots a side in the middle of a grid, each of which covers two edges."""
+    block = [(side // 2 + row, side // 2 + column) for row, column in np.ndindex(5, 5)]
+    starts = scattered(nx.empty_graph(block), 20)[:, 0]
+    red, blue = (dict(zip(block, start, strict=True)) for start in starts)
+    two_edges = [blotto.Movement(hops=2)]
+    return blotto.Game(nx.grid_2d_graph(side, side), red, blue, threshold=2, movement=two_edges)
+
+
 CASES = {
-    "g2": Case("Cyclic G2", paper("cyclic_g2"), 0.05, 15, (0.01, 120)),
-    "g3": Case("Cyclic G3", paper("cyclic_g3"), 0.05, 120, (0.02, 90)),
+    "g2": Case("Cyclic G2", paper("cyclic_g2"), 0.05, 15, (0.01, 80), paper=40),
+    "g3": Case("Cyclic G3", paper("cyclic_g3"), 0.05, 120, (0.03, 60)),
     "g1_c3_4": Case("Cyclic G1, C = 3/4", paper("cyclic_g1_c3_4"), 0.05, 60, (0.02, 50)),
     "g1_c1_2": Case("Cyclic G1, C = 1/2", paper("cyclic_g1_c1_2"), 0.05, 60, (0.02, 50)),
     "g1": Case("Cyclic G1, C = 1/4", paper("cyclic_g1"), 0.05, 60, (0.02, 50)),
     "g1_c1_16": Case("Cyclic G1, C = 1/16", paper("cyclic_g1_c1_16"), 0.1, 180, (0.05, 70)),
-    "ratio_500": Case("Cyclic G2, ratios 500", paper("cyclic_g2_ratio_500"), None, 180, (0.3, 90)),
+    "ratio_500": Case("Cyclic G2, ratios 500", paper("cyclic_g2_ratio_500"), None, 180, (0.2, 120)),
     "ring": Case("Cyclic, ring of 10", partial(cyclic_ring, 10), None, 300, (0.2, 90)),
     "complete_3": Case("One type, complete, 3 sites", partial(complete, [1, 1, 1]), 1e-6, 1),
     "complete_10": Case(
@@ -71,12 +97,42 @@ CASES = {
     "grid_10": Case("One type, 10 x 10 grid", partial(grid, 10, 10), 0.5, 120, (0.1, 60)),
 }
 
+
+def share(
+    title: str, game: Callable[[], blotto.Game], sites: int, gap: float, within: float, push: float
+) -> Case:
+    """A target and its push in % of the total weight. The push gets at most a minute."""
+    return Case(title, game, gap * sites / 100, within, (push * sites / 100, min(within, 60)))
+
+
+def _cyclic(title: str, name: str | int, robots: int) -> tuple[str, Callable[[], blotto.Game]]:
+    return title, partial(cyclic_map, name, robots, title.startswith("Whole"))
+
+
+RENATER, GEANT, GERMANY = "topozoo/Renater2004", "topozoo/Geant2012", "sndlib/germany50"
+MAPS = {
+    "renater": share(*_cyclic("Whole cyclic, Renater", RENATER, 2), 24, 2, 60, 0.5),
+    "geant": share(*_cyclic("Whole cyclic, Geant", GEANT, 2), 37, 2, 60, 0.5),
+    "germany": share(*_cyclic("Whole cyclic, Germany", GERMANY, 1), 50, 1, 45, 0.3),
+    "ring_50": share(*_cyclic("Whole cyclic, ring of 50", 50, 2), 50, 1, 20, 0.1),
+    "ring_500": share(*_cyclic("Whole cyclic, ring of 500", 500, 2), 500, 5, 180, 1),
+    "renater_divisible": share(*_cyclic("Divisible cyclic, Renater", RENATER, 2), 24, 8, 120, 2),
+    "ring_50_divisible": share(*_cyclic("Divisible cyclic, ring of 50", 50, 2), 50, 4, 120, 1),
+    "grid_32": share("One type, 32 x 32 grid", partial(grid, 32, 32), 1024, 0.5, 20, 0.1),
+    "grid_32_irregular": share(
+        "The same, off the lattice", partial(irregular_grid, 32), 1024, 1, 60, 0.3
+    ),
+}
+
 FIRST = {"linear_g2": "Linear G2", "cyclic_g2": "Cyclic G2"}  # scenarios to compile for
 
-# Solved to a gap in proportion to the sites, within a minute.
+# Solved to a gap in proportion to the sites in play, within a minute.
 LARGER = {
     "grid_25_sites": Case("One type, 5 x 5 grid", partial(grid, 5, 5), 0.5, 60),
     "grid_250_sites": Case("One type, 10 x 25 grid", partial(grid, 10, 25), 5, 60),
+    "grid_2500_sites": Case("One type, 50 x 50 grid", partial(grid, 50, 50), 50, 60),
+    "patrol_196_sites": Case("A small fleet, 14 x 14 grid", partial(patrol, 14), 0.1, 60),
+    "patrol_19600_sites": Case("A small fleet, 140 x 140 grid", partial(patrol, 140), 0.1, 60),
     "ring_5_sites": Case("Cyclic, ring of 5", partial(cyclic_ring, 5), 0.5, 60),
     "ring_50_sites": Case("Cyclic, ring of 50", partial(cyclic_ring, 50), 5, 60),
     "off_lattice": Case("Cyclic G2, random real starts", off_lattice, 0.05, 60),

@@ -12,9 +12,10 @@ import networkx as nx
 import numpy as np
 
 import blotto_core as blotto
+from blotto_core.model.kernels import COMPILATION
 from blotto_core.model.result import Round
 
-from .cases import CASES, LARGER, paper
+from .cases import CASES, LARGER, MAPS, paper
 
 
 def isolated(function: Callable[..., dict[str, Any]], *arguments: Any) -> dict[str, Any]:
@@ -31,19 +32,21 @@ def _with_memory(function: Callable[..., dict[str, Any]], *arguments: Any) -> di
 
 
 def _warm_up(game: blotto.Game) -> None:
-    """Compile or load every kernel for such robots, on a ring large enough to need them all."""
-    start = np.ones((game.robots.types, 6))
-    small = blotto.Game(nx.cycle_graph(6), start, start, threshold=1, robots=game.robots)
-    blotto.solve(small, gap=0.1, max_rounds=4, progress=False)
+    """Compile or load every kernel for such robots, on rings that need them all."""
+    for sites, whole in ((4, False), (40, False), (40, True)):
+        start = np.ones((game.robots.types, sites))
+        ring = nx.cycle_graph(sites, nx.DiGraph)
+        small = blotto.Game(ring, start, start, threshold=2, robots=game.robots, whole=whole)
+        blotto.solve(small, gap=0.1, time_limit=0.25, progress=False)
 
 
 def solve(name: str, method: str, solver: str, gap: float, limit: float) -> dict[str, Any]:
     """Time a solve after compilation and imports, and note when each better gap was proved."""
-    game, trace = (CASES | LARGER)[name].game(), [(0.0, np.inf)]
+    game, trace = (CASES | LARGER | MAPS)[name].game(), [(0.0, np.inf)]
     _warm_up(game)
-    blotto.solve(
-        paper("homogeneous_g2")(), method=method, solver=solver, max_rounds=1, progress=False
-    )
+    if method == "paper":
+        small = paper("homogeneous_g2")()
+        blotto.solve(small, method=method, solver=solver, max_rounds=1, progress=False)
 
     def note(record: Round) -> None:
         if record.upper - record.lower < 0.97 * trace[-1][1]:
@@ -51,7 +54,7 @@ def solve(name: str, method: str, solver: str, gap: float, limit: float) -> dict
         last[:] = [record]
 
     last: list[Round] = []
-    began = time.perf_counter()
+    began, compiled = time.perf_counter(), COMPILATION.seconds
     try:
         result = blotto.solve(
             game, gap=gap, time_limit=limit, method=method, solver=solver, progress=note
@@ -65,7 +68,7 @@ def solve(name: str, method: str, solver: str, gap: float, limit: float) -> dict
             "licence",
             *((last[0].lower, last[0].upper) if last else (-weight, weight)),
         )
-    seconds = time.perf_counter() - began
+    seconds = time.perf_counter() - began - (COMPILATION.seconds - compiled)
     points = [
         [float(f"{number:.4g}") for number in point]
         for point in [*trace[1:], (seconds, upper - lower)]
@@ -76,6 +79,7 @@ def solve(name: str, method: str, solver: str, gap: float, limit: float) -> dict
         "upper": upper,
         "seconds": seconds,
         "limit": limit,
+        "weight": float(game.weights.sum()),
         "trace": points,
     }
 

@@ -11,7 +11,7 @@ from blotto_core.plots import save
 from blotto_core.plots.history import plain_logarithms
 from blotto_core.plots.style import BLUE, GREEN, INK, RED, Figure, blank, styled
 
-from .cases import CASES, FIRST, LARGER
+from .cases import CASES, FIRST, LARGER, MAPS
 
 PAGE = Path("docs/benchmarks.md")
 Run = dict[str, Any]
@@ -39,12 +39,26 @@ def sections(measured: dict[str, Any]) -> dict[str, str]:
         for name, runs in rows.items()
     ]
     pushes = [
-        [CASES[name].title, f"{push[0]:g} in {push[1]:g} s", _run(runs["push"]), _met(runs["push"])]
+        [
+            CASES[name].title,
+            f"{push[0]:g} in {push[1]:g} s",
+            _run(runs["push"]),
+            _met(runs["push"], push[1]),
+        ]
         for name, runs in rows.items()
         if (push := CASES[name].push)
     ]
+    maps = [
+        [
+            case.title,
+            *_in_percent(measured[name]["auto"], case.gap, case.within),
+            *_in_percent(measured[name]["push"], *case.push),
+        ]
+        for name, case in MAPS.items()
+        if name in measured and case.gap and case.push
+    ]
     larger = [
-        [LARGER[name].title, f"{LARGER[name].gap:g}", _run(run), _met(run)]
+        [LARGER[name].title, f"{LARGER[name].gap:g}", _run(run), _met(run, LARGER[name].within)]
         for name, run in measured.get("larger", {}).items()
     ]
     responses = [
@@ -66,6 +80,7 @@ def sections(measured: dict[str, Any]) -> dict[str, str]:
         "targets": _table(
             ["Game", "Target", "`auto`", "`paper`, HiGHS", "`paper`, Gurobi", "Sooner"], targets
         ),
+        "maps": _table(["Game", "Target", "`auto`", "Met", "Aim", "`auto`", "Met"], maps),
         "pushes": _table(["Game", "Aim", "`auto`", "Met"], pushes),
         "first": _table(["Game", "Compiling", "Solving"], first),
         "larger": _table(["Game", "Gap asked", "`auto`", "Met"], larger),
@@ -79,14 +94,21 @@ def _up(gap: float) -> str:
     return f"{math.ceil(gap / unit) * unit:.3g}"
 
 
-def _run(run: Run) -> str:
+def _run(run: Run, unit: str = "") -> str:
     seconds = f"{run['seconds']:.3g}" if run["seconds"] >= 1 else f"{run['seconds']:.2f}"
     ending = {"licence": " (licence)", "stalled": " (stalled)"}.get(run["status"], "")
-    return f"{_up(run['upper'] - run['lower'])} in {seconds} s, {run['megabytes']} MB{ending}"
+    return f"{_up(run['upper'] - run['lower'])}{unit} in {seconds} s, {run['megabytes']} MB{ending}"
 
 
-def _met(run: Run) -> str:
-    return "yes" if run["status"] == "converged" else "no"
+def _met(run: Run, seconds: float) -> str:
+    return "yes" if run["status"] == "converged" and run["seconds"] <= seconds else "no"
+
+
+def _in_percent(run: Run, gap: float, seconds: float) -> list[str]:
+    """Return an aim, what was proved, and whether that meets it."""
+    scale = 100 / run["weight"]
+    proved = _run(run | {"lower": scale * run["lower"], "upper": scale * run["upper"]}, " %")
+    return [f"{scale * gap:.3g} % in {seconds:g} s", proved, _met(run, seconds)]
 
 
 def _sooner(runs: dict[str, Run]) -> str:

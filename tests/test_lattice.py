@@ -79,8 +79,8 @@ def test_the_lift_covers_a_kink_through_a_cells_centre():
     assert uncovered_kinks(1500) == 0
 
 
-@pytest.mark.parametrize("lift", ["at_top", "at_fold"])
-def test_half_of_either_lift_would_not(monkeypatch, lift):
+@pytest.mark.parametrize("lift", ["at_top", "at_fold", "at_both"])
+def test_half_of_any_lift_would_not(monkeypatch, lift):
     def halved(*given, full=tables.lift_for):
         return full(*given)._replace(**{lift: getattr(full(*given), lift) / 2})
 

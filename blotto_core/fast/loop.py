@@ -1,4 +1,4 @@
-"""The tuned double oracle: many searched responses a round, a rough subgame, and few proofs."""
+"""The tuned method: rounds of better mixes, from particles or a pool, and few proofs of them."""
 
 import itertools
 from collections import deque
@@ -13,7 +13,7 @@ from ..runtime.budget import Budget
 from .particles.scaling import Scaled
 from .particles.training import Training
 from .proofs.proof import Proof
-from .schedule import Schedule, Stints
+from .schedule import Stints
 from .search.climbing import EVENNESS, Found, ranked
 from .subgame.accuracy import Subgame
 from .subgame.pool import Pool
@@ -32,7 +32,7 @@ class Tuned:
         self, ledger: Ledger, solver: str, gap: float, required: float, seed: int, budget: Budget
     ) -> None:
         self.ledger, self.budget, self.kit = ledger, budget, toolkit_for(ledger.game)
-        self.prover = self.kit.prover(solver)
+        self.prover, self.aims = self.kit.prover(solver), (gap, required)
         earlier = max(best.recipe.get("work", 0.0) for best in ledger.best.values())
         self.schedule = self.kit.schedule(gap, required, earlier, budget)
         room = _REMEMBERED if self.kit.roams else 0
@@ -52,32 +52,36 @@ class Tuned:
             yield from self.pooled(lasts)
 
     def trained(self, lattice: Scaled, lasts: Iterator[bool]) -> Iterator[None]:
-        """Train crowds of particles, for as long as that narrows the gap."""
+        """Train a crowd of particles for each side, for as long as that narrows the gap."""
         ledger, budget, game = self.ledger, self.budget, self.ledger.game
-        entry = max(self.kit.entrants["moves"].entry(game.reach(side).network) for side in SIDES)
-        schedule, resumed = Stints(self.schedule, entry), bool(ledger.history)
+        networks = {side: game.reach(side).network for side in SIDES}
+        entry = min(map(self.kit.entrants["moves"].entry, networks.values()))
+        stints, done = Stints(*self.aims, entry, budget), 0.0
+        stints.work, self.schedule = self.schedule.work, stints
 
         def begin(side: Side) -> Training:
-            training = Training(lattice, side, game.reach(side).network, self.rngs[side], budget)
-            if resumed:
+            training = Training(lattice, side, networks[side], self.rngs[side], budget)
+            if ledger.history:
                 training.start_from(ledger.best[side].mix, ledger.gap / game.rule.total_weight)
             return training
 
         def train(side: Side) -> Mix:
-            while trainings[side].turns < turns and not schedule.closing:
+            while trainings[side].turns < turns and not stints.closing:
                 trainings[side].turn()
             return trainings[side].mix()
 
-        trainings, done = budget.both(begin), 0.0
-        while not self.finished and (turns := schedule.next_stint(trainings["red"].turns)):
+        trainings = budget.both(begin)
+        while turns := stints.next_stint(trainings["red"].turns):
             mixes = budget.both(train)
-            work, began = max(training.work for training in trainings.values()), budget.elapsed
-            found = self.respond(schedule, mixes, _CHECKING_STARTS, work - done, next(lasts))
+            work, began = max(each.work for each in trainings.values()), budget.elapsed
+            found = self.respond(mixes, _CHECKING_STARTS, work - done, next(lasts))
             ledger.record(mixes, payoff(game, *mixes.values()), _best(found), budget.elapsed)
-            done, schedule.seconds = work, budget.elapsed - began
+            done, stints.seconds = work, budget.elapsed - began
             yield
-            if not self.finished:
-                budget.check()
+            if self.finished:
+                return
+            budget.check()
+        self.schedule = self.kit.schedule(*self.aims, stints.work, budget)
 
     def pooled(self, lasts: Iterator[bool]) -> Iterator[None]:
         """Grow a pool of allocations by best responses, as in Algorithm 1."""
@@ -89,7 +93,7 @@ class Tuned:
             mixes, value = budget.aside(lambda: subgame.solve(self.schedule.gap))
             starts = _FEW_STARTS if subgame.exact else self.kit.starts
             work, pool.work = _ROUND_WORK + pool.work, 0.0
-            found = self.respond(self.schedule, mixes, starts, work, last)
+            found = self.respond(mixes, starts, work, last)
             ledger.record(mixes, value, _best(found), budget.elapsed)
             yield
             if self.finished:
@@ -99,7 +103,7 @@ class Tuned:
                 return
 
     def respond(
-        self, schedule: Schedule, mixes: Mapping[Side, Mix], starts: int, work: float, last: bool
+        self, mixes: Mapping[Side, Mix], starts: int, work: float, last: bool
     ) -> dict[Side, Found]:
         """Search for each side's responses, and prove bounds on them if that is due."""
         problems = {s: Problem.of(self.ledger.game, s, mixes[opponent(s)]) for s in SIDES}
@@ -115,13 +119,13 @@ class Tuned:
             return proof
 
         found, met = self.budget.both(lambda s: self.search(s, problems[s], mixes[s], starts)), {}
-        goals = schedule.goals(_best(found), work + max(f.work for f in found.values()), last)
+        goals = self.schedule.goals(_best(found), work + max(f.work for f in found.values()), last)
         while goals:
             proofs = self.budget.both(prove)
             met = {side: ranked(problems[side], proofs[side].responses) for side in SIDES}
-            if self.budget.stopped or self.ledger.gap <= schedule.gap:
+            if self.budget.stopped or self.ledger.gap <= self.schedule.gap:
                 break
-            goals = schedule.further(list(proofs.values()), sum(_best(met).values()))
+            goals = self.schedule.further(list(proofs.values()), sum(_best(met).values()))
         for side in met:
             self.memory[side].extend(met[side].allocations)
         return {side: found[side].joined(met[side]) for side in met} or found

@@ -138,67 +138,63 @@ class Occasional(Schedule):
         return self.spent * (self.error / room) ** 3 - done < CHEAP / 2 + works * self.work
 
 
-class Stints:
-    """For particles: a proof after each stint of training, carried on while it looks promising.
-
-    It counts its work in `main`, the schedule that takes over when the training no longer gains.
-    """
+class Stints(Schedule):
+    """For particles: a proof after each stint of training, carried on while it looks promising."""
 
     FIRST, GROWTH = 48, (1.2, 2.5)  # turns in the first stint; the least and most that they grow by
-    SHARE, MOST = 0.15, 1.5  # of the work on training: for any proof, and for a promising one
-    SLICE = 1.4  # times its work so far, for a proof that is carried on
-    FLAT = 0.9  # two doublings of the turns that leave this share of the gap end the training
+    AMPLE = 1.1  # times the turns that should just reach the gap, which falls as one over them
+    # Shares of the work on training: for any proof, for one that is still loose and gains, and for
+    # one that may reach the gap. It is loose while its error is over this share of the estimate.
+    SHARE, IF_LOOSE, IF_PROMISING, LOOSE = 0.15, 0.5, 1.5, 0.5
+    SLICE, SLICES = 1.4, 3  # the growth of a proof's effort; so many slices hold a whole cooling
     RESERVE = 2.0  # times the latest proof's seconds are kept for one before a time limit
 
-    def __init__(self, main: Schedule, entry: float) -> None:
-        self.main, self.entry, self.trained, self.seconds = main, entry, 0.0, 0.0
+    def __init__(self, gap: float, required: float, entry: float, budget: Budget) -> None:
+        """`entry` is the work of the least proof that is any use."""
+        super().__init__(gap, required, 0.0, budget)
+        self.entry, self.seconds, self.trained, self.hurried = entry, entry, 0.0, False
         self.gaps: list[tuple[int, float]] = []  # after each stint: its last turn, and its gap
         self.proved: list[float] = []  # the gap after each slice of the latest proofs
-        self.hurried = False
-
-    @property
-    def gap(self) -> float:
-        return self.main.gap
 
     @property
     def closing(self) -> bool:
         """Whether training must pause, for a proof to end in time."""
-        return not self.hurried and self.main.budget.remaining < self.RESERVE * self.seconds
+        reserve = min(self.RESERVE * self.seconds, self.budget.limit / 2)
+        return not self.hurried and self.budget.remaining < reserve
 
     def next_stint(self, turns: int) -> int:
-        """Return the turn to train up to, given that the gap falls as one over it; or else 0."""
+        """Return the turn to train up to, or 0 if two doublings of the turns have gained little."""
+        least, most = self.GROWTH
         if not self.proved:
-            return turns + max(self.FIRST, turns // 4)
+            return int(self.FIRST + most * turns)
         self.gaps.append((turns, self.proved[-1]))
         earlier = [gap for then, gap in self.gaps if 4 * then <= turns]
-        if earlier and min(gap for _, gap in self.gaps) > self.FLAT * min(earlier):
+        if turns and earlier and min(gap for _, gap in self.gaps) > _FLAT * min(earlier):
             return 0
-        least, most = self.GROWTH
-        return int(turns * min(max(1.1 * self.proved[-1] / self.gap, least), most))
+        growth = min(max(self.AMPLE * self.proved[-1] / self.gap, least), most)
+        return max(int(growth * turns), self.FIRST)
 
     def goals(self, scores: Mapping[Side, float], work: float, last: bool) -> dict[Side, Goal]:
-        self.trained, self.proved, self.hurried = (
-            self.trained + work,
-            [],
-            self.hurried or self.closing,
-        )
-        self.main.work += work
+        self.work, self.trained, self.proved = self.work + work, self.trained + work, []
+        self.hurried = self.hurried or self.closing
         self.effort = self.entry + self.SHARE * self.trained
-        self.least = CHEAP / 2 + self.trained if last or self.hurried else 0.0
+        self.allowed = CHEAP / 2 + self.trained if last or self.hurried else 0.0
         return dict.fromkeys(SIDES, Goal(effort=self.effort))
 
     def further(self, proofs: Sequence[Proof], estimate: float) -> dict[Side, Goal]:
         self.proved.append(proved := sum(proof.bound for proof in proofs))
-        spent, error = max(proof.work for proof in proofs), proved - estimate
-        gained = self.proved[-4] - proved if len(self.proved) > 3 else error
-        promising = estimate < self.gap and gained > proved - self.gap
-        loose = error > 0.5 * estimate and gained > 0.1 * proved
-        allowed = max(
-            self.least, self.MOST * self.trained if promising else 0.5 * self.trained * loose
+        error, share = proved - estimate, 0.0
+        gained = self.proved[-1 - self.SLICES] - proved if self.proved[self.SLICES :] else error
+        if estimate < self.gap and gained > proved - self.gap:
+            share = self.IF_PROMISING
+        elif error > self.LOOSE * estimate and gained > (1 - _FLAT) * proved:
+            share = self.IF_LOOSE
+        wanted = self.effort < max(self.allowed, share * self.trained)
+        # Some lattices are too coarse to prove anything, so the first bound may take a few.
+        unproved = (
+            any(proof.prover == "sites" for proof in proofs) and len(self.proved) < 3 * self.SLICES
         )
-        unproved = any(proof.prover == "sites" and not proof.final for proof in proofs)
-        if (self.effort < allowed or unproved) and not all(proof.final for proof in proofs):
-            self.effort = self.SLICE * max(self.effort, spent)
+        if (wanted or unproved) and not all(proof.final for proof in proofs):
+            self.effort = self.SLICE * max(self.effort, *(proof.work for proof in proofs))
             return dict.fromkeys(SIDES, Goal(effort=self.effort))
-        self.main.work += spent
-        return {}
+        return super().further(proofs, estimate)

@@ -62,23 +62,17 @@ class Toolkit(NamedTuple):
 
 
 def _curves(cover: Cover, view: Callable[[Problem], Problem] = unchanged) -> Toolkit:
+    """Below 40 sites, the envelopes and a pool reach any usual gap in seconds."""
     tables = MoveTables(along_curves.SEARCH, cover, view, fewest_sites=40)
-    entrants: dict[str, Entrant] = {"envelopes": envelopes, "moves": tables}
-    return Toolkit(
-        tables.search, entrants, "pieces", EveryRound, 30, crowds=(40, 40), exact_sites=5
-    )
+    provers: dict[str, Entrant] = {"envelopes": envelopes, "moves": tables}
+    return Toolkit(tables.search, provers, "pieces", EveryRound, 30, (40, 40), exact_sites=5)
 
 
+# On up to five sites the cycles are so short that tables on moves stay far above the lattice.
+_TABLES = MoveTables(random_steps.SEARCH, lifted, fewest_sites=6)
 _MEDIANS = Toolkit(
-    random_steps.SEARCH,
-    {"moves": MoveTables(random_steps.SEARCH, lifted, fewest_sites=6), "lattice": lattice},
-    "big_m",
-    Occasional,
-    starts=90,
-    crowds=(12, 100),
-    rough=0.5,
-    roams=True,
-)
+    _TABLES.search, {"moves": _TABLES, "lattice": lattice}, "big_m", Occasional, 90, (12, 100)
+)._replace(rough=0.5, roams=True)
 _TOOLKITS = {
     (Shape.CURVE, "divisible"): _curves(curved, by_strength),
     (Shape.CURVE, "whole, of one type"): _curves(curved),

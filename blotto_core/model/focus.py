@@ -13,8 +13,9 @@ _SMALL, _SHARE = 50, 0.5  # on fewer sites, or with more of them in play, there 
 
 
 def in_play(game: Game, *mixes: Mix) -> Ints:
-    """Return the columns where a side starts or can arrive, or where one of the mixes has robots."""
-    used = sum(getattr(game, side) + game.reach(side).network.most for side in SIDES).any(axis=0)
+    """Return the columns where a side starts or can arrive, or one of the mixes has robots."""
+    held = [game.red, game.blue, *(game.reach(side).network.most for side in SIDES)]
+    used = np.vstack(held).sum(axis=0) > 0
     for amounts, columns, _ in map(compact, mixes):
         used[columns] |= amounts.any(axis=(0, 1))
     return np.flatnonzero(used)

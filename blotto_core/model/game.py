@@ -194,7 +194,7 @@ def require_resolvable(game: Game, amounts: Floats, what: str) -> None:
 
 
 def narrowed(game: Game, columns: Ints) -> Game:
-    """Return a game for the solvers alone: it keeps the whole graph, through which moves may lead."""
+    """Return the game on some sites, for solvers alone: its graph is still the whole one."""
     part = copy.copy(game)
     part.sites = tuple(game.sites[column] for column in columns)
     part.column = {site: column for column, site in enumerate(part.sites)}

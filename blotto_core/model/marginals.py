@@ -19,6 +19,11 @@ class Marginals(NamedTuple):
         """The site of each row."""
         return np.repeat(np.arange(len(self.first) - 1), np.diff(self.first))
 
+    def at(self, site: int) -> tuple[Floats, Floats]:
+        """Return one site's amounts and their chances."""
+        rows = slice(self.first[site], self.first[site + 1])
+        return self.amounts[rows], self.chances[rows]
+
 
 def marginals(allocations: Floats, probabilities: Floats) -> Marginals:
     """Merge a site's equal amounts. One may appear twice, which costs only time."""

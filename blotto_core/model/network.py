@@ -5,6 +5,7 @@ import functools
 from collections.abc import Iterable, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from .checks import Floats, Ints
@@ -72,7 +73,7 @@ class Network:
             flows = whole + np.diff(np.rint((flows - whole).cumsum(axis=2)), prepend=0)
         return flows
 
-    def batches(self, allocations: Floats) -> list[Floats]:
+    def batches(self, allocations: NDArray) -> list[NDArray]:
         """Split allocations (count, types, sites), so that the flows of each part stay small."""
         size = max(_MOST_FLOWS // (self.types * len(self.arcs.site)), 1)
         return np.split(allocations, range(size, len(allocations), size))
@@ -125,7 +126,7 @@ class Network:
         return np.array(sites), self.part(np.array(sites), options)
 
     def part(self, sites: Ints, places: Iterable[tuple[int, int]]) -> "Network":
-        """Return the network of the robots at these (type, site), on sites that hold their moves."""
+        """Return the network of the robots at these (type, site), on sites that they stay in."""
         column, start = (
             {site: n for n, site in enumerate(sites.tolist())},
             np.zeros((self.types, len(sites))),

@@ -7,7 +7,7 @@ from . import checks
 from .checks import Floats, InputError
 from .focus import Focus
 from .game import Game, require_resolvable
-from .marginals import Marginals, marginals
+from .marginals import marginals
 from .mix import Mix, compact
 from .rules import BLOCK, Rule
 
@@ -47,26 +47,20 @@ def lead_chances(game: Game, red: Mix, blue: Mix) -> Floats:
     focus, sharp = Focus(game, red, blue), Rule(game.robots, _LEAD * game.threshold, np.ones(1))
     both = [marginals(mix.allocations, mix.probabilities) for mix in map(focus.narrow, (red, blue))]
     chances = [
-        _leading(sharp, *(_at(each, site) for each in both))
-        for site in range(len(focus.game.sites))
+        _leading(sharp, *(each.at(site) for each in both)) for site in range(len(focus.game.sites))
     ]
     return focus.widen(np.transpose(chances)).T
 
 
-def _at(mix: Marginals, site: int) -> tuple[Floats, Floats]:
-    rows = slice(mix.first[site], mix.first[site + 1])
-    return mix.amounts[rows, :, None], mix.chances[rows]
-
-
 def _leading(sharp: Rule, red: tuple[Floats, Floats], blue: tuple[Floats, Floats]) -> Floats:
     if len(sharp.forms) == 1:  # then sorting does it
-        ours, theirs = sharp.leads(red[0]).ravel(), sharp.leads(blue[0]).ravel()
+        ours, theirs = sharp.leads(red[0].T).ravel(), sharp.leads(blue[0].T).ravel()
         order = np.argsort(theirs)
         below = np.r_[0, blue[1][order].cumsum()]
         beaten, even = (below[np.searchsorted(theirs[order], ours + lead)] for lead in (-1, 1))
         return np.array([beaten, below[-1] - even]) @ red[1]
     chances = np.zeros(2)
     for at in range(0, len(red[1]), BLOCK):
-        signs = sharp.matrix(red[0][at : at + BLOCK], blue[0])
+        signs = sharp.matrix(red[0][at : at + BLOCK, :, None], blue[0][:, :, None])
         chances += [red[1][at : at + BLOCK] @ (signs == sign) @ blue[1] for sign in (1, -1)]
     return chances

@@ -24,8 +24,8 @@ def is_large(game: Game) -> bool:
 
 def shown(game: Game) -> Ints:
     """Return the sites that a picture must hold."""
-    columns = in_play(game) if is_large(game) else []
-    return np.array(columns) if len(columns) > 1 else np.arange(len(game.sites))
+    columns = in_play(game) if is_large(game) else np.arange(0)
+    return columns if len(columns) > 1 else np.arange(len(game.sites))
 
 
 class Backdrop:
@@ -82,7 +82,7 @@ def draw_amounts(axes: Axes, game: Game, title: str, amounts: Floats) -> None:
 def draw_chances(axes: Axes, game: Game, red: Floats, blue: Floats) -> None:
     """Draw by how much red is likelier to lead than blue."""
     backdrop = Backdrop(axes, game, "Chance of winning each site", shown(game))
-    contested = 1.0 * np.isin(np.arange(len(red)), in_play(game))
+    contested = np.isin(np.arange(len(red)), in_play(game)).astype(float)
     backdrop.dots(contested, red - blue, "red's chance less blue's, in %")
 
 

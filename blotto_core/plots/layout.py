@@ -4,12 +4,15 @@ import weakref
 
 import networkx as nx
 import numpy as np
+from scipy import sparse
 from scipy.sparse import csgraph
 from scipy.spatial import KDTree
 
 from ..model import Floats, Game
 
 _SMALL = 200  # sites: with more, networkx's layouts take minutes
+_FEW = 6  # sites look best on a circle
+_SHELF = 1.2  # times the side of a square that holds the sites
 _PIVOTS, _SMOOTHINGS = 40, 40  # enough to unfold a road map, and to part its branches
 _KNOWN: weakref.WeakKeyDictionary[Game, Floats] = weakref.WeakKeyDictionary()
 
@@ -35,11 +38,10 @@ def _places(game: Game) -> Floats:
         places[list(known)] = list(known.values())
         for site in 20 * [site for site in graph if site not in known and graph[site]]:
             places[site] = places[list(graph[site])].mean(axis=0)
-    elif count <= 6:
-        angles = np.pi / 2 - 2 * np.pi * np.arange(count) / count
-        places = np.column_stack([np.cos(angles), np.sin(angles)])
+    elif count <= _FEW:
+        places = _circle(count)
     elif count > _SMALL:
-        places = _by_pivots(graph)
+        places = _side_by_side(graph)
     else:
         small = nx.is_connected(graph)
         layout = nx.kamada_kawai_layout(graph) if small else nx.spring_layout(graph, seed=0)
@@ -47,37 +49,50 @@ def _places(game: Game) -> Floats:
     return places
 
 
-def _by_pivots(graph: nx.Graph) -> Floats:
+def _side_by_side(graph: nx.Graph) -> Floats:
+    """Lay out each connected part with edges of length 1, and put the parts on shelves."""
+    links = nx.to_scipy_sparse_array(graph, range(len(graph)), weight=None, format="csr")
+    places, left, bottom, top = np.zeros((len(graph), 2)), 0.0, 0.0, 0.0
+    for sites in sorted(map(sorted, nx.connected_components(graph)), key=len, reverse=True):
+        few = len(sites) <= _FEW
+        part = _circle(len(sites)) * len(sites) / 6 if few else _by_pivots(links[sites][:, sites])
+        if left > _SHELF * len(graph) ** 0.5:
+            left, bottom = 0.0, top
+        places[sites] = part - part.min(axis=0) + [left, bottom]
+        left, top = places[sites, 0].max() + 1, max(top, places[sites, 1].max() + 1)
+    return places
+
+
+def _circle(count: int) -> Floats:
+    angles = np.pi / 2 - 2 * np.pi * np.arange(count) / count
+    return np.column_stack([np.cos(angles), np.sin(angles)])
+
+
+def _by_pivots(links: sparse.csr_array) -> Floats:
     """Keep the edges' lengths, and the distances to a few pivots.
 
     This is Brandes and Pich's pivot scaling (2006), then Ortmann, Klimenta and Brandes's sparse
     stress (2016).
     """
-    links = nx.to_scipy_sparse_array(graph, range(len(graph)), weight=None, format="coo")
-    pivots, rows, nearest = [], [], np.full(len(graph), np.inf)
-    for _ in range(_PIVOTS):
+    (origins, ends), count = links.nonzero(), links.shape[0]
+    pivots, rows, nearest = [], [], np.full(count, np.inf)
+    for _ in range(min(_PIVOTS, count)):
         pivots.append(int(nearest.argmax()))
-        rows.append(csgraph.dijkstra(links, unweighted=True, indices=pivots[-1]))
+        rows.append(csgraph.dijkstra(sparse.csr_matrix(links), unweighted=True, indices=pivots[-1]))
         nearest = np.minimum(nearest, rows[-1])
     apart = np.array(rows).T
-    apart = np.minimum(apart, max(apart[apart < np.inf].max(), len(graph) ** 0.5))
     squares = apart**2 - (apart**2).mean(axis=0)
     left, scales, _ = np.linalg.svd(squares - squares.mean(axis=1, keepdims=True), False)
     places = left[:, :2] * scales[:2] ** 0.5
     places *= apart.max() / (np.ptp(places) or 1)
-    places += 0.1 * np.random.default_rng(0).normal(size=places.shape)
-    points = places[:, 0] + 1j * places[:, 1]
-    weights = (
-        np.where(apart > 0, np.minimum(apart, len(graph) / _PIVOTS), 0) / np.maximum(apart, 1) ** 2
-    )
-    total = weights.sum(axis=1) + np.bincount(links.row, minlength=len(graph))
+    points = (places + 0.1 * np.random.default_rng(0).normal(size=places.shape)) @ [1, 1j]
+    # A far pivot speaks for all the sites around it.
+    weights = np.minimum(apart, count / len(pivots)) / np.maximum(apart, 1) ** 2
+    total = weights.sum(axis=1) + np.bincount(origins, minlength=count)
     for _ in range(_SMOOTHINGS):
-        wanted = (
-            weights * (points[pivots] + apart * _towards(points[:, None] - points[pivots]))
-        ).sum(axis=1)
-        np.add.at(
-            wanted, links.row, points[links.col] + _towards(points[links.row] - points[links.col])
-        )
+        by_pivot = points[pivots] + apart * _towards(points[:, None] - points[pivots])
+        wanted = (weights * by_pivot).sum(axis=1)
+        np.add.at(wanted, origins, points[ends] + _towards(points[origins] - points[ends]))
         points = wanted / total
     return np.column_stack([points.real, points.imag])
 

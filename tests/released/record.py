@@ -86,7 +86,9 @@ def store(folder):
         "whole_linear": (linear, {"gap": 1e-6}),
         "lattice": (off_lattice, {"max_rounds": 3}),
         "whole_cyclic": (cyclic(3, whole=True), {"gap": 1e-6}),
-        "prices": (cyclic(31), {"max_rounds": 1}),
+        "moves": (cyclic(14, whole=True), {"max_rounds": 1}),
+        "patches": (cyclic(31), {"max_rounds": 3}),
+        "large_map": (blotto.Game(nx.path_graph(2001), {1: 2}, {2: 3}, threshold=1), {}),
     }
     for name, (game, options) in solves.items():
         result = blotto.solve(game, progress=False, **options)

@@ -27,22 +27,16 @@ class Board(NamedTuple):
 def board_for(chains: Chains, sites: int, slopes: Floats, widths: Floats) -> Board:
     """Take the points of the sites' tables. The forms rise by `slopes[form, type]` a step."""
     top = chains.high[chains.last[-sites:]]
-    site, amounts = points(0 * top, top)
-    leads = np.pad(np.broadcast_to(slopes, (3, top.shape[1])) @ amounts.T, ((0, 0), (0, LANES)))
-    first, site = (
-        np.searchsorted(site, np.arange(sites + 1)),
-        np.pad(site, (0, LANES), constant_values=sites),
-    )
-    singles = (np.ascontiguousarray(each, np.float32) for each in (top, strides(top + 1), leads))
-    top, apart, leads = singles
+    (site, amounts), slopes = points(0 * top, top), np.broadcast_to(slopes, (3, top.shape[1]))
+    leads = np.pad(np.einsum("fm,pm->fp", slopes, amounts), ((0, 0), (0, LANES)))
     return Board(
-        first,
-        top,
-        apart,
-        site.astype(np.int32),
-        leads,
-        np.broadcast_to(slopes, (3, top.shape[1])).astype(np.float32, order="C"),
-        1 / np.broadcast_to(widths, (sites, 3)),
+        first=np.searchsorted(site, np.arange(sites + 1)),
+        top=top.astype(np.float32),
+        strides=strides(top + 1).astype(np.float32, order="C"),
+        site=np.pad(site, (0, LANES), constant_values=sites).astype(np.int32),
+        leads=leads.astype(np.float32, order="C"),
+        slopes=slopes.astype(np.float32, order="C"),
+        sharpness=np.ascontiguousarray(1 / np.broadcast_to(widths, (sites, 3))),
     )
 
 

@@ -25,9 +25,9 @@ _ALONE = 0.02  # of a particle's crowding is felt only at its own point, to keep
 class Particles(NamedTuple):
     """Allocations in steps, without the garrisons. The last axis runs over them."""
 
-    flows: NDArray[np.int16]  # arcs x types x particles
-    held: NDArray[np.int16]  # sites x types x particles
-    at: NDArray[np.int32]  # sites x particles: the point of the board
+    flows: NDArray  # arcs x types x particles, in 16 bits
+    held: NDArray  # sites x types x particles, in 16 bits
+    at: NDArray  # sites x particles: the point of the board
 
 
 class Field(NamedTuple):
@@ -35,9 +35,9 @@ class Field(NamedTuple):
 
     board: Board
     appeal: Singles  # by point
-    counts: Floats  # of particles, by point
-    crowding: Floats  # by site: how much appeal a particle takes away
-    churn: Floats  # by site: how far its particles have moved in all
+    counts: NDArray  # of particles, by point
+    crowding: NDArray  # by site: how much appeal a particle takes away
+    churn: NDArray  # by site: how far its particles have moved in all
 
 
 @kernel(_nrt=False)

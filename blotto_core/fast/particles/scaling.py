@@ -11,7 +11,9 @@ from ...model.rules import Rule
 from ..proofs.move_tables.chains import Chains, chains_for
 from ..proofs.move_tables.ladder import common_unit, ladder
 
-_TOP = 5  # fair shares of one type, and two thresholds, are all that a site need tell apart
+# A site tells apart so many fair shares of one type, beyond what wins an empty site. A rival that
+# sees too few misses attacks, so it gets the most whose sweep takes under this work for each move.
+_TOPS, _CHEAP_MOVE = (20, 12, 8, 5), 2e-5
 _SPREAD = 1.2  # fair shares: amounts further apart than this do not crowd each other
 _FINE = 20  # steps in a fair share. Rounding the starts then costs about 0.3 % of the weight.
 _SWEEP, _A_MOVE = 0.015, 4e-5  # the most work of a sweep: the first, and the second for each move
@@ -47,8 +49,11 @@ def scaled(game: Game) -> Scaled | None:
         rule = Rule(Homogeneous(), rule.threshold, rule.weights)
     supply = np.hstack([network.free for network in networks.values()])
     fair = np.maximum(*(_fair_shares(network, rule.weights) for network in networks.values()))
-    tops = _TOP * fair.T + 2 / rule.steepness(np.eye(len(supply)))
+    alone = rule.margins(np.eye(len(supply)))  # where one type is scarce, another stands in for it
+    worth = np.maximum(fair.T, rule.margins(fair)[:, None] / alone / (1 + len(supply)))
+    tops = [times * worth + 2 / alone for times in _TOPS]
     unit = common_unit(np.r_[supply[0], rule.threshold]) if len(supply) == 1 else 0
+    spreads, weights = _SPREAD * (rule.leads(fair) + 1), rule.weights / rule.weights.mean()
     chosen, present = None, supply.any(axis=1)
     for steps in ladder(rule, supply, game.whole):
         made = {side: _fleet(networks[side], steps, tops, garrisons[side]) for side in SIDES}
@@ -56,25 +61,22 @@ def scaled(game: Game) -> Scaled | None:
             break
         exact = bool((steps == 1).all() if game.whole else steps[0] < 1.01 * unit)
         if exact or (fair.mean(axis=1) >= steps / 2)[present].all():
-            spreads = _SPREAD * (rule.leads(fair) + 1)
-            chosen = Scaled(
-                fleets, rule.forms * steps, rule.weights / rule.weights.mean(), spreads, exact
-            )
+            chosen = Scaled(fleets, rule.forms * steps, weights, spreads, exact)
         if exact or (fair.mean(axis=1) / steps)[present].min() > _FINE:
             break
     return chosen
 
 
-def _fleet(network: Network, steps: Floats, tops: Floats, garrison: Floats) -> Fleet | None:
+def _fleet(network: Network, steps: Floats, tops: list[Floats], garrison: Floats) -> Fleet | None:
     counted = network.with_supply(np.round(network.free / steps[:, None], 6), False)
-    chains = chains_for(counted, np.ones(len(steps)), np.minimum(counted.most.T, tops / steps))
-    if (
-        chains
-        and chains.work() <= _SWEEP + _A_MOVE * len(chains.arc)
-        and counted.most.max() < _MOST_HELD
-    ):
-        return Fleet(counted, chains, garrison)
-    return None
+    for top in tops:
+        chains = chains_for(counted, np.ones(len(steps)), np.minimum(counted.most.T, top / steps))
+        if chains and chains.work() <= _CHEAP_MOVE * len(chains.arc):
+            break
+    if chains is None or counted.most.max() > _MOST_HELD:
+        return None
+    cheap = chains.work() <= _SWEEP + _A_MOVE * len(chains.arc)
+    return Fleet(counted, chains, garrison) if cheap else None
 
 
 def _fair_shares(network: Network, weights: Floats) -> Floats:

@@ -1,7 +1,7 @@
 """A side as the proof sees it: free to play anything that the tables on its moves allow.
 
-That is a little more than it can really do. A mix that is trained against such a rival gets a tighter
-bound than an equilibrium would, and has no weakness that only a rare allocation finds.
+That is a little more than it can really do. A mix that is trained against such a rival gets a
+tighter bound than an equilibrium would, and has no weakness that only a rare allocation finds.
 """
 
 import numpy as np

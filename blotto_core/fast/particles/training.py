@@ -19,7 +19,9 @@ _PARTICLES_A_TURN = 2  # the crowd grows so that its grain shrinks as the temper
 _MOST_PARTICLES, _MOST_AMOUNTS = 8192, 8e6  # in a mix, which then takes 64 MB
 _PAUSES = (6, 100)  # turns between recruitments: doubled each time that nobody is let in
 _GRAIN = 0.3  # of a particle: a smaller change in the rival's chances is left for later
-_GAP_TURNS, _MOST_RESUMED = 3, 1000  # the gap's share of the weight is about 3 / t, for a while
+# Turn t leaves 1 / t to 10 / t of the weight as a gap, so a resumed training starts no later than
+# it had stopped. Its rival is first cooled from this temperature, a pass for so many turns.
+_MOST_RESUMED, _FIRST_HEAT, _TURNS_A_PASS = 1000, 0.04, 4
 
 
 class Training:
@@ -43,7 +45,7 @@ class Training:
 
     def start_from(self, mix: Mix, gap: float) -> None:
         """Take up a mix, at the turn that would have left this share of the weight as its gap."""
-        self.turns, crowd = int(min(_GAP_TURNS / gap, _MOST_RESUMED)), self.crowd
+        self.turns, crowd = int(min(1 / gap, _MOST_RESUMED)), self.crowd
         while self._wants_more():
             crowd.double()
         chosen = np.searchsorted(
@@ -66,8 +68,9 @@ class Training:
             crowd.double()
         rate = _FORGETTING / (self.turns + _HEAD_START)
         temperature, change = rate / _BOLDNESS, self.theirs.update(crowd.counts / len(crowd), 0.0)
-        if first:
-            rival.learn(self.theirs.values, 1.0, temperature)
+        if first:  # untuned tables would throw a resumed crowd off
+            for hotter in np.geomspace(_FIRST_HEAT, temperature, 1 + self.turns // _TURNS_A_PASS):
+                rival.learn(self.theirs.values, 1.0, hotter)
         else:  # expecting the latest change to come again damps the circling of the two
             rival.learn(self.theirs.values + change, rate, temperature)
         self.ours.update(rival.chances(temperature), _GRAIN / len(crowd))

@@ -28,6 +28,7 @@ class Lift(NamedTuple):
     at_top: Floats  # added where the median may cross 1
     fold_reach: Floats  # the most that a difference of two forms changes within a cell
     at_fold: Floats  # added where the two greatest forms may swap
+    at_both: Floats  # added in all where both may happen, which is less than the sum
 
     @property
     def looks_ahead(self) -> NDArray:
@@ -49,7 +50,8 @@ def lift_for(slopes: Floats, doubts: Floats) -> Lift:
     reach, fold_reach = (
         np.abs(each).sum(axis=-1).max(axis=-1) + safety for each in (slopes, folds)
     )
-    kinks = (gentle * each for each in (reach, at_top, fold_reach, at_fold))
+    at_both = np.minimum(np.sqrt(8 / 9 * (2 * at_top**2 + at_fold**2)), at_top + at_fold)
+    kinks = (gentle * each for each in (reach, at_top, fold_reach, at_fold, at_both))
     return Lift(rounding + rises * ~gentle[..., None], *kinks)
 
 
@@ -105,7 +107,8 @@ def _sum_batch(
     lost, zero, won = simd.splat(constants, 0), simd.splat(constants, 1), simd.splat(constants, 2)
     reach, at_top = simd.splat(constants, 3), simd.splat(constants, 4)
     fold_reach, at_fold = simd.splat(constants, 5), simd.splat(constants, 6)
-    limit, total = simd.splat(constants, 7), zero
+    beside_top = simd.subtract(simd.splat(constants, 7), at_top)
+    limit, total = simd.splat(constants, 8), zero
     for at in range(4 * span[0], 4 * span[1], 4):
         a = simd.add(first, simd.splat(terms, at))
         b = simd.add(second, simd.splat(terms, at + 1))
@@ -116,7 +119,8 @@ def _sum_batch(
         from_top, from_tie = simd.distance(median, won), simd.distance(median, zero)
         share = simd.where_at_most(from_top, reach, simd.add(share, at_top), share)
         from_fold = simd.subtract(simd.maximum(greater, c), median)
-        folded = simd.where_at_most(from_fold, fold_reach, at_fold, zero)
+        folded = simd.where_at_most(from_top, reach, beside_top, at_fold)
+        folded = simd.where_at_most(from_fold, fold_reach, folded, zero)
         share = simd.where_at_most(from_tie, limit, simd.add(share, folded), share)
         total = simd.add(total, simd.multiply(share, simd.splat(terms, at + 3)))
     simd.store(out, 0, total)

@@ -35,7 +35,7 @@ def covering_table(
 
     The payoff is lifted on a lattice `fineness` times finer, where the lift is far smaller.
     """
-    forms, theirs = problem.rule.forms, problem.theirs[:, :, site]
+    forms, (theirs, chances) = problem.rule.forms, problem.marginals().at(site)
     slopes = forms * np.where(cells > 0, steps / fineness, 0)
     most = problem.network.most[:, site]
     # Amounts are uncertain by float64 rounding, and by being snapped to the lattice.
@@ -44,7 +44,7 @@ def covering_table(
     lift = lift_for(slopes, np.einsum("fm,m", forms, doubt))
     leads = np.ascontiguousarray(np.einsum("fm,km->fk", forms, corner - theirs))
     points = cells * fineness + 1
-    values, vectors = lifted_payoffs(leads, problem.probabilities, slopes, lift, points)
+    values, vectors = lifted_payoffs(leads, chances, slopes, lift, points)
     work = VECTOR_WORK * vectors + 3e-9 * values.size + 4e-4
     if lift.looks_ahead:
         room = (most - corner) / np.where(cells > 0, steps, 1)

@@ -16,6 +16,7 @@ from ....model.network import Network
 from ...simd import LANES
 
 _MOST_ENTRIES = 1e7  # of 8 bytes each, and as much again for the sites' payoffs
+_FRAMES = 12  # entries take as much room as a place in the sweeps' widest frame
 
 
 class Chains(NamedTuple):
@@ -48,45 +49,31 @@ class Chains(NamedTuple):
 
 def chains_for(network: Network, steps: Floats, tops: Floats) -> Chains | None:
     """Lay out a lattice, if it fits in memory. Sites count robots up to `tops`."""
-    arcs, sources = network.arcs, network.free.shape[1]
-    supply = network.free.T / steps
-    moves = np.flatnonzero(supply.any(axis=1)[arcs.source])
+    arcs, sources, supply = network.arcs, network.free.shape[1], network.free.T / steps
+    moves = np.flatnonzero(network.free.sum(axis=0)[arcs.source])
     moves = moves[np.argsort(_ranks(network)[arcs.source[moves]], kind="stable")]
     cells = np.ceil(supply)[arcs.source[moves]]
-    nodes = np.column_stack([arcs.source[moves], sources + arcs.site[moves]]).ravel()
-    order, degrees = (
-        np.argsort(nodes, kind="stable"),
-        np.bincount(nodes, minlength=sources + len(tops)),
-    )
-    last, joints = (degrees + 1).cumsum() - 1, np.empty_like(nodes)
-    joints[order] = np.arange(len(nodes)) + nodes[order]
-    node = np.repeat(np.arange(len(last)), degrees + 1)
+    # Each end of a move adds a joint to its node, which has one to begin with.
+    nodes = np.column_stack([arcs.source[moves], sources + arcs.site[moves]])
+    ends, joints = np.argsort(nodes, axis=None, kind="stable"), np.empty_like(nodes)
+    joints.flat[ends] = np.arange(nodes.size) + nodes.flat[ends]
+    degrees = np.bincount(nodes.ravel(), minlength=sources + len(tops))
+    node, last = np.repeat(np.arange(len(degrees)), degrees + 1), (degrees + 1).cumsum() - 1
     added = np.zeros((len(node), network.types))
-    added[joints + 1] = cells.repeat(2, axis=0)
+    added[joints + 1] = cells[:, None]
     carried = added.cumsum(axis=0) - added.cumsum(axis=0)[last - degrees][node]
-    least, greatest = (
-        np.floor(np.vstack([supply, 0 * tops])),
-        np.ceil(np.vstack([supply, tops / steps])),
-    )
-    low = np.maximum(least[node] - (carried[last][node] - carried), 0)
-    high = np.minimum(greatest[node], carried)
+    # A source must end on its supply, rounded either way.
+    least = np.floor(np.vstack([supply, 0 * tops]))[node]
+    low = np.maximum(least - (carried[last][node] - carried), 0)
+    high = np.minimum(np.ceil(np.vstack([supply, tops / steps]))[node], carried)
     folds = (node >= sources) & added.any(axis=1)
     reach = np.where(folds[:, None], np.roll(high, 1, axis=0) + added, high)
     sizes, prices = (high - low + 1).prod(axis=1), (cells + 1).prod(axis=1)
-    wide = (high[joints] + added[joints + 1] + 1).prod(axis=1).max(initial=0)
-    if sizes.sum() + prices.sum() + 25 * wide > _MOST_ENTRIES:
+    wide = (high[joints] + cells[:, None] + 1).prod(axis=-1).max(initial=0)
+    if sizes.sum() + prices.sum() + _FRAMES * wide > _MOST_ENTRIES:
         return None
-    fields = (
-        moves,
-        cells,
-        np.r_[0, prices.cumsum()],
-        nodes.reshape(-1, 2),
-        joints.reshape(-1, 2),
-        low,
-        high,
-        reach,
-    )
-    fields += np.r_[0, sizes.cumsum()], last
+    first_price, first = np.r_[0, prices.cumsum()], np.r_[0, sizes.cumsum()]
+    fields = moves, cells, first_price, nodes, joints, low, high, reach, first, last
     return Chains(*(np.ascontiguousarray(field, np.int64) for field in fields))
 
 

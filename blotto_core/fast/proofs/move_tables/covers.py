@@ -1,16 +1,14 @@
 """A site's payoff at the points of small boxes, raised so that their interpolant covers it.
 
-Every function here takes boxes in order of their sites, with corners in robots beyond the garrison,
-and gives shares of the site's weight.
+Amounts are in robots beyond the garrison, and payoffs in shares of the site's weight.
 """
 
 import functools
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ....model import Floats, Ints, Problem
 from ....model.kernels import kernel
@@ -28,7 +26,7 @@ class Boxes(NamedTuple):
     low: Floats  # boxes x types
     width: Floats
 
-    def only(self, chosen: NDArray) -> "Boxes":
+    def only(self, chosen: Any) -> "Boxes":
         return Boxes(*(field[chosen] for field in self))
 
     def at(self, shares: Floats) -> Floats:
@@ -61,7 +59,7 @@ class Shares:
         self.most = self.at(np.arange(len(self.room)), self.room)
 
     def at(self, sites: Ints, amounts: Floats) -> Floats:
-        """Return the shares for amounts (len(sites), ..., types), which beyond reach add nothing."""
+        """Return the shares for amounts (len(sites), ..., types). More than can come is lost."""
         places = np.repeat(sites, math.prod(amounts.shape[1:-1]))
         held = np.minimum(amounts.reshape(-1, amounts.shape[-1]), self.room[places])
         self.work += 1e-4 + 5e-8 * len(places) + 3e-10 * np.diff(self.theirs.first)[places].sum()

@@ -57,6 +57,7 @@ class Tables:
 
     def best_sums(self) -> tuple[Singles, float]:
         """Return the most that each node earns for each of its `ends`, and the rounding in all."""
+        self.prices = np.nan_to_num(self.prices, posinf=0, neginf=0)  # a maximum would skip NaN
         self.sweep(True, 0.0, tuning=False)
         sizes = np.maximum.reduceat(np.abs(self.behind), self.chains.first[:-1])
         return self.behind[self.ends], float(np.finfo(np.float32).eps * sizes.sum(dtype=float))

@@ -16,7 +16,7 @@ def unchanged(problem: Problem) -> Problem:
 
 
 def by_strength(problem: Problem) -> Problem:
-    """Count divisible robots by their strength, as one type; and in whole units if they have one."""
+    """Count divisible robots by their strength, as one type; in whole units if there are any."""
     rule, network, strengths = problem.rule, problem.network, problem.rule.robots.forms
     supply = np.einsum("fm,ms->fs", strengths, network.supply)
     theirs, threshold = np.einsum("fm,kmn->kfn", strengths, problem.theirs), rule.threshold
