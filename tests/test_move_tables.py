@@ -224,3 +224,11 @@ def test_no_time_goes_to_a_prover_that_cannot_win():
     slow, fast = (Paced(scale, problem.score(known[0])) for scale in (0.3, 0.01))
     proof = racing.raced(slow, fast)(problem, known, Goal(effort=20), Budget())
     assert slow.work < 0.2 and fast.work > 19 and proof.bound < fast.best + 0.004
+
+
+def test_a_race_goes_on_while_a_prover_waits_for_enough_effort():
+    starts = np.random.default_rng(0).multinomial(20, np.ones(10) / 10, (2, 3)) / 20
+    game = blotto.Game(
+        nx.cycle_graph(10, nx.DiGraph), *starts, threshold=0.25, robots=blotto.Cyclic()
+    )
+    assert len(reference.solve(game, max_rounds=8, time_limit=120).history) == 8

@@ -54,16 +54,16 @@ def site_chances(result: Result) -> "pd.DataFrame":
 
 def _distances(graph: nx.Graph, site: Hashable, ends: set, length: str | None) -> dict:
     """Look twice as far until all of `ends` are found, and no further on a large map."""
-    cutoff = max([0, *(edge.get(length, 1) for edge in graph[site].values())])
-    while (
-        not ends
-        <= (
-            near := nx.single_source_dijkstra_path_length(
-                graph, site, cutoff, lambda *edge: edge[2].get(length, 1)
-            )
-        ).keys()
-    ):
-        cutoff = 2 * cutoff or None
+    if site not in graph:
+        return {}
+
+    def travel(_: Hashable, __: Hashable, edge: dict) -> float:
+        return edge.get(length, 1)
+
+    cutoff, near = max([0, *(travel(site, *pair) for pair in graph[site].items())]), {site: 0}
+    while not ends <= near.keys():
+        near = nx.single_source_dijkstra_path_length(graph, site, cutoff or None, travel)
+        cutoff *= 2
     return near
 
 
@@ -75,11 +75,7 @@ def _moves(game: Game, side: Side, kind: int, wanted: Floats) -> list[tuple[int,
     arcs, travel, length = [], [], "length" if measured else None
     for origin in np.flatnonzero(start).tolist():
         site, ends = game.sites[origin], reach.network.destinations[kind][origin]
-        near = (
-            _distances(graph, site, {game.sites[end] for end in ends}, length)
-            if site in graph
-            else {}
-        )
+        near = _distances(graph, site, {game.sites[end] for end in ends}, length)
         for destination in ends:
             arcs.append((origin, destination))
             travel.append(near.get(game.sites[destination], 0))

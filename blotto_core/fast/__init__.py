@@ -1,5 +1,5 @@
 """What makes the method `auto` fast. The paper's algorithm and the model use none of it.
 
-`loop` alternates `subgame/`, `search/` and `proofs/` as the `schedule` says. `toolkits` is the one
-table of which game gets which.
+`loop` gets mixes from `particles/`, or from `subgame/` and `search/`, and bounds them by `proofs/`
+when the `schedule` says. `toolkits` is the one table of which game gets which.
 """

@@ -15,6 +15,8 @@ from .style import BLUE, GREY, INK, RED, TYPE_COLOURS
 
 _MOST_SIGNED = 150  # sites
 _BLUE_TO_RED = LinearSegmentedColormap.from_list("sides", [BLUE, "#D0D0D0", RED])
+_ARROWS: dict[str, Any] = {"units": "xy", "angles": "xy", "scale_units": "xy", "scale": 1.1}
+_ARROWS |= {"headwidth": 3.5, "headlength": 3.5, "headaxislength": 3.2}
 _DOTS = (0.005, 0.04)  # of the view: the least and the most that a full dot measures
 
 
@@ -38,10 +40,9 @@ class Backdrop:
         self.dot = float(np.clip(1.4 * spacing(framed), *np.multiply(_DOTS, view)))
         margin = self.dot + 0.08 * view * (len(sites) < len(game.sites))
         (left, bottom), (right, top) = framed.min(axis=0) - margin, framed.max(axis=0) + margin
-        part = f"\n({len(sites):,} of {len(game.sites):,} sites in play)" * (
-            len(sites) < len(game.sites)
-        )
-        axes.set(xlim=(left, right), ylim=(bottom, top), aspect="equal", title=title + part)
+        if len(sites) < len(game.sites):
+            title += f"\n({len(sites):,} of {len(game.sites):,} sites in play)"
+        axes.set(xlim=(left, right), ylim=(bottom, top), aspect="equal", title=title)
         axes.set_axis_off()
         axes.set_anchor("N")
         ends = np.array([[game.column[site] for site in edge] for edge in game.graph.edges], int)
@@ -55,17 +56,14 @@ class Backdrop:
         sites = np.argsort(-areas, kind="stable")[: np.count_nonzero(areas)]
         sizes, axes = self.dot * np.sqrt(areas[sites]), self.axes
         where: dict[str, Any] = {"offsets": self.places[sites], "offset_transform": axes.transData}
-        dots = EllipseCollection(sizes, sizes, 0 * sizes, units="xy", facecolors=INK, lw=0, **where)
+        dots = EllipseCollection(sizes, sizes, 0 * sizes, units="xy", lw=0, **where)
         axes.add_collection(dots, False)
-        if leaning is not None:
+        if leaning is None:
+            dots.set_facecolor(INK)
+        else:
             # Mixes are often nearly even, so the scale ends where all but a few sites do.
             end = 100 * max(np.quantile(np.abs(leaning[sites]), 0.98) if len(sites) else 1, 0.05)
-            dots.set(
-                facecolor=None,
-                array=100 * leaning[sites],
-                cmap=_BLUE_TO_RED,
-                norm=Normalize(-end, end),
-            )
+            dots.set(array=100 * leaning[sites], cmap=_BLUE_TO_RED, norm=Normalize(-end, end))
             bar = axes.inset_axes((0.2, -0.05, 0.6, 0.025))
             axes.figure.colorbar(dots, bar, orientation="horizontal", extend="both", label=label)
 
@@ -95,18 +93,7 @@ def draw_moves(axes: Axes, game: Game, title: str, moves: Any) -> list[Line2D]:
             start, end = (
                 backdrop.places[[game.column[site] for site in some[key]]] for key in ("from", "to")
             )
-            axes.quiver(
-                *start.T,
-                *(end - start).T,
-                color=colour,
-                width=0.07 * (size + 0.5) * backdrop.dot / 1.5,
-                units="xy",
-                angles="xy",
-                scale_units="xy",
-                scale=1.1,
-                headwidth=3.5,
-                headlength=3.5,
-                headaxislength=3.2,
-            )
+            width = backdrop.dot * (size + 0.5) / 25
+            axes.quiver(*start.T, *(end - start).T, color=colour, width=width, **_ARROWS)
         handles.append(Line2D([], [], color=colour, lw=2, label=f"type {kind}"))
     return handles

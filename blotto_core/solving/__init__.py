@@ -40,7 +40,7 @@ def solve(
     resume: Result | None = None,
     checkpoint: PathLike | None = None,
 ) -> Result:
-    """Find an equilibrium by the double oracle algorithm, and prove how close it is.
+    """Find an equilibrium, and prove how close it is.
 
     Whatever stops it, Ctrl-C included, it returns the best mixes so far with bounds that hold.
 
@@ -56,7 +56,7 @@ def solve(
     seed : int
         Fixes the result, unless the time limit comes into play.
     method : "auto" or "paper"
-        The tuned solver, or Algorithm 1 with the paper's MILP.
+        A tuned double oracle, or particles on large maps; or Algorithm 1 with the paper's MILP.
     solver : "highs", "gurobi" or "glpk"
         For MILPs. The method "auto" needs few: see docs/proofs.md.
     progress : bool or callable

@@ -56,10 +56,8 @@ def sweep(
             here, there = at[giver, begin:], at[taker, begin:]
             first, second = field.board.first[giver], field.board.first[taker]
             for k in range(BATCH):
-                left, reached = (
-                    first + np.int32(trials[types, k]),
-                    second + np.int32(trials[types + 1, k]),
-                )
+                left = first + np.int32(trials[types, k])
+                reached = second + np.int32(trials[types + 1, k])
                 if giver != taker:
                     gain = appeal[np.uint32(left)] - appeal[np.uint32(here[k])]
                     gain += appeal[np.uint32(reached)] - appeal[np.uint32(there[k])]
@@ -137,24 +135,19 @@ def _propose(
 def _add_efforts(field: Field, giver: int, taker: int, trials: Singles) -> None:
     """Add a row for the two sites' `_effort`, as if no amount went beyond the board."""
     slopes, sharpness, one = field.board.slopes, field.board.sharpness, simd.full(1)
-    types, zero = slopes.shape[1], simd.full(0)
+    types, zero, apart = slopes.shape[1], simd.full(0), simd.full(1 + _ALONE)
     for lane in range(0, BATCH, LANES):
         here = there = one
         for form in range(3):
             rise = zero
             for kind in range(types):
                 amount = simd.load(trials, kind * BATCH + lane)
-                rise = simd.add(
-                    rise, simd.multiply(amount, simd.splat(slopes, form * types + kind))
-                )
+                slope = simd.splat(slopes, form * types + kind)
+                rise = simd.add(rise, simd.multiply(amount, slope))
             here = simd.multiply(here, tent(rise, zero, sharpness[giver, form]))
             there = simd.multiply(there, tent(rise, zero, sharpness[taker, form]))
-        here = simd.multiply(
-            simd.subtract(simd.full(1 + _ALONE), here), simd.full(field.crowding[giver])
-        )
-        there = simd.multiply(
-            simd.subtract(simd.full(1 + _ALONE), there), simd.full(field.crowding[taker])
-        )
+        here = simd.multiply(simd.subtract(apart, here), simd.full(field.crowding[giver]))
+        there = simd.multiply(simd.subtract(apart, there), simd.full(field.crowding[taker]))
         simd.store(trials, (types + 2) * BATCH + lane, simd.add(here, there))
 
 

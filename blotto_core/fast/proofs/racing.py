@@ -68,7 +68,7 @@ class _Race:
             goal = goal._replace(effort=min(_AFRESH * proof.work or 2 * self.entries[turn], left))
             further = prover(self.problem, self.best.responses[:1], goal, self.budget)
             work, distance = further.work, proof.bound - self.problem.score(further.responses[0])
-            self.stuck[turn] = proof.bound - further.bound < _GAIN * distance
+            self.stuck[turn] = not further.resume and proof.bound - further.bound < _GAIN * distance
         self.proofs[turn] = further._replace(final=further.final or not work)
         self.best = tighter(self.problem, further._replace(work=work), self.best)
 

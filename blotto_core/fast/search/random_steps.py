@@ -18,16 +18,12 @@ _SHRINKING = 2.3  # a climb's steps fall tenfold, which is this in natural logar
 
 
 def _prepare(problem: Problem) -> tuple[partial, float]:
-    rule, network, (first, amounts, chances) = problem.rule, problem.network, problem.marginals()
-    counts = np.diff(first)
-    site, begins = (
-        np.repeat(np.arange(network.sites), counts),
-        np.r_[0, (-(-counts // simd.LANES)).cumsum()],
-    )
+    rule, network, rivals = problem.rule, problem.network, problem.marginals()
+    begins, site = np.r_[0, (-(-np.diff(rivals.first) // simd.LANES)).cumsum()], rivals.sites
     # Each vector of a site's rivals has four rows: their forms, and what each is worth.
-    place = np.arange(len(site)) + (simd.LANES * begins - first)[site]
+    place = np.arange(len(site)) + (simd.LANES * begins - rivals.first)[site]
     theirs = np.zeros((begins[-1], 4, simd.LANES), np.float32)
-    rows = np.column_stack([rule.leads(amounts.T), rule.weights[site] * chances])
+    rows = np.column_stack([rule.leads(rivals.amounts.T), rule.weights[site] * rivals.chances])
     theirs[place // simd.LANES, :, place % simd.LANES] = rows
     spans, moves = (network.most - network.least).max(axis=1), _MOVES_A_SITE * network.sites
     spaces = (*np.empty((3, 3)), np.empty(6, np.float32))

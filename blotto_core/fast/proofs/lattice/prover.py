@@ -20,7 +20,8 @@ from .branching import Node, Step, branch, root, work_on
 from .grid import Grid
 from .tree import Tree, candidate_merges
 
-_MOST_SITES = 30  # beyond this no tree is worth its cost
+# With more sites no tree is worth its cost, and with more sources it misses too many cuts to win.
+_MOST_SITES, _MOST_SOURCES = 30, 12
 _CHAINS = 2  # trees of this shape on trial, beside the bushy one
 _TRIAL_WORK = 0.04  # on each tree: enough to rank them, and little beside a whole proof
 _ROOT_WORK = 0.004  # on the first node, so that even a brief proof gets to branch
@@ -30,7 +31,8 @@ _KEPT = 32  # of the best responses met, to join the pool; and the most nodes be
 
 def entry(network: Network) -> float:
     """Estimate the work by which the trees have shown their pace."""
-    return _TRIAL_WORK * (1 + _CHAINS) if network.sites <= _MOST_SITES else math.inf
+    small = network.sites <= _MOST_SITES and network.supply.shape[1] <= _MOST_SOURCES
+    return _TRIAL_WORK * (1 + _CHAINS) if small else math.inf
 
 
 def prove(problem: Problem, known: Floats, goal: Goal, budget: Budget) -> Proof:

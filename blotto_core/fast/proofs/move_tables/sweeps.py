@@ -88,17 +88,13 @@ def _sweep(
         here = _lay_out(chains, strides, move, 0, behind, ahead, source)
         there = _lay_out(chains, strides, move, 1, behind, ahead, site)
         first, second = temperatures[chains.nodes[move, 0]], temperatures[chains.nodes[move, 1]]
+        joints, sums = chains.joints[move], behind if forwards else ahead
         if tuning:
-            _value_loads(
-                source, here, behind[chains.first[chains.joints[move, 0]] :], first, common
-            )
-            _value_loads(
-                site, there, behind[chains.first[chains.joints[move, 1]] :], second, common
-            )
+            _value_loads(source, here, behind[chains.first[joints[0]] :], first, common)
+            _value_loads(site, there, behind[chains.first[joints[1]] :], second, common)
             _balance(gains, first / (first + second), own, liking[begin:end])
         for load, price in enumerate(own):
             source.gains[load], site.gains[load] = price, -price
-        sums, joints = behind if forwards else ahead, chains.joints[move]
         _cross(source, here, forwards, first, common, sums[chains.first[joints[0] + forwards] :])
         _cross(site, there, forwards, second, common, sums[chains.first[joints[1] + forwards] :])
         if is_raised(flag):
