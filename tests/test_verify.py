@@ -66,7 +66,9 @@ def test_a_forged_bound_fails(name, bound, sign):
     assert not verdict and f"{bound} is false" in repr(verdict)
 
 
-def test_a_bound_that_is_not_proved_again_fails_even_if_nothing_breaks_it():
+def test_a_bound_that_is_not_proved_again_fails_even_if_nothing_breaks_it(monkeypatch):
+    monkeypatch.setattr("blotto_core.fast.repeating._PATIENCE", 0)
+    monkeypatch.setattr("blotto_core.fast.repeating._TIMES_THE_WORK", 0.1)
     result = solved("cyclic, by tables on moves")
     found = blotto.best_response(result.game, "red", result.blue, gap=100).value
     forged = dataclasses.replace(result, upper=found + 0.8 * (result.upper - found))

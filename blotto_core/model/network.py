@@ -43,9 +43,10 @@ class Network:
         self.arcs = arcs = arcs_to(list(supplies), self.sites)
         rows = np.ones(len(arcs.site)), arcs.incoming, arcs.first_in
         self.arrives = sparse.csr_array(rows, (self.sites, len(arcs.site)))
-        self._stock(np.array(list(supplies.values())).T, whole)
+        self.stock(np.array(list(supplies.values())).T, whole)
 
-    def _stock(self, supply: Floats, whole: bool) -> None:
+    def stock(self, supply: Floats, whole: bool) -> None:
+        """Set the supply, and what follows from it. This is for making a network."""
         self.supply, self.whole = np.ascontiguousarray(supply), whole
         self.free = self.supply * (np.diff(self.arcs.first_out) > 1)
         self.most = self.arrivals(self.supply[:, self.arcs.source])
@@ -54,7 +55,7 @@ class Network:
     def with_supply(self, supply: Floats, whole: bool) -> "Network":
         """Return these sources and arcs with other robots, which have no start and can all move."""
         other = copy.copy(self)
-        other._stock(supply, whole)
+        other.stock(supply, whole)
         other.types, other.totals = len(supply), supply.sum(axis=1)
         other.start, other.mobile = other.least, (np.arange(self.sites), None)
         return other
