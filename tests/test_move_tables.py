@@ -232,3 +232,12 @@ def test_a_race_goes_on_while_a_prover_waits_for_enough_effort():
         nx.cycle_graph(10, nx.DiGraph), *starts, threshold=0.25, robots=blotto.Cyclic()
     )
     assert len(reference.solve(game, max_rounds=8, time_limit=120).history) == 8
+
+
+def test_a_single_response_on_a_grid_is_proved_by_branching():
+    starts = np.random.default_rng(0).multinomial(400, np.ones(100) / 100, 2)
+    game = blotto.Game(nx.grid_2d_graph(10, 10), *starts, threshold=2)
+    response = blotto.best_response(
+        game, "red", blotto.Mix(game.reach("blue").sample(300)), gap=0.05
+    )
+    assert response.bound - response.value <= 0.05
