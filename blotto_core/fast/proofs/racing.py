@@ -12,7 +12,7 @@ _FIRST, _SLICE = 0.02, 1.3  # the effort of a prover's first turn, and its growt
 # Its growth for a prover that must begin again each time. If that gains under this share of its
 # distance from the best response, the others go first.
 _AFRESH, _GAIN = 4, 0.1
-# Branching often gains nothing until it ends, so out of ample effort its first turn is a long one.
+# Branching often gains nothing until it ends, so out of ample effort its second turn is a long one.
 _AMPLE, _FAIR_TRIAL = 10, 1
 _PATIENCE = 100  # the most work that one may need to catch up with a leader that has ended
 
@@ -67,9 +67,8 @@ class _Race:
             )
             work = further.work - proof.work
         else:
-            first = 2 * self.entries[turn]
-            first = max(first, _FAIR_TRIAL) if goal.effort >= _AMPLE else first
-            goal = goal._replace(effort=min(_AFRESH * proof.work or first, left))
+            again = max(_AFRESH * proof.work, _FAIR_TRIAL * (goal.effort >= _AMPLE))
+            goal = goal._replace(effort=min(again if proof.work else 2 * self.entries[turn], left))
             further = prover(self.problem, self.best.responses[:1], goal, self.budget)
             work, distance = further.work, proof.bound - self.problem.score(further.responses[0])
             self.stuck[turn] = not further.resume and proof.bound - further.bound < _GAIN * distance
