@@ -14,6 +14,7 @@ from .analysis.sweeps import sweep
 from .analysis.verification import verify
 from .files.exports import matrix_game, save_matrix_game, save_table
 from .files.maps import load_map
+from .files.plans import load_plans
 from .files.results import load_result, save_result
 from .files.scenarios import load_scenario
 from .files.writing import save_scenario
@@ -25,7 +26,7 @@ from .model.problem import Response
 from .model.robots import Homogeneous, Linear
 from .solving import solve
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 
 __all__ = [
     "Cyclic",
@@ -41,6 +42,7 @@ __all__ = [
     "double_oracle",
     "exploitability",
     "load_map",
+    "load_plans",
     "load_result",
     "load_scenario",
     "matrix_game",

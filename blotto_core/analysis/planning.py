@@ -12,6 +12,7 @@ from ..model import SIDES, Floats, Game, InputError, Result, Side, checks
 from ..model.movement import movement_of
 from ..model.overreach import out_of_reach
 from ..model.payoffs import as_mix, lead_chances
+from ..model.robots import declared_names
 from ..runtime.budget import Budget
 from ..runtime.highs import run_highs
 
@@ -22,9 +23,16 @@ if TYPE_CHECKING:
 def orders(game: Game, side: Side, allocation: ArrayLike) -> "pd.DataFrame":
     """Return the moves that take a side from its start to `allocation` with the least travel.
 
-    The columns are `type` (from 1), `from`, `to` and `amount`; robots that stay have no row.
-    Travel is counted in edge lengths if every edge has one, and otherwise in edges.
+    The columns are `type`, `from`, `to` and `amount`; robots that stay have no row. A type is its
+    name if the robots were given names, or else its number from 1. Travel is counted in edge
+    lengths if every edge has one, and otherwise in edges.
     """
+    table, names = numbered_orders(game, side, allocation), declared_names(game.robots)
+    return table.assign(type=table["type"].map(dict(enumerate(names, 1)))) if names else table
+
+
+def numbered_orders(game: Game, side: Side, allocation: ArrayLike) -> "pd.DataFrame":
+    """Return `orders`, with every type as its number."""
     import pandas as pd
 
     mix = as_mix(game, allocation, checks.choice(side, "side", SIDES))

@@ -8,7 +8,7 @@ import numpy as np
 from ..fast.proofs.proof import Goal
 from ..fast.subgame.linear_program import solve_exactly
 from ..fast.toolkits import toolkit_for
-from ..files.text import located
+from ..files.account import located
 from ..model import SIDES, SIGN, Floats, Mix, Problem, Result, Side, checks, opponent
 from ..model.certificates import Certificate, certified
 from ..model.focus import Focus

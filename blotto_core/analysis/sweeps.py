@@ -1,6 +1,7 @@
 """Many games at once, on local processes or a Dask cluster, with a table and stored results."""
 
 import contextlib
+import dataclasses
 import hashlib
 import itertools
 import json
@@ -32,6 +33,7 @@ class _Job(NamedTuple):
     rows: list[dict[str, Any]]  # of the table; equal games share one job
     scenario: dict[str, Any]
     options: dict[str, Any]
+    type_names: Sequence[str]  # which the scenario has only if they were declared
 
 
 def sweep(
@@ -119,11 +121,12 @@ def _plan(
             rows.append(row)
             try:
                 base = base or (source if isinstance(source, Game) else load_scenario(source))
-                job = _Job([], scenario_of(_varied(base, changes)), options | {"seed": seed})
+                game = _varied(base, changes)
+                job = _Job([], scenario_of(game), options | {"seed": seed}, game.robots.names)
             except InputError as error:
                 row.update(status="failed", error=str(error))
                 continue
-            digest = hashlib.sha256(json.dumps(job, sort_keys=True).encode()).hexdigest()
+            digest = hashlib.sha256(json.dumps(job[:3], sort_keys=True).encode()).hexdigest()
             stem = re.sub(r"[^\w-]+", "_", base.name or "game", flags=re.ASCII)[:40].strip("_-")
             jobs.setdefault(f"{stem}-{digest[:12]}.json".lstrip("-"), job).rows.append(row)
     return rows, jobs
@@ -136,7 +139,9 @@ def _varied(game: Game, changes: Mapping[str, Any]) -> Game:
             raise InputError(f"{game.robots.kind} robots have no {key}")
         value = changes.pop(key)
         alike = key == "ratios" and not checks.is_list(value)
-        changes["robots"] = type(game.robots)(**{key: [value] * 3 if alike else value})
+        changes["robots"] = dataclasses.replace(
+            game.robots, **{key: [value] * 3 if alike else value}
+        )
     return game.replace(**changes)
 
 
@@ -162,7 +167,7 @@ def _store(job: _Job, path: Path, outcome: Any) -> None:
     try:
         if isinstance(outcome, BaseException):
             raise InputError(f"{type(outcome).__name__}: {outcome}")
-        result = result_from(outcome)
+        result = result_from(outcome | {"type_names": job.type_names})
         save_result(result, path)
     except InputError as error:
         for row in job.rows:

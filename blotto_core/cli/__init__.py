@@ -11,8 +11,9 @@ from ..model import InputError
 from ..model.certificates import ProofError
 from ..model.kernels import COMPILATION
 from .arguments import parser
+from .printing import note
 from .signals import interruptible
-from .solving import FAULT, note
+from .solving import FAULT
 
 BAD_INPUT, INTERRUPTED = 2, 130
 
@@ -35,7 +36,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     compiling = COMPILATION.announced(lambda: note("compiling, for the first use only"))
     try:
         with interruptible(), compiling, warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: note(str(message))
+            warnings.showwarning = lambda message, *_, **__: note(f"warning: {message}")
             return int(options.run(options))
     except (InputError, ProofError) as error:
         note(f"error: {error}")

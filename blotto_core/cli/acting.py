@@ -4,21 +4,15 @@ import secrets
 from argparse import Namespace
 from pathlib import Path
 
-import numpy as np
-
 from ..analysis import shortening
 from ..analysis.planning import orders
-from ..analysis.responses import worst_case
-from ..files.documents import read_document
 from ..files.exports import save_matrix_game, save_table, table_text
-from ..files.results import load_either, load_result, save_result
-from ..files.scenarios import amounts
-from ..files.text import located, require_writable
-from ..files.values import Sites
-from ..model import SIDES, Floats, Game, Result, checks, opponent
-from ..model.game import allocation_from
-from ..model.result import interval
-from .solving import note, require_distinct
+from ..files.results import load_result, save_result
+from ..files.text import require_writable
+from ..model import SIDES, Floats, Result, checks
+from ..model.robots import declared_names
+from .printing import allocation_table, note
+from .solving import require_distinct
 
 PICTURES = ("overview", "allocation", "chances", "moves", "convergence")
 
@@ -27,6 +21,8 @@ def plan(options: Namespace) -> int:
     """Draw an allocation from the equilibrium, and list the moves that reach it."""
     result = _result(options)
     table = orders(result.game, options.side, _drawn(result, options))
+    if (names := result.game.robots.names) and not declared_names(result.game.robots):
+        note(", ".join(f"type {number} is {name}" for number, name in enumerate(names, 1)))
     if options.out:
         save_table(table, options.out)
         note(f"wrote {len(table)} moves to {options.out}")
@@ -66,27 +62,7 @@ def shorten(options: Namespace) -> int:
         mix = getattr(result, side)
         for probability, allocation in zip(mix.probabilities, mix.allocations, strict=True):
             print(f"\n{side}, with probability {probability:.4f}:")
-            print(_table(result.game, allocation))
-    return 0
-
-
-def score(options: Namespace) -> int:
-    """Find the worst case of your own allocation, and the response that brings it about."""
-    given = load_either(options.scenario)
-    game, side = given.game if isinstance(given, Result) else given, options.side
-    path, sites = Path(options.plan), Sites(game.graph)
-    if path.suffix.lower() in (".csv", ".tsv"):
-        rows = amounts(path.name, side, game.robots.types, path.parent, sites)
-    else:
-        with located(path):
-            rows = amounts(read_document(path), side, game.robots.types, path.parent, sites)
-    with located(path):
-        allocation = allocation_from(game, rows, side)
-    response = worst_case(game, side, allocation, gap=options.gap, time_limit=options.time_limit)
-    low, high = sorted((response.value, response.bound))
-    print(f"red's payoff in {side}'s worst case: proved {interval(low, high)}")
-    print(f"this {opponent(side)} response makes it {response.value:z.6f}:")
-    print(_table(game, response.allocation))
+            print(allocation_table(result.game, allocation))
     return 0
 
 
@@ -111,13 +87,3 @@ def _drawn(result: Result, options: Namespace) -> Floats:
         options.seed = secrets.randbits(48)
         note(f"repeat this draw with --seed {options.seed}")
     return getattr(result, options.side).draw(checks.integer(options.seed, "seed"))
-
-
-def _table(game: Game, allocation: Floats) -> str:
-    width = max(len(str(site)) for site in (*game.sites, "site"))
-    types = (f"type {number + 1}" for number in range(len(allocation)))
-    lines = [f"  {'site':<{width}}" + "".join(f"{name:>12}" for name in types)]
-    for site, column in zip(game.sites, np.round(allocation.T, 9), strict=True):
-        if column.any():
-            lines.append(f"  {site!s:<{width}}" + "".join(f"{amount:12.6g}" for amount in column))
-    return "\n".join(lines)

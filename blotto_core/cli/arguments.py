@@ -7,7 +7,7 @@ from .. import __version__
 from ..analysis.sweeps import VARIED
 from ..model import SIDES
 from ..model.result import METHODS, SOLVERS
-from . import acting, solving
+from . import acting, preparing, scoring, solving
 
 
 def parser() -> argparse.ArgumentParser:
@@ -27,6 +27,13 @@ def parser() -> argparse.ArgumentParser:
         if on_result:
             sub.add_argument("result", metavar="RESULT.json")
         return sub
+
+    sub = command(preparing.example, on_result=False)
+    sub.add_argument("folder", nargs="?", default=".", metavar="FOLDER", help="default: this one")
+
+    sub = command(preparing.check, on_result=False)
+    sub.add_argument("scenario", metavar="SCENARIO", help="or a result, for its game")
+    sub.add_argument("--all", action="store_true", help="list every site and edge of a large map")
 
     sub = command(solving.solve, on_result=False)
     sub.add_argument("scenario", metavar="SCENARIO", help="or a result or checkpoint, to resume")
@@ -60,11 +67,13 @@ def parser() -> argparse.ArgumentParser:
     sub.add_argument("--size", type=int, required=True, metavar="K")
     sub.add_argument("--out", metavar="SHORT.json", help="also store the shortened result")
 
-    sub = command(acting.score, on_result=False)
+    sub = command(scoring.score, on_result=False)
     sub.add_argument("scenario", metavar="SCENARIO", help="or a result, for its game")
-    sub.add_argument("plan", metavar="PLAN", help="an allocation, written like a start")
+    sub.add_argument("plan", metavar="PLAN", help="an allocation like a start, or many")
     sub.add_argument("--side", choices=SIDES, default="red")
     _limit_flags(sub)
+    sub.add_argument("--skip-faulty", action="store_true", help="leave out plans that are faulty")
+    sub.add_argument("--out", metavar="RANKS.csv", help="also store the ranking")
 
     sub = command(acting.export)
     sub.add_argument("--out", required=True, metavar="GAME.nfg", help="or GAME.npz")

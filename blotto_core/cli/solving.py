@@ -2,19 +2,20 @@
 
 import contextlib
 import os
-import sys
 from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
 from .. import solving
-from ..analysis import sweeps, verification
+from ..analysis import inspection, sweeps, verification
 from ..files import values
+from ..files.account import located
 from ..files.documents import parse_yaml
 from ..files.results import FaultyResult, load_either, load_result, save_result
-from ..files.text import located, require_writable
+from ..files.text import require_writable
 from ..model import Game, InputError, Result
 from ..solving.resuming import same_game
+from .printing import note
 
 FAULT, STOPPED_EARLY = 1, 3
 
@@ -33,6 +34,8 @@ def solve(options: Namespace) -> int:
     if out.is_file() or not out.exists():
         checkpoint = out.with_name(f"{out.name.removesuffix('.json')}.checkpoint.json")
         earlier = _from_checkpoint(checkpoint, game, earlier)
+    for oddity in inspection.oddities(game) if isinstance(given, Game) else ():
+        note(f"warning: {oddity}")
     result = solving.solve(
         game, seed=options.seed, resume=earlier, checkpoint=checkpoint, **_limits(options)
     )
@@ -118,7 +121,3 @@ def require_distinct(out: str | Path, source: str | Path) -> None:
     """Refuse to write over the file that a command reads."""
     if os.path.isfile(out) and os.path.samefile(out, source):
         raise InputError(f"--out would overwrite {source}")
-
-
-def note(text: str) -> None:
-    print(f"blotto: {text}", file=sys.stderr)

@@ -11,6 +11,8 @@ from typing import Any
 import yaml
 
 from ..model import InputError
+from ..model.graphs import require_few_sites
+from .early_limits import fewest_yaml_values, require_few_json_sites
 from .text import MOST_BYTES, PathLike, read_text
 
 MOST_DEPTH = 40
@@ -44,6 +46,7 @@ def _parse_json(text: str) -> Any:
             found[key] = value
         return found
 
+    require_few_json_sites(text)
     try:
         document = json.loads(text, object_pairs_hook=mapping)
     except RecursionError:
@@ -75,6 +78,12 @@ def parse_yaml(text: str) -> Any:
     stack: list[list[Any]] = [[None, [], 0, 0]]
     anchors: dict[str, tuple[Any, int, int]] = {}
     count = 0
+    sites: set[Any] = set()
+    if len(text) > MOST_VALUES < fewest_yaml_values(text):
+        raise InputError(
+            f"the file has more than the limit of {MOST_VALUES:,} values: a large map belongs in "
+            "a file of its own"
+        )
     try:
         events: Any = yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
         for event in events:
@@ -109,6 +118,8 @@ def parse_yaml(text: str) -> Any:
             if stack[-1][0] is not event:
                 if event.anchor:
                     anchors[event.anchor] = value, size, height
+                if len(stack) == 4:
+                    _count_sites(stack, value, sites)
                 stack[-1][1].append(value)
                 stack[-1][2] += size
                 stack[-1][3] = max(stack[-1][3], height + 1)
@@ -124,6 +135,14 @@ def parse_yaml(text: str) -> Any:
     if len(documents) != 1:
         raise InputError(f"expected one YAML document, but found {len(documents)}")
     return documents[0]
+
+
+def _count_sites(stack: list[list[Any]], item: Any, sites: set[Any]) -> None:
+    """Stop at the site that is one too many for a scenario's `graph`, however much follows."""
+    section, key = (items[-1] if len(items) % 2 else None for _, items, *_ in stack[1:3])
+    if section == "graph" and key in ("nodes", "edges"):
+        sites.update(map(repr, item[:2] if key == "edges" and isinstance(item, list) else [item]))
+        require_few_sites(len(sites))
 
 
 _HARMLESS_TAGS = ("str", "int", "float", "bool", "null", "seq", "map")

@@ -14,9 +14,10 @@ from ..model.mix import PartMix, compact
 from ..model.payoffs import as_mix
 from ..model.result import METHODS, SOLVERS, Round
 from . import values
+from .account import located, reading
 from .documents import read_document
 from .scenarios import game_from
-from .text import PathLike, located, write_atomically
+from .text import PathLike, write_atomically
 from .writing import scenario_of
 
 FORMAT = 2
@@ -42,13 +43,13 @@ def save_result(result: Result, path: PathLike) -> None:
 
 def load_result(path: PathLike) -> Result:
     """Read a result or a checkpoint. Its bounds are as the file says; `verify` proves them."""
-    with located(path):
+    with reading(path):
         return result_from(read_document(path, most=MOST_BYTES))
 
 
 def load_either(path: PathLike) -> Game | Result:
     """Read a scenario or a result, whichever the file is."""
-    with located(path):
+    with reading(path):
         large = {"most": MOST_BYTES} if _begins_as_result(path) else {}
         document = read_document(path, None, **large)
         if isinstance(document, dict) and {"format", "scenario"} <= document.keys():
@@ -65,6 +66,7 @@ def _begins_as_result(path: PathLike) -> bool:
 
 def document_of(result: Result) -> dict[str, Any]:
     """Return a result as lists, mappings, text and numbers."""
+    robots = result.game.robots
     large = len(result.game.sites) > _FORMAT_1_SITES
     mixes: dict[str, Any] = {side: _written(getattr(result, side), large) for side in SIDES}
     facts = ("status", "value", "lower", "upper", "gap", "target_gap", "method", "solver", "seed")
@@ -74,6 +76,7 @@ def document_of(result: Result) -> dict[str, Any]:
         "proved_by": dict(result.proved_by),
         "proof": result.proof,
         "scenario": scenario_of(result.game),
+        **({"type_names": list(robots.names)} if robots.names else {}),
         **mixes,
         "history": [record._asdict() for record in result.history],
     }
@@ -102,8 +105,9 @@ def result_from(document: Any) -> Result:
     for key in _REQUIRED:
         if key not in document:
             raise InputError(f"the result lacks the key {key!r}")
+    headings = checks.listed(document.get("type_names", []), "type_names")
     with located("scenario"):
-        game = game_from(document["scenario"], None)
+        game = game_from(document["scenario"], None, headings)
     try:
         red, blue = (_mix(game, document[side], side, version) for side in SIDES)
         value, lower, upper = (_finite(document[key], key) for key in _REQUIRED[-3:])

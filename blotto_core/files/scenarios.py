@@ -1,28 +1,31 @@
 """Scenario files to games."""
 
 import dataclasses
-from collections.abc import Callable, Hashable, Mapping
+import os
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import networkx as nx
 
 from ..model import SIDES, Game, InputError, checks
-from ..model.graphs import require_few_sites
-from ..model.movement import Movement
+from ..model.movement import Movement, NoLength
 from ..model.outcome_interface import Cyclic
 from ..model.robots import Homogeneous, Linear, Robots
-from . import values
+from ..model.type_names import Headings
+from . import account, tables, values
+from .amounts import amounts, by_site, source_of
 from .documents import read_document
-from .maps import load_map
-from .site_tables import Source, read_site_table
-from .text import PathLike, located
-from .values import Sites, section
+from .fleets import matched, named_after
+from .graph_section import GRAPH_KEYS, graph_from
+from .names import Sites, typed_label
+from .site_columns import Request
+from .text import PathLike
+from .values import section
 
 _KEYS = ("graph", "threshold", "red", "blue", "robots", "weights", "movement", "name")
-_EDGES = ("nodes", "edges", "directed", "file", "length", "encoding", "decimal")
 # For each kind of robots, the keys that can describe it, and what builds it from each.
-_ROBOTS: dict[str, dict[str, Callable[[Any], Robots]]] = {
+_ROBOTS: dict[str, dict[str, Callable[..., Robots]]] = {
     "homogeneous": {},
     "linear": {"strengths": Linear, "intrinsic": Linear.from_intrinsic},
     "cyclic": {"ratios": Cyclic},
@@ -31,136 +34,117 @@ _ROBOTS: dict[str, dict[str, Callable[[Any], Robots]]] = {
 
 def load_scenario(path: PathLike) -> Game:
     """Read a game from a YAML or JSON scenario. Files that it names are relative to it."""
-    with located(path):
+    with account.reading(path):
         return game_from(read_document(path), Path(path).parent)
 
 
-def game_from(document: Any, folder: Path | None) -> Game:
-    """Build a game. Without a `folder` the document must stand alone."""
+def game_from(document: Any, folder: Path | None, headings: Sequence[str] = ()) -> Game:
+    """Build a game. Without a `folder` it must stand alone, and `headings` may name its types."""
     given = section(document, "the scenario", _KEYS, required=_KEYS[:4])
-    layout = section(given["graph"], "graph", (*_EDGES, "stay", "positions"))
-    graph = _graph(layout, "graph", folder, None)
+    layout = section(given["graph"], "graph", (*GRAPH_KEYS, "stay", "positions"))
+    graph = graph_from(layout, folder)
     sites = Sites(graph)
-    if "positions" in layout:
-        nx.set_node_attributes(graph, _positions(layout["positions"], folder, sites), "pos")
     described = (key for keys in _ROBOTS.values() for key in keys)
-    fleet = section(given.get("robots", {}), "robots", ("kind", *described, "whole"))
+    fleet = section(given.get("robots", {}), "robots", ("kind", *described, "names", "whole"))
     robots = _robots(fleet)
-    red, blue = (amounts(given[side], side, robots.types, folder, sites) for side in SIDES)
-    weights = amounts(given.get("weights", {}), "weights", 1, folder, sites)
-    if len(weights) != 1:
+    if headings and not robots.names:
+        robots = dataclasses.replace(robots, names=Headings(headings))
+    keys = {key: given.get(key, {}) for key in (*SIDES, "weights")}
+    keys["positions"] = layout.get("positions", {})
+    requests = _requests(keys, robots, folder, sites)
+    positions = _positions(keys["positions"], requests["positions"], folder, sites)
+    nx.set_node_attributes(graph, positions, "pos")
+    red, blue, weights = (amounts(keys[key], requests[key], folder, sites) for key in [*keys][:3])
+    if len(weights.rows) != 1:
         raise InputError("weights must be one list, or a mapping from site to weight")
+    if "nodes" not in layout and "matrix" not in layout:
+        _warn_of_order({"red": red.rows, "blue": blue.rows, "weights": weights.rows}, layout, graph)
+    robots = named_after(robots, [red, blue])
     rules = checks.listed(given.get("movement", []), "movement")
-    return Game(
-        graph,
-        red,
-        blue,
-        threshold=values.number(given["threshold"], "threshold"),
-        robots=robots,
-        weights=weights[0],
-        stay=values.flag(layout.get("stay", True), "stay"),
-        whole=values.flag(fleet.get("whole", False), "whole"),
-        movement=[_movement(rule, number, folder, sites) for number, rule in enumerate(rules, 1)],
-        name=given.get("name"),
-    )
+    try:
+        return Game(
+            graph,
+            matched(red, robots, "red"),
+            matched(blue, robots, "blue"),
+            threshold=values.number(given["threshold"], "threshold"),
+            robots=robots,
+            weights=weights.rows[0],
+            stay=values.flag(layout.get("stay", True), "stay"),
+            whole=values.flag(fleet.get("whole", False), "whole"),
+            movement=[_movement(rule, n, folder, sites) for n, rule in enumerate(rules, 1)],
+            name=given.get("name"),
+        )
+    except NoLength as error:
+        raise InputError(f"{error}{_other_lengths()}") from None
 
 
-def amounts(given: Any, role: str, count: int, folder: Path | None, sites: Sites) -> list[Any]:
-    """Return rows of numbers, each a list or a mapping by site: inline, or from a table."""
-    if source := _source(given, role, folder, sites):
-        return read_site_table(source, role, count, sites)
-    rows = [given] if isinstance(given, Mapping) else checks.listed(given, role)
-    if not any(isinstance(row, Mapping | list) for row in rows):
-        rows = [rows]
-    names = [role] if len(rows) == 1 else [f"{role} type {n + 1}" for n in range(len(rows))]
-    return [_row(row, name, sites) for row, name in zip(rows, names, strict=True)]
+def _requests(
+    keys: Mapping[str, Any], robots: Robots, folder: Path | None, sites: Sites
+) -> dict[str, Request]:
+    """Say what each key wants of its table, and which keys share that table."""
+    sources = {key: source_of(given, key, folder, sites) for key, given in keys.items()}
+    files = {
+        key: (os.path.realpath(str(source.path).replace("\0", "")), (source.sheet or "").casefold())
+        for key, source in sources.items()
+        if source
+    }
+    shapes = {"weights": (1, ()), "positions": (2, ())}
+    return {
+        key: Request(
+            key,
+            *shapes.get(key, (robots.types, robots.names)),
+            served=[other for other, file in files.items() if file == files.get(key)],
+        )
+        for key in keys
+    }
 
 
-def _row(given: Any, what: str, sites: Sites) -> Any:
-    if not isinstance(given, Mapping):
-        items = enumerate(checks.listed(given, what), 1)
-        return [values.number(item, f"entry {n} of {what}") for n, item in items]
-    row = _by_site(given, what, sites)
-    return {site: values.number(item, f"{what} at site {site!r}") for site, item in row.items()}
+def _warn_of_order(
+    rows: Mapping[str, list[Any]], layout: Mapping[str, Any], graph: nx.Graph
+) -> None:
+    """A list follows the order of the sites, which is an accident where edges first name them."""
+    listed = [
+        key for key in rows if any(isinstance(row, list) and len(set(row)) > 1 for row in rows[key])
+    ]
+    sites = list(graph)
+    if all(isinstance(site, int) for site in sites):
+        surprising = sites != sorted(sites)
+    else:
+        ending = Path(str(layout.get("file", ""))).suffix.lower()
+        by_edges = ending in tables.ENDINGS and not graph.graph.get("matrix")
+        surprising = by_edges and sites != sorted(sites, key=str)
+    if listed and surprising:
+        account.warn(
+            f"the lists for {' and '.join(listed)} follow the sites in the map's order, which is "
+            f"{account.some(sites, 12)}; a mapping from site to amount needs no order"
+        )
 
 
-def _by_site(given: Mapping[Any, Any], what: str, sites: Sites) -> dict[Hashable, Any]:
-    row = {}
-    for name, item in given.items():
-        site = sites.find(values.label(name), what)
-        if site in row:
-            raise InputError(f"{what} gives site {site!r} twice")
-        row[site] = item
-    return row
+def _other_lengths() -> str:
+    """Name the columns of the map files that were not read as lengths, but could be."""
+    with account.accounting() as records:
+        for file, record in records.items():
+            if unused := [name for name in record.measures if not record.uses.get(name)]:
+                likely = ("dist", "len", "weight", "cost", "time")
+                best = min(
+                    unused,
+                    key=lambda name: [*(word in name.lower() for word in likely), True].index(True),
+                )
+                return (
+                    f"; {file} has numbers under {account.some(map(repr, unused))}: if those are "
+                    f"lengths, say so beside `file`, as in `length: {best}`"
+                )
+    return ""
 
 
-def _source(given: Any, what: str, folder: Path | None, sites: Sites) -> Source | None:
-    if isinstance(given, str):
-        return Source(_path(given, folder))
-    if not isinstance(given, Mapping) or "file" not in given or "file" in sites:
-        return None
-    named = section(given, what, ("file", "columns", "encoding", "decimal"), required=["file"])
-    columns = named.get("columns", [])
-    columns = [columns] if isinstance(columns, str) else checks.listed(columns, "columns")
-    names = [values.word(name, "each of columns") for name in columns]
-    return Source(_path(named["file"], folder), names, **_reading(named))
-
-
-def _reading(given: Mapping[str, Any]) -> dict[str, Any]:
-    options = {key: values.word(given[key], key) for key in ("encoding", "decimal") if key in given}
-    checks.choice(options.get("decimal", "."), "decimal", (".", ","))
-    return options
-
-
-def _path(given: Any, folder: Path | None) -> Path:
-    if folder is None:
-        raise InputError(f"a result must hold its whole game, but this one names {given!r:.60}")
-    return folder / values.word(given, "a file's name").replace("\\", "/")
-
-
-def _graph(
-    given: Mapping[str, Any], what: str, folder: Path | None, known: Sites | None
-) -> nx.Graph:
-    """Read the game's graph, or with `known` sites, other edges among them."""
-    directed = values.flag(given["directed"], "directed") if "directed" in given else None
-    inline = "file" not in given
-    for key in ("length", "encoding", "decimal") if inline else ("nodes", "edges"):
-        if key in given:
-            raise InputError(
-                f"{what} cannot have `{key}` {'without' if inline else 'beside'} `file`"
-            )
-    if not inline:
-        length = values.word(given["length"], "length") if "length" in given else None
-        path = _path(given["file"], folder)
-        graph = load_map(path, directed=directed, length=length, **_reading(given))
-        return nx.relabel_nodes(graph, lambda n: known.find(n, str(path))) if known else graph
-    if not given.keys() & {"nodes", "edges"}:
-        raise InputError(f"{what} needs `nodes` and `edges`, or a `file`")
-    graph = nx.MultiGraph() if directed is False else nx.MultiDiGraph()
-    nodes = checks.listed(given.get("nodes", []), "nodes")
-    require_few_sites(len(nodes))
-    for node in map(values.label, nodes):
-        if node in graph:
-            raise InputError(f"nodes lists site {node!r} twice")
-        graph.add_node(known.find(node, what) if known else node)
-    sites = known or (Sites(graph) if "nodes" in given else None)
-    for number, edge in enumerate(checks.listed(given.get("edges", []), "edges"), 1):
-        place = f"edge {number} of {what}"
-        if not isinstance(edge, list) or len(edge) not in (2, 3):
-            raise InputError(f"{place} must be [from, to] or [from, to, length], not {edge!r:.60}")
-        ends = [sites.find(end, place) if sites else end for end in map(values.label, edge[:2])]
-        lengths = {"length": values.number(edge[2], f"the length of {place}")} if edge[2:] else {}
-        graph.add_edge(*ends, **lengths)
-        require_few_sites(len(graph))
-    return graph
-
-
-def _positions(given: Any, folder: Path | None, sites: Sites) -> dict[Hashable, Any]:
-    if source := _source(given, "positions", folder, sites):
-        xs, ys = read_site_table(source, "positions", 2, sites)
+def _positions(
+    given: Any, request: Request, folder: Path | None, sites: Sites
+) -> dict[Hashable, Any]:
+    if source_of(given, "positions", folder, sites):
+        xs, ys = amounts(given, request, folder, sites).rows
         return {site: (xs[site], ys[site]) for site in xs if site in ys}
     if isinstance(given, Mapping):
-        pairs = _by_site(given, "positions", sites)
+        pairs = by_site(given, "positions", sites)
     elif len(checks.listed(given, "positions")) == len(sites.order):
         pairs = dict(zip(sites.order, given, strict=True))
     else:
@@ -175,32 +159,47 @@ def _positions(given: Any, folder: Path | None, sites: Sites) -> dict[Hashable, 
 def _robots(given: Mapping[str, Any]) -> Robots:
     kind = values.word(given.get("kind", "homogeneous"), "kind").lower()
     checks.choice(kind, "the robots' kind", tuple(_ROBOTS))
-    keys = given.keys() - {"kind", "whole"}
+    names = [
+        values.word(name, "each of names")
+        for name in checks.listed(given.get("names", []), "names")
+    ]
+    keys = given.keys() - {"kind", "names", "whole"}
     for key in keys.difference(_ROBOTS[kind]):
         owner = next(other for other, own in _ROBOTS.items() if key in own)
         raise InputError(f"`{key}` is for robots of kind {owner}, but these are {kind}")
     if kind == "homogeneous":
-        return Homogeneous()
+        return Homogeneous(names=names)
     if len(keys) != 1:
         needed = " or ".join(f"`{key}`" for key in _ROBOTS[kind])
         raise InputError(f"{kind} robots need {needed}" + ", not both" * (len(keys) > 1))
     [key] = keys
+    numbers: Any
     if key == "intrinsic":
-        rows = checks.listed(given[key], key)
-        return _ROBOTS[kind][key]([values.numbers_in(row, f"a row of {key}") for row in rows])
-    return _ROBOTS[kind][key](values.numbers_in(given[key], key))
+        numbers = [
+            values.numbers_in(row, f"a row of {key}") for row in checks.listed(given[key], key)
+        ]
+    elif key == "strengths" and isinstance(given[key], Mapping):
+        numbers = {
+            typed_label(str(name)): values.number(each, "each of strengths")
+            for name, each in given[key].items()
+        }
+    else:
+        numbers = values.numbers_in(given[key], key)
+    return _ROBOTS[kind][key](numbers, names=names)
 
 
 def _movement(document: Any, number: int, folder: Path | None, sites: Sites) -> Movement:
-    with located(f"movement {number}"):
+    with account.located(f"movement {number}"):
         given = section(document, "it", ("side", "type", "hops", "speed", "graph"))
+        kind = given.get("type")
+        named = kind is None or (isinstance(kind, str) and not values.is_number(kind))
         rule = Movement(
             side=values.word(given["side"], "side").lower() if "side" in given else None,
-            robot_type=values.integer(given["type"], "type") if "type" in given else None,
+            robot_type=kind if named else values.integer(kind, "type"),
             hops=values.integer(given["hops"], "hops") if "hops" in given else None,
             speed=values.number(given["speed"], "speed") if "speed" in given else None,
         )
         if "graph" not in given:
             return rule
-        graph = _graph(section(given["graph"], "graph", _EDGES), "graph", folder, sites)
+        graph = graph_from(section(given["graph"], "graph", GRAPH_KEYS), folder, sites)
         return dataclasses.replace(rule, graph=graph)

@@ -5,11 +5,10 @@ import contextlib
 import os
 import re
 import secrets
-import warnings
-from collections.abc import Iterator
 from pathlib import Path
 
 from ..model import InputError
+from .account import tell, warn
 
 PathLike = str | os.PathLike[str]
 MOST_BYTES = 20 * 2**20
@@ -23,21 +22,7 @@ _MARKS = (
 )
 
 
-class InputWarning(UserWarning):
-    """A file was read on an assumption, which the message states."""
-
-
-@contextlib.contextmanager
-def located(place: object) -> Iterator[None]:
-    """Put a file's name, or a place in it, before any complaint from within."""
-    try:
-        yield
-    except InputError as error:
-        raise type(error)(f"{place}: {error}") from None
-
-
-def read_text(path: PathLike, encoding: str | None = None, most: int = MOST_BYTES) -> str:
-    """Return a file's text, with plain line ends."""
+def read_bytes(path: PathLike, most: int = MOST_BYTES) -> bytes:
     try:
         with open(path, "rb") as file:
             large = os.fstat(file.fileno()).st_size > most
@@ -46,9 +31,17 @@ def read_text(path: PathLike, encoding: str | None = None, most: int = MOST_BYTE
         raise InputError(f"cannot be read ({getattr(error, 'strerror', error)})") from None
     if large or len(data) > most:
         raise InputError(f"the file is larger than the limit of {most // 2**20} MB")
+    return data
+
+
+def read_text(path: PathLike, encoding: str | None = None, most: int = MOST_BYTES) -> str:
+    """Return a file's text, with plain line ends."""
+    data = read_bytes(path, most)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
-        raise InputError("this is a workbook or an archive, not text: save it as CSV, or unpack it")
-    encoding = encoding or _encoding(data, path)
+        raise InputError(
+            "this is a workbook or an archive, not text: save it as .xlsx or CSV, or unpack it"
+        )
+    encoding = _encoding(data, encoding)
     try:
         text = data.decode(encoding)
     except LookupError:
@@ -56,38 +49,43 @@ def read_text(path: PathLike, encoding: str | None = None, most: int = MOST_BYTE
     except UnicodeError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise InputError(f"line {line} is not valid {encoding}: save the file as UTF-8") from None
-    text = re.sub("\r+\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
+    if not encoding.lower().startswith("utf-8"):
+        tell(f"the text is in {encoding}")
+    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n")
+    text = text.replace("\r", "\n")
     if "\0" in text:
         raise InputError("this is not a text file")
-    if not text.strip():
+    if not text or text.isspace():
         raise InputError("the file is empty")
     return text
 
 
-def _encoding(data: bytes, path: PathLike) -> str:
+def _encoding(data: bytes, stated: str | None) -> str:
+    """A byte-order mark counts most, then the scenario's word, and then the file's own."""
     for mark, name in _MARKS:
         if data.startswith(mark):
             return name
     head = data[:2000]
-    if head.count(0) > len(head) / 8:
+    if head.count(0) > len(head) / 8 and not stated:
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w.-]+)", head)
     if declared and not declared[1].lower().startswith(b"utf"):
-        return declared[1].decode()
+        stated = stated or declared[1].decode()
     try:
         data.decode()
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
     else:
-        return "utf-8"
+        if stated and not data.isascii() and not stated.lower().startswith("utf"):
+            warn(f"it is read as {stated}, as it is said to be, but it looks like UTF-8")
+        return stated or "utf-8"
+    if stated:
+        return stated
     remedy = "save the file as UTF-8, or give its `encoding` in the scenario"
     # Western text has its accents among plain letters; other scripts have long runs of high bytes.
     if re.search(rb"[\x80-\xff]{4}|[\xc2-\xdf][\x80-\xbf][a-z]", data):
         raise InputError(f"line {line} is not UTF-8, and its code page is unclear: {remedy}")
-    message = (
-        f"{path}: line {line} is not UTF-8, so it is read as Windows-1252; if names look wrong, "
-    )
-    warnings.warn(message + remedy, InputWarning, stacklevel=2)
+    warn(f"line {line} is not UTF-8, so it is read as Windows-1252; if names look wrong, {remedy}")
     return "cp1252"
 
 

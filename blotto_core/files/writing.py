@@ -11,6 +11,7 @@ import yaml
 
 from ..model import Game, InputError
 from ..model.movement import Movement
+from ..model.robots import declared_names
 from .text import PathLike, write_atomically
 
 
@@ -33,7 +34,8 @@ def scenario_of(game: Game) -> dict[str, Any]:
     if nx.get_node_attributes(game.graph, "pos"):
         graph["positions"] = [list(pos) for _, pos in game.graph.nodes(data="pos", default=())]
     robots: dict[str, Any] = {"kind": game.robots.kind, "whole": game.whole}
-    robots |= {key: list(value) for key, value in vars(game.robots).items()}
+    robots |= {key: list(value) for key, value in vars(game.robots).items() if key != "names"}
+    robots |= _present(names=list(declared_names(game.robots)) or None)
     return _present(
         name=game.name,
         graph=graph,

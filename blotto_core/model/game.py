@@ -3,19 +3,20 @@
 import copy
 import dataclasses
 import inspect
+import numbers
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, Literal
 
 import networkx as nx
 import numpy as np
 
-from . import checks
+from . import checks, type_names
 from .checks import Floats, InputError, Ints
 from .graphs import plain_graph
 from .movement import Destinations, Movement, movement_of
 from .network import Network
 from .reachable_set import Reach
-from .robots import Homogeneous, Robots
+from .robots import Homogeneous, Robots, titles
 from .rules import Rule
 
 Side = Literal["red", "blue"]
@@ -34,7 +35,8 @@ class Game:
     graph : networkx graph
         Its nodes are the sites, and their order is the order of columns everywhere.
     red, blue : array (types, sites)
-        The starts. One type may be a flat list, and a row may map sites to amounts.
+        The starts. One type may be a flat list, and a row may map sites to amounts. The rows
+        may be a mapping from the types' names.
     threshold : float
         The margin that wins a site outright (the paper's C), in the units of the starts.
     robots : Homogeneous, Linear or Cyclic
@@ -114,10 +116,10 @@ class Game:
     def _movement(self, rule: Movement, length: str) -> Movement:
         if not isinstance(rule, Movement):
             raise InputError(f"movement must be a list of Movement, but holds {rule!r:.60}")
-        if (rule.robot_type or 1) > self.robots.types:
-            raise InputError(
-                f"a movement is for robot type {rule.robot_type}, but there are {self.robots.types}"
-            )
+        if rule.robot_type is not None:
+            names, count = self.robots.names, self.robots.types
+            row = type_names.position(rule.robot_type, names, count, "a movement")
+            rule = dataclasses.replace(rule, robot_type=row + 1)
         if rule.graph is None:
             return rule
         graph = plain_graph(rule.graph, length)
@@ -159,13 +161,34 @@ def _row(game: Game, given: Any, what: str, default: float) -> Floats:
     return np.array([checks.non_negative(n, f"{what} at site {site!r}") for site, n in pairs])
 
 
+def _is_row(given: Any) -> bool:
+    return isinstance(given, Mapping) or checks.is_list(given)
+
+
+def by_type(given: Any) -> bool:
+    """Tell a mapping from types to rows from one row that maps sites to amounts."""
+    return isinstance(given, Mapping) and bool(given) and all(map(_is_row, given.values()))
+
+
+def listed_rows(given: Any, what: str) -> list[Any]:
+    """Return a list of rows, where a single one may stand alone."""
+    if isinstance(given, numbers.Real):
+        raise InputError(
+            f"{what} is the single number {given}: give an amount for each site, as a list or as "
+            "a mapping from site to amount"
+        )
+    rows = [given] if isinstance(given, Mapping) else checks.listed(given, what)
+    return rows if any(map(_is_row, rows)) else [rows]
+
+
 def allocation_from(game: Game, given: Any, side: Side) -> Floats:
     """Read a start or a plan: a row for each type, as a list or a mapping of sites."""
-    rows = [given] if isinstance(given, Mapping) else checks.listed(given, side)
-    if not any(isinstance(row, Mapping) or checks.is_list(row) for row in rows):
-        rows = [rows]
+    if by_type(given):
+        typed = type_names.in_order(given, game.robots.names, game.robots.types, side)
+        given = [{} if row is None else row for row in typed]
+    rows = listed_rows(given, side)
     game.robots.require_types(len(rows), side)
-    labels = [side] if len(rows) == 1 else [f"{side} type {n + 1}" for n in range(len(rows))]
+    labels = [side] if len(rows) == 1 else [f"{side} {title}" for title in titles(game.robots)]
     start = np.array([_row(game, *pair, 0) for pair in zip(rows, labels, strict=True)])
     if game.whole:
         for kind, column in np.argwhere(start != np.rint(start)):

@@ -10,6 +10,10 @@ from . import checks
 from .checks import InputError
 
 
+class NoLength(InputError):
+    """A range is given as a speed, but an edge has no length."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Movement:
     """An exception to the rule that a robot follows one edge of the game's graph.
@@ -17,8 +21,8 @@ class Movement:
     Parameters
     ----------
     side : "red" or "blue", optional
-    robot_type : int, optional
-        Counted from 1. Without these two, the rule is for every side and every type.
+    robot_type : int or str, optional
+        A name, or a number from 1. Without these two, the rule is for all sides and types.
     graph : networkx graph, optional
         Other edges among the game's sites.
     hops : int, optional
@@ -28,7 +32,7 @@ class Movement:
     """
 
     side: str | None = None
-    robot_type: int | None = None
+    robot_type: int | str | None = None
     graph: nx.Graph | None = None
     hops: int | None = None
     speed: float | None = None
@@ -36,7 +40,7 @@ class Movement:
     def __post_init__(self) -> None:
         if self.side is not None:
             checks.choice(self.side, "a movement's side", ("red", "blue"))
-        if self.robot_type is not None:
+        if self.robot_type is not None and not isinstance(self.robot_type, str):
             kind = checks.integer(self.robot_type, "a movement's robot type", 1)
             object.__setattr__(self, "robot_type", kind)
         if self.hops is not None:
@@ -59,7 +63,7 @@ def movement_of(graph: nx.Graph, rules: Sequence[Movement], side: str, robot_typ
     if speed is not None:
         for origin, destination, length in graph.edges(data="length"):
             if length is None:
-                raise InputError(
+                raise NoLength(
                     f"speed needs the length of every edge, and {origin!r} to {destination!r} "
                     "has none"
                 )

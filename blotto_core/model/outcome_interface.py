@@ -32,6 +32,7 @@ class Cyclic(Robots):
         if max(ratios) > 1e6:
             raise InputError(f"each ratio must be at most 1e6, not {max(ratios):g}")
         object.__setattr__(self, "ratios", ratios)
+        super().__post_init__()
 
     @property
     def forms(self) -> Floats:

@@ -11,17 +11,50 @@ import numpy as np
 from .checks import Floats, InputError
 from .game import Game, Side
 from .mix import Mix
-from .reachable_set import reachable
+from .reachable_set import TOLERANCE, reachable
+from .robots import titles
 
 HARMLESS = 0.6  # of a bound's allowance for rounding; the rest covers the arithmetic
 
 
 def out_of_reach(game: Game, side: Side, mix: Mix) -> str:
-    """Name the first allocation of a mix that the side cannot reach, or return nothing."""
-    found = reachable(game.reach(side).network, mix.allocations, _nearest(game, side, mix))
-    which = f" {found.argmin() + 1}" if len(mix) > 1 else ""
-    fault = f"{side}'s allocation{which} cannot be reached from {side}'s start in one step"
-    return "" if found.all() else fault
+    """Say why the side cannot reach some allocation of a mix, or return nothing."""
+    nearest = _nearest(game, side, mix)
+    found = reachable(game.reach(side).network, mix.allocations, nearest)
+    if found.all():
+        return ""
+    first = int(found.argmin())
+    which = f" {first + 1}" if len(mix) > 1 else ""
+    return (
+        f"{side}'s allocation{which} {_cause(game, side, mix.allocations[first], nearest[first])}"
+    )
+
+
+def _cause(game: Game, side: Side, wanted: Floats, nearest: Floats) -> str:
+    network = game.reach(side).network
+    slack = network.totals * (0 if game.whole else TOLERANCE)
+    kind = int((np.abs(nearest - wanted).sum(axis=1) > slack).argmax())
+    row, total = wanted[kind], network.totals[kind]
+    robots = "robots" + f" of {titles(game.robots)[kind]}" * (len(wanted) > 1)
+    if abs(row.sum() - total) > slack[kind]:
+        fault = f"{abs(row.sum() - total):.6g} too {'few' if row.sum() < total else 'many'}"
+        return f"has {row.sum():.12g} {robots}, not {total:.12g}: {fault} for {side}'s start"
+    cannot = f"cannot be reached from {side}'s start in one step"
+    most, least = network.most[kind], network.least[kind]
+    for site in np.flatnonzero(game.whole & (row != np.rint(row))):
+        return f"{cannot}: robots are whole, and site {game.sites[site]!r} has {row[site]:.12g}"
+    for limit, wrong, verb in (
+        (most, row - most, "get there"),
+        (least, least - row, "go nowhere else"),
+    ):
+        for site in np.flatnonzero(wrong > slack[kind]):
+            has = f"site {game.sites[site]!r} has {row[site]:.12g} {robots}"
+            return f"{cannot}: {has}, but {limit[site]:.12g} can {verb}"
+    short = (row - nearest[kind]).argmax()
+    return (
+        f"{cannot}: too few {robots} are in range of both site {game.sites[short]!r} and the "
+        "sites that draw on the same robots"
+    )
 
 
 def overreach(game: Game, side: Side, mix: Mix) -> float:

@@ -1,14 +1,14 @@
 """Kinds of robots. Each says by what margin a side leads at a site, and what shape that has."""
 
 import enum
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import ClassVar
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import checks
+from . import checks, type_names
 from .checks import Floats, InputError
 
 MOST_TYPES = 32
@@ -21,11 +21,19 @@ class Shape(enum.Enum):
     MEDIAN = "the clipped median of three linear forms in three types"
 
 
+@dataclass(frozen=True)
 class Robots:
-    """What all kinds share: the margin is the median of some linear forms."""
+    """What all kinds share: the margin is the median of some linear forms.
 
+    With `names`, one for each type, a name may stand wherever a type's number does.
+    """
+
+    names: Sequence[str] = field(default=(), kw_only=True, compare=False, repr=False)
     kind: ClassVar[str]
     shape: ClassVar[Shape] = Shape.CURVE
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "names", type_names.checked(self.names, self.types))
 
     @property
     def forms(self) -> Floats:
@@ -66,6 +74,16 @@ class Robots:
         return values
 
 
+def titles(robots: Robots) -> list[str]:
+    """Return what legends and messages call the types."""
+    return list(robots.names) or [f"type {number + 1}" for number in range(robots.types)]
+
+
+def declared_names(robots: Robots) -> Sequence[str]:
+    """Return the types' names, unless they are only what some table's columns were called."""
+    return () if isinstance(robots.names, type_names.Headings) else robots.names
+
+
 @dataclass(frozen=True)
 class Homogeneous(Robots):
     """One robot type: the side with more robots leads."""
@@ -79,22 +97,31 @@ class Homogeneous(Robots):
 
 @dataclass(frozen=True)
 class Linear(Robots):
-    """Robot types that convert into one another: a robot of type i counts `strengths[i]`."""
+    """Robot types that convert into one another: a robot of type i counts `strengths[i]`.
+
+    A mapping of names to strengths names the types too.
+    """
 
     strengths: Sequence[float]
     kind: ClassVar[str] = "linear"
 
     def __post_init__(self) -> None:
-        given = checks.listed(self.strengths, "strengths")
+        given: Any = self.strengths
+        if isinstance(given, Mapping):
+            names = self.names or [key for key in given if isinstance(key, str)]
+            object.__setattr__(self, "names", type_names.checked(names, len(given)))
+            given = type_names.in_order(given, self.names, len(given), "strengths")
+        given = checks.listed(given, "strengths")
         if not 1 <= len(given) <= MOST_TYPES:
             raise InputError(
                 f"strengths needs an entry for each of 1 to {MOST_TYPES} types, not {len(given)}"
             )
         strengths = tuple(checks.positive(value, "each strength") for value in given)
         object.__setattr__(self, "strengths", strengths)
+        super().__post_init__()
 
     @classmethod
-    def from_intrinsic(cls, matrix: ArrayLike) -> "Linear":
+    def from_intrinsic(cls, matrix: ArrayLike, *, names: Sequence[str] = ()) -> "Linear":
         """Read strengths from the paper's intrinsic matrix, where R_i = I_ij R_j.
 
         The matrix must satisfy eq. 13 to six digits. Strengths are in robots of type 1.
@@ -110,7 +137,7 @@ class Linear(Robots):
                 f"the intrinsic matrix is inconsistent (eq. 13 of the paper): row {i + 1}, column "
                 f"{j + 1} is {rates[i, j]:.8g}, but its first column implies {implied[i, j]:.8g}"
             )
-        return cls(rates[:, 0].tolist())
+        return cls(rates[:, 0].tolist(), names=names)
 
     @property
     def forms(self) -> Floats:

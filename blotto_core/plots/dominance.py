@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..model import Floats, checks
 from ..model.outcome_interface import Cyclic
+from ..model.robots import titles
 from .style import BLUE, GREEN, GREY, INK, RED, YELLOW, Figure, blank, lighter, styled
 
 _FORM_COLOURS = (RED, GREEN, YELLOW)
@@ -24,7 +25,7 @@ def elimination(robots: Cyclic, difference: ArrayLike) -> Figure:
     figure = blank(2.3 * len(steps) + 0.5, 2.6)
     panels = figure.subplots(1, len(steps), sharey=True, squeeze=False)[0]
     for number, (axes, left) in enumerate(zip(panels, steps, strict=True)):
-        bars = axes.bar(["1", "2", "3"], left, color=np.where(left > 0, RED, BLUE))
+        bars = axes.bar(robots.names or ["1", "2", "3"], left, color=np.where(left > 0, RED, BLUE))
         axes.bar_label(bars, fmt="{:zg}", padding=2)
         axes.axhline(0, color=INK, lw=0.8)
         title = f"after step {number}" if number else "after like types cancel"
@@ -45,7 +46,10 @@ def outcome_interface(robots: Cyclic) -> Figure:
             pieces.append((_cut((forms[form], 0), _CUBE + wedge), colour))
         planes.append((_cut((forms[form], 0), _CUBE), colour))
     left = _cube(
-        figure, 121, "(a) Where each form is the median (walls),\nand where it is zero (outlines)"
+        figure,
+        robots,
+        121,
+        "(a) Where each form is the median (walls),\nand where it is zero (outlines)",
     )
     # The three far walls show the regions, which all meet along one line through the origin.
     far = [(face, lighter(colour, 0.55)) for face, colour in faces if _is_far(face)]
@@ -54,7 +58,7 @@ def outcome_interface(robots: Cyclic) -> Figure:
         left.plot(*np.vstack([polygon, polygon[:1]]).T, color=INK, lw=2.6, zorder=5)
         left.plot(*np.vstack([polygon, polygon[:1]]).T, color=colour, lw=1.7, zorder=6)
     title = "(b) The outcome interface: median = 0\n(red wins on the near side)"
-    _fill(_cube(figure, 122, title), pieces)
+    _fill(_cube(figure, robots, 122, title), pieces)
     handles = [Patch(fc=c, ec=INK, lw=0.5, label=f"g{n}") for n, c in enumerate(_FORM_COLOURS, 1)]
     figure.legend(handles=handles, loc="outside lower center", ncols=3)
     return figure
@@ -76,7 +80,7 @@ def utility_surfaces(robots: Cyclic, threshold: float, extent: float = 1.0) -> F
         for form in range(3)
         for wedge in _median_of(forms, form)
     ]
-    axes = _cube(figure, 111, f"The utility at a site, for C = {threshold:g}", extent, -12)
+    axes = _cube(figure, robots, 111, f"The utility at a site, for C = {threshold:g}", extent, -12)
     for piece in pieces:  # from below to above, which is how they hide one another
         _fill(axes, [piece], alpha=0.8)
     handles = [Patch(fc=colour, label=label) for label, (_, colour) in surfaces.items()]
@@ -112,11 +116,13 @@ def _is_far(face: Floats) -> bool:
     return len(face) > 2 and bool(np.isclose(face, -1).all(axis=0).any())
 
 
-def _cube(figure: Figure, place: int, title: str, extent: float = 1.0, azimuth: float = 22) -> Any:
+def _cube(
+    figure: Figure, robots: Cyclic, place: int, title: str, extent: float = 1.0, azimuth: float = 22
+) -> Any:
     axes: Any = figure.add_subplot(place, projection="3d", computed_zorder=False)
     ticks = [-0.8 * extent, 0, 0.8 * extent]
-    for number, name in enumerate("xyz", 1):
-        along = {"lim": (-extent, extent), "ticks": ticks, "label": f"red's lead in type {number}"}
+    for kind, name in zip(titles(robots), "xyz", strict=True):
+        along = {"lim": (-extent, extent), "ticks": ticks, "label": f"red's lead in {kind}"}
         axes.set(**{name + key: value for key, value in along.items()})
     axes.xaxis.labelpad = 12  # this axis is foreshortened
     axes.set_title(title)

@@ -1,11 +1,13 @@
 """Sliders for a small game, and its equilibrium solved again whenever one moves."""
 
+import dataclasses
 import html
 from typing import Any
 
 import numpy as np
 
 from ..model import SIDES, Game, InputError
+from ..model.robots import titles
 from ..solving import solve
 from .maps import allocation_map
 from .simplex import simplices
@@ -40,7 +42,8 @@ def explorer(game: Game, time_limit: float = 1.5) -> Any:
             side: [[cell.value for cell in row] for row in starts[side]] for side in SIDES
         }
         if ratios:
-            changes["robots"] = type(game.robots)(**{"ratios": [cell.value for cell in ratios]})
+            chosen: dict[str, Any] = {"ratios": [cell.value for cell in ratios]}
+            changes["robots"] = dataclasses.replace(game.robots, **chosen)
         try:
             changed = game.replace(threshold=threshold.value, **changes)
             result = solve(changed, time_limit=time_limit, progress=False)
@@ -66,7 +69,9 @@ def explorer(game: Game, time_limit: float = 1.5) -> Any:
         for name, ratio in zip(("I12", "I23", "I31"), given, strict=False)
     ]
     rows = {
-        f"{side}, type {kind}": row for side in SIDES for kind, row in enumerate(starts[side], 1)
+        f"{side}, {title}": row
+        for side in SIDES
+        for title, row in zip(titles(game.robots), starts[side], strict=True)
     } | {"ratios": ratios, "threshold": [threshold]}
     update()
     labels = {key: widgets.Label(key, layout={"min_width": "85px"}) for key in rows if rows[key]}

@@ -10,6 +10,7 @@ from matplotlib.lines import Line2D
 
 from ..model import Floats, Game, Ints
 from ..model.focus import in_play
+from ..model.robots import titles
 from .layout import positions, spacing
 from .style import BLUE, GREY, INK, RED, TYPE_COLOURS
 
@@ -95,5 +96,5 @@ def draw_moves(axes: Axes, game: Game, title: str, moves: Any) -> list[Line2D]:
             )
             width = backdrop.dot * (size + 0.5) / 25
             axes.quiver(*start.T, *(end - start).T, color=colour, width=width, **_ARROWS)
-        handles.append(Line2D([], [], color=colour, lw=2, label=f"type {kind}"))
+        handles.append(Line2D([], [], color=colour, lw=2, label=titles(game.robots)[kind - 1]))
     return handles

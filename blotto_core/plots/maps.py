@@ -9,10 +9,11 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Rectangle, Wedge
 from numpy.typing import ArrayLike
 
-from ..analysis.planning import orders, site_chances
+from ..analysis.planning import numbered_orders, site_chances
 from ..model import SIDES, Game, Mix, Result, Side
 from ..model.mix import compact, widened
 from ..model.payoffs import as_mix
+from ..model.robots import titles
 from . import large_maps
 from .canvas import Canvas, panel_size
 from .history import draw_convergence, history_legend
@@ -57,7 +58,9 @@ def allocation_maps(scenes: Mapping[str, tuple[Game, Placed, Placed]], columns: 
     figure, panels = _panels(games, columns, 1.25)
     for index, (title, scene) in enumerate(scenes.items()):
         _draw_bars(panels[index], lettered(index, title, len(scenes)), *scene)
-    types = max(game.robots.types for game in games)
+    named = {tuple(titles(game.robots)) for game in games}
+    numbered = [f"type {number + 1}" for number in range(max(map(len, named)))]
+    types = named.pop() if len(named) == 1 else numbered
     marks = {f"{side} leads": dot("white", SIDE_COLOURS[side], 8, 1.6) for side in SIDES}
     rims = [Line2D([], [], label=label, **mark) for label, mark in marks.items()]
     judged = any(_is_plain(*scene) for scene in scenes.values())
@@ -95,7 +98,7 @@ def overview(result: Result, side: Side = "red", allocation: ArrayLike | None = 
     _draw_bars(panels[0], "Expected allocation", game, result.red, result.blue)
     types = game.robots.types
     if not large_maps.is_large(game):
-        _legend_below(panels[0], _bar_legend(types), min(types, 3) + (types == 1))
+        _legend_below(panels[0], _bar_legend(titles(game.robots)), min(types, 3) + (types == 1))
     _draw_chances(panels[1], result)
     amounts, columns, sites = compact(mix)
     likeliest = widened(amounts[mix.probabilities.argmax()], columns, sites)
@@ -129,10 +132,10 @@ def _shade(side: str, kind: int, types: int) -> tuple[float, float, float]:
     return lighter(SIDE_COLOURS[side], 0.7 * kind / max(types - 1, 1.4))
 
 
-def _bar_legend(types: int) -> list[Patch]:
+def _bar_legend(types: Sequence[str]) -> list[Patch]:
     return [
-        Patch(fc=_shade(side, kind, types), label=side + f", type {kind + 1}" * (types > 1))
-        for kind in range(types)
+        Patch(fc=_shade(side, kind, len(types)), label=side + f", {title}" * (len(types) > 1))
+        for kind, title in enumerate(types)
         for side in SIDES
     ]
 
@@ -180,7 +183,7 @@ def _draw_chances(axes: Axes, result: Result) -> None:
 
 
 def _draw_moves(axes: Axes, game: Game, side: Side, allocation: ArrayLike) -> None:
-    moves, title = orders(game, side, allocation), f"Moves to one of {side}'s allocations"
+    moves, title = numbered_orders(game, side, allocation), f"Moves to one of {side}'s allocations"
     handles = (large_maps.draw_moves if large_maps.is_large(game) else _draw_arrows)(
         axes, game, title, moves
     )
@@ -205,4 +208,6 @@ def _draw_arrows(axes: Axes, game: Game, title: str, moves: Any) -> list[Line2D]
                 x, y, text, fontsize=canvas.font - 1, ha="center", va="center", bbox=box, zorder=6
             )
     canvas.names(inside=True)
-    return [Line2D([], [], color=colours[n], lw=2, label=f"type {n}") for n in colours]
+    return [
+        Line2D([], [], color=colours[n], lw=2, label=titles(game.robots)[n - 1]) for n in colours
+    ]

@@ -7,6 +7,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from ..model import SIDES, Floats, Game, InputError, Result, Side
+from ..model.robots import titles
 from .style import INK, SIDE_COLOURS, SKY, Figure, blank, dot, lighter, styled
 
 _CORNERS = np.array([[0, 0], [1, 0], [0.5, np.sqrt(3) / 2]])
@@ -54,7 +55,7 @@ def _draw_reach(axes: Axes, game: Game, side: Side, kind: int) -> float:
     axes.plot(*(start / total @ _CORNERS), zorder=4, **_STARS[side])
     for site, (x, y), align in zip(game.sites, _CORNERS, ("left", "right", "center"), strict=True):
         axes.text(x, y + (0.06 if y else -0.075), f"all at {site}", ha=align, va="center", size=8)
-    title = side + f", type {kind + 1}" * (game.robots.types > 1)
+    title = side + f", {titles(game.robots)[kind]}" * (game.robots.types > 1)
     axes.set(xlim=(-0.05, 1.05), ylim=(-0.13, 0.99), aspect="equal", title=title)
     axes.set_axis_off()
     return total

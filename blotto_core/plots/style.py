@@ -2,6 +2,7 @@
 
 import functools
 import io
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
@@ -11,9 +12,11 @@ import matplotlib.figure
 import numpy as np
 import seaborn as sns
 from matplotlib.colors import to_rgb
+from matplotlib.text import Text
 
 from ..files.text import PathLike, write_atomically
 from ..model import InputError
+from .fonts import MAIN, add_fallbacks
 
 RED, BLUE, GREEN, YELLOW = "#D55E00", "#0072B2", "#009E73", "#F0E442"
 ORANGE, SKY, PURPLE, GREY, INK = "#E69F00", "#56B4E9", "#CC79A7", "#BBBBBB", "#222222"
@@ -23,7 +26,7 @@ TYPE_COLOURS = (PURPLE, GREEN, ORANGE, SKY, INK)
 _SETTINGS: dict[Any, Any] = {
     **sns.axes_style("ticks"),
     **sns.plotting_context("paper", font_scale=1.05),
-    "font.family": "DejaVu Sans",
+    "font.family": MAIN,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "legend.frameon": False,
@@ -44,7 +47,10 @@ def styled(function: Callable[P, T]) -> Callable[P, T]:
     @functools.wraps(function)
     def wrapper(*args: P.args, **kwargs: P.kwargs) -> T:
         with matplotlib.rc_context(_SETTINGS):
-            return function(*args, **kwargs)
+            made = function(*args, **kwargs)
+            if isinstance(made, Figure):
+                add_fallbacks(made)
+            return made
 
     return wrapper
 
@@ -81,7 +87,11 @@ def lettered(index: int, title: str, count: int) -> str:
 @styled
 def rendered(figure: matplotlib.figure.Figure, kind: str, dpi: int) -> bytes:
     buffer = io.BytesIO()
-    figure.savefig(buffer, format=kind, dpi=dpi, metadata=_METADATA[kind], bbox_inches="tight")
+    # An OpenType font cannot be embedded as Type 42.
+    kept = all(text.get_fontfamily()[1:] == [] for text in figure.findobj(Text))
+    with matplotlib.rc_context({} if kept else {"pdf.fonttype": 3}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # `add_fallbacks` has said it once
+        figure.savefig(buffer, format=kind, dpi=dpi, metadata=_METADATA[kind], bbox_inches="tight")
     return buffer.getvalue()
 
 

@@ -4,7 +4,7 @@ import dataclasses
 import warnings
 
 from ..fast.repeating import crossed, repeat_proof
-from ..files.text import located
+from ..files.account import located
 from ..files.writing import scenario_of
 from ..model import SIDES, Game, InputError, Result, Side
 from ..model.certificates import Ledger
@@ -14,8 +14,12 @@ from ..runtime.budget import Budget
 
 
 def same_game(first: Game, second: Game) -> bool:
-    """Tell whether two games differ in nothing but their names."""
-    return scenario_of(first) | {"name": None} == scenario_of(second) | {"name": None}
+    """Tell whether two games differ in nothing but their names, and those of their types."""
+    one, other = scenario_of(first), scenario_of(second)
+    for scenario in (one, other):
+        scenario.pop("name", None)
+        scenario["robots"].pop("names", None)
+    return one == other
 
 
 def resumable(game: Game, earlier: Result) -> tuple[Focus, Result]:

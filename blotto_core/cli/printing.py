@@ -1,0 +1,37 @@
+"""What the commands print: notes, and tables in aligned columns."""
+
+import sys
+import unicodedata
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..model import Floats, Game
+from ..model.robots import titles
+
+
+def note(text: str) -> None:
+    print(f"blotto: {text}", file=sys.stderr)
+
+
+def aligned(rows: Sequence[Sequence[object]], names: int = 1) -> str:
+    """Set the first `names` columns to the left, and the others to the right."""
+    cells = [list(map(str, row)) for row in rows]
+    widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
+
+    def padded(column: int, cell: str) -> str:
+        room = " " * (widths[column] - _width(cell))
+        return cell + room if column < names else room + cell
+
+    return "\n".join("  " + "   ".join(map(padded, range(len(row)), row)).rstrip() for row in cells)
+
+
+def _width(text: str) -> int:
+    return sum(1 + (unicodedata.east_asian_width(letter) in "WF") for letter in text)
+
+
+def allocation_table(game: Game, allocation: Floats) -> str:
+    """List the sites that hold robots."""
+    held = zip(game.sites, np.round(allocation.T, 9), strict=True)
+    rows = [[site, *(f"{n:.6g}" for n in amounts)] for site, amounts in held if amounts.any()]
+    return aligned([["site", *titles(game.robots)], *rows])

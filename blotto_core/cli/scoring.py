@@ -1,0 +1,64 @@
+"""The command that scores a user's own plans."""
+
+from argparse import Namespace
+
+from ..analysis.ranking import Ranked, ranking
+from ..analysis.responses import worst_case
+from ..files.exports import save_table
+from ..files.plans import Plan, mix_of, read_plans
+from ..files.results import load_either
+from ..files.text import require_writable
+from ..model import Game, Result, Side, opponent
+from ..model.problem import Response
+from ..model.result import interval
+from ..solving import check_options
+from .printing import aligned, allocation_table, note
+from .solving import require_distinct
+
+
+def score(options: Namespace) -> int:
+    """Find the worst case of your own allocation, or rank many by theirs."""
+    given = load_either(options.scenario)
+    game, side = given.game if isinstance(given, Result) else given, options.side
+    check_options(options.gap, options.time_limit, 0, "auto", "highs")
+    plans = read_plans(options.plan, game, side, options.skip_faulty)
+    if options.out:
+        require_distinct(options.out, options.plan)
+        require_distinct(options.out, options.scenario)
+        require_writable(options.out)
+    if len(plans) == 1:
+        limits = {"gap": options.gap, "time_limit": options.time_limit}
+        response = worst_case(game, side, plans[0].allocation, **limits)
+        ranked = [Ranked(1, 0, response)]
+        print(f"red's payoff in {side}'s worst case: proved {_proved(response)}")
+    else:
+        ranked, response = ranking(game, side, mix_of(plans), options.gap, options.time_limit)
+        print(
+            f"red's payoff in the worst case of each of {side}'s {len(plans):,} plans, best first:"
+        )
+        rows = [[rank, plans[plan].name, _proved(worst)] for rank, plan, worst in ranked]
+        print(aligned([["rank", "plan", "proved"], *rows], 2))
+        chances = "equal chances" if len({plan.chance for plan in plans}) == 1 else "their chances"
+        print(f"\nred's payoff in the worst case of the plans as a mix, with {chances}: ", end="")
+        print(f"proved {_proved(response)}")
+    _print_response(game, side, response)
+    if options.out:
+        _save(plans, ranked, options.out)
+    return 0
+
+
+def _proved(response: Response) -> str:
+    return interval(*sorted((response.value, response.bound)))
+
+
+def _print_response(game: Game, side: Side, response: Response) -> None:
+    print(f"this {opponent(side)} response makes it {response.value:z.6f}:")
+    print(allocation_table(game, response.allocation))
+
+
+def _save(plans: list[Plan], ranked: list[Ranked], path: str) -> None:
+    import pandas as pd
+
+    rows = [(n, plans[plan].name, *sorted((worst.value, worst.bound))) for n, plan, worst in ranked]
+    save_table(pd.DataFrame(rows, columns=["rank", "plan", "lower", "upper"]), path)
+    note(f"wrote {path}")

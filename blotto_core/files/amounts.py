@@ -1,0 +1,91 @@
+"""Numbers by site, as a scenario or a plan gives them: in a list, in a mapping or in a table."""
+
+from collections.abc import Hashable, Mapping
+from pathlib import Path
+from typing import Any
+
+from ..model import InputError, checks
+from ..model.game import by_type, listed_rows
+from . import values
+from .fleets import Fleet, Label
+from .names import Sites, label, typed_label
+from .site_columns import Request
+from .site_tables import read_site_table
+from .tables import Source
+
+READING = ("encoding", "decimal", "sheet")
+
+
+def path_of(given: Any, folder: Path | None) -> Path:
+    if folder is None:
+        raise InputError(f"a result must hold its whole game, but this one names {given!r:.60}")
+    return folder / values.word(given, "a file's name").replace("\\", "/")
+
+
+def reading_options(given: Mapping[str, Any]) -> dict[str, Any]:
+    options = {key: values.word(given[key], key) for key in READING if key in given}
+    checks.choice(options.get("decimal", "."), "decimal", (".", ","))
+    return options
+
+
+def source_of(given: Any, what: str, folder: Path | None, sites: Sites) -> Source | None:
+    """Return the table that a key names, if it names one."""
+    if isinstance(given, str) and (not values.is_number(given) or path_of(given, folder).is_file()):
+        return Source(path_of(given, folder))
+    if not isinstance(given, Mapping) or "file" not in given or "file" in sites:
+        return None
+    named = values.section(given, what, ("file", "columns", "site", *READING), required=["file"])
+    return Source(path_of(named["file"], folder), **reading_options(named))
+
+
+def amounts(given: Any, request: Request, folder: Path | None, sites: Sites) -> Fleet:
+    """Return rows of numbers, each a list or a mapping by site."""
+    role = request.role
+    if source := source_of(given, role, folder, sites):
+        return read_site_table(source, _with_columns(request, given), sites)
+    if by_type(given):
+        kinds = [_type(kind) for kind in given]
+        for kind in kinds:
+            if isinstance(kind, int) and not 1 <= kind <= request.types:
+                raise InputError(f"{role} has robot type {kind}, but there are {request.types}")
+        return Fleet(kinds, [_row(row, f"{role} {kind}", sites) for kind, row in given.items()])
+    rows = listed_rows(values.number(given, role) if isinstance(given, str) else given, role)
+    names = [role] if len(rows) == 1 else [f"{role} type {n + 1}" for n in range(len(rows))]
+    return Fleet([None] * len(rows), [_row(*pair, sites) for pair in zip(rows, names, strict=True)])
+
+
+def _type(given: Any) -> Label:
+    name = typed_label(str(given))
+    return name if isinstance(name, int) else str(name)
+
+
+def _with_columns(request: Request, given: Any) -> Request:
+    given = given if isinstance(given, Mapping) else {}
+    columns = given.get("columns") or []
+    if isinstance(columns, Mapping) and request.role in ("red", "blue"):
+        columns = {
+            _type(kind): values.word(name, "each of columns") for kind, name in columns.items()
+        }
+    else:
+        listed = [columns] if isinstance(columns, str) else checks.listed(columns, "columns")
+        columns = [values.word(name, "each of columns") for name in listed]
+    site = values.word(given["site"], "site") if given.get("site") else None
+    return request._replace(columns=columns, site=site)
+
+
+def _row(given: Any, what: str, sites: Sites) -> Any:
+    if not isinstance(given, Mapping):
+        items = enumerate(checks.listed(given, what), 1)
+        return [values.number(item, f"entry {n} of {what}") for n, item in items]
+    row = by_site(given, what, sites)
+    return {site: values.number(item, f"{what} at site {site!r}") for site, item in row.items()}
+
+
+def by_site(given: Mapping[Any, Any], what: str, sites: Sites) -> dict[Hashable, Any]:
+    row = {}
+    for name, item in given.items():
+        site = sites.find(label(name), what)
+        if site in row:
+            raise InputError(f"{what} gives site {site!r} twice")
+        row[site] = item
+    return row

@@ -1,0 +1,53 @@
+"""Counts that refuse a large document before it is parsed, which takes seconds and much memory."""
+
+import json
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from ..model.graphs import MOST_SITES, require_few_sites
+
+_LIST = re.compile(r'"(nodes|features|edges)"\s*:\s*\[\s*', re.IGNORECASE)
+_NEXT = re.compile(r"\s*,\s*")
+_QUOTED = re.compile(r"""(?<!\w)(?:"(?:[^"\\]|\\.)*+"|'[^']*+')|(?<!\S)#.*""")
+
+
+def require_few_json_sites(text: str) -> None:
+    """Count the first list of nodes, of points, or of the names in pairs, an item at a time."""
+    if len(text) < 2 * MOST_SITES:
+        return
+    places = {found[1].lower(): found.end() for found in reversed(list(_LIST.finditer(text)))}
+    for key in ("nodes", "features", "edges"):
+        if key in places:
+            names: set[Any] = set()
+            for number, item in enumerate(_items(text, places[key])):
+                if key == "edges" and isinstance(item, list):
+                    names.update(map(str, item[:2]))
+                elif key == "nodes" or (key == "features" and _is_point(item)):
+                    names.add(number)
+                require_few_sites(len(names))
+            return
+
+
+def _is_point(item: Any) -> bool:
+    geometry = item.get("geometry") if isinstance(item, dict) else None
+    return isinstance(geometry, dict) and geometry.get("type") == "Point"
+
+
+def _items(text: str, start: int) -> Iterator[Any]:
+    decode = json.JSONDecoder().raw_decode
+    while True:
+        try:
+            item, end = decode(text, start)
+        except (ValueError, RecursionError):  # the parser will say what is wrong
+            return
+        yield item
+        if not (gap := _NEXT.match(text, end)):
+            return
+        start = gap.end()
+
+
+def fewest_yaml_values(text: str) -> int:
+    """Each comma and dash outside quotes and comments stands by a value, and so does each bracket."""
+    bare = _QUOTED.sub("", text) if any(mark in text for mark in "\"'#") else text
+    return bare.count(",") + bare.count("- ") + bare.count("[") + bare.count(": ")

@@ -1,0 +1,131 @@
+"""Matching the rows of a start or a plan to the robots' types: by name, wherever there is one."""
+
+import dataclasses
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+from ..model import SIDES, InputError
+from ..model.robots import Robots, declared_names
+from ..model.type_names import Headings, letters
+from . import account
+from .tables.table import words
+
+Label = str | int | None  # what a file calls a type
+# Words that say only that a column counts robots.
+AMOUNTS = (
+    *("", "robots", "robot", "amount", "count", "number", "num", "n", "units", "quantity", "qty"),
+    *("fleet", "start", "allocation", "plan"),
+)
+
+
+class Fleet(NamedTuple):
+    labels: list[Label]
+    rows: list[Any]
+    in_order: bool = False  # whether the scenario itself lists them type by type
+    file: str = ""
+
+
+def label_of(heading: str, names: Sequence[str] = ()) -> Label:
+    """Return `air` for `red air robots`, and 2 for `Type 2 (blue)`."""
+    for name in names:
+        if any(letters(heading) in (s + letters(name), letters(name) + s) for s in ("", *SIDES)):
+            return name
+    own = [word for word in words(heading) if word.casefold() not in SIDES]
+    telling = [word for word in own if word.casefold() not in (*AMOUNTS, "type", "of")]
+    text = " ".join(telling or own)
+    return int(text) if text.isascii() and text.isdigit() and len(text) < 10 else text
+
+
+def row_of(label: Label, names: Sequence[str]) -> int | None:
+    """Find a label among the types' names."""
+    for known in (names, [str(label_of(name)) for name in names]):
+        spelt = list(map(letters, known))
+        if isinstance(label, str) and spelt.count(letters(label)) == 1:
+            return spelt.index(letters(label))
+    return None
+
+
+def _has_words(fleet: Fleet) -> bool:
+    return any(isinstance(label, str) for label in fleet.labels)
+
+
+def _numbered(fleet: Fleet) -> Fleet:
+    """Put `mk 2, mk 1` in the order of their numbers."""
+    found = [re.search(r"\d{1,9}$", str(label)) for label in fleet.labels]
+    if fleet.in_order or not all(found):
+        return fleet
+    order = sorted(range(len(found)), key=[int(each[0]) for each in found if each].__getitem__)
+    return fleet._replace(
+        labels=[fleet.labels[n] for n in order], rows=[fleet.rows[n] for n in order]
+    )
+
+
+def named_after(robots: Robots, fleets: Iterable[Fleet]) -> Robots:
+    """Give robots that have no names those that the starts go by, in the order of the first."""
+    worded = [_numbered(fleet) for fleet in fleets if _has_words(fleet)]
+    if robots.names or robots.types == 1 or not worded:
+        return robots
+    worded.sort(key=lambda fleet: (-len(fleet.labels), not fleet.in_order))
+    first, count = worded[0], robots.types
+    labels = [label for fleet in worded for label in fleet.labels]
+    names = list({letters(str(label)): str(label) for label in reversed(labels)}.values())
+    names.sort(key=lambda name: [letters(str(label)) for label in labels].index(letters(name)))
+    try:
+        named = dataclasses.replace(robots, names=Headings(names[:count]))
+    except InputError:  # there are too few, or some are no words
+        return robots
+    if len(names) > count and not set(map(letters, names[:count])) & {
+        letters(str(label)) for label in labels[count:]
+    }:
+        return robots  # each side has its own words for them
+    if not first.in_order:
+        order = ", ".join(f"{number} is {name}" for number, name in enumerate(named.names, 1))
+        with account.reading(first.file):
+            account.warn(
+                f"the robot types are taken in the order in which it names them ({order}); to "
+                f"settle that, say `names: [{', '.join(named.names)}]` under `robots`"
+            )
+    return named
+
+
+def matched(fleet: Fleet, robots: Robots, what: str) -> list[Any]:
+    """Return a row for each type. A type that is left out has no robots."""
+    count, names = robots.types, robots.names
+    if (not any(fleet.labels) and 0 not in fleet.labels) or (count == 1 == len(fleet.rows)):
+        return fleet.rows
+    labels, rows, in_order, file = _numbered(fleet)
+    with account.reading(file):
+        if not _has_words(fleet):
+            if len(rows) == count:
+                if not in_order and labels not in ([*range(count)], [*range(1, count + 1)]):
+                    _warn_of_order(labels, what)
+                return rows
+            places = [n - 1 if isinstance(n, int) and 1 <= n <= count else None for n in labels]
+        else:
+            places = [
+                n - 1 if isinstance(n, int) and 1 <= n <= count else row_of(n, names)
+                for n in labels
+            ]
+        if None not in places and len(set(places)) == len(places):
+            if in_order and places != sorted(places):  # type: ignore[type-var]
+                account.warn(f"{what}'s `columns` are matched by their names, not by their order")
+            return [rows[places.index(row)] if row in places else {} for row in range(count)]
+        crossed = any(place not in (None, row) for row, place in enumerate(places))
+        if len(rows) == count and not crossed and (in_order or not declared_names(robots)):
+            if not in_order:
+                _warn_of_order(labels, what)
+            return rows
+        types = ", ".join(names) if names else f"{count}, and have no `names` under `robots`"
+        raise InputError(
+            f"{what} has the robot types {account.some(map(repr, labels))}, but the types are "
+            f"{types}; give each once, by its name or its number"
+        )
+
+
+def _warn_of_order(labels: list[Label], what: str) -> None:
+    order = ", ".join(f"{number} is {label!r}" for number, label in enumerate(labels, 1))
+    account.warn(
+        f"{what}'s robot types are taken in this order: {order}; to settle that, use the same "
+        "`names` under `robots` and here"
+    )

@@ -1,0 +1,122 @@
+"""A scenario's `graph`: edges or a matrix written out, or a map file."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import networkx as nx
+
+from ..model import InputError, checks
+from ..model.graphs import require_few_sites
+from . import values
+from .amounts import READING, path_of, reading_options
+from .documents import Plain
+from .maps import load_map, matrices
+from .maps.draft import Options, graph_of
+from .names import Sites, label, typed_label, unified, warn_of_lookalikes
+from .tables import Row, Source, Table
+
+_OF_A_FILE = ("length", "columns", "oneway", "diagonal", *READING)
+GRAPH_KEYS = ("nodes", "edges", "matrix", "file", "directed", "rows", *_OF_A_FILE)
+
+
+def graph_from(
+    given: Mapping[str, Any], folder: Path | None, known: Sites | None = None
+) -> nx.Graph:
+    """Read the game's graph, or with `known` sites, other edges among them."""
+    forms = {"file": (*_OF_A_FILE, "rows"), "matrix": ("nodes", "rows"), "edges": ("nodes",)}
+    form = next((key for key in forms if key in given), "edges")
+    for key in given.keys() & {*GRAPH_KEYS} - {form, *forms[form], "directed"}:
+        needed = " or ".join(f"`{other}`" for other in forms if key in forms[other])
+        where = f"without {needed}" if form == "edges" else f"beside `{form}`"
+        raise InputError(f"graph cannot have `{key}` {where}")
+    directed = values.flag(given["directed"], "directed") if "directed" in given else None
+    rows = values.word(given["rows"], "rows").lower() if "rows" in given else None
+    if form == "edges":
+        return _listed(given, directed, known, warning=folder is not None)
+    if form == "file":
+        place = str(path := path_of(given["file"], folder))
+        graph = load_map(path, directed=directed, rows=rows, **_file_options(given))
+    else:
+        place, graph = "matrix", _matrix(given, Options(Source(""), directed, rows=rows), known)
+    return nx.relabel_nodes(graph, lambda site: known.find(site, place)) if known else graph
+
+
+def _file_options(given: Mapping[str, Any]) -> dict[str, Any]:
+    options = reading_options(given)
+    if "length" in given:
+        options["length"] = values.word(given["length"], "length")
+    if "diagonal" in given:
+        options["diagonal"] = values.flag(given["diagonal"], "diagonal")
+    if "oneway" in given:
+        unread = str(given["oneway"]).lower() in ("false", "no", "off")
+        options["oneway"] = False if unread else values.word(given["oneway"], "oneway")
+    if "columns" in given:
+        columns = checks.listed(given["columns"], "columns")
+        options["columns"] = [typed_label(n) if isinstance(n, Plain) else n for n in columns]
+    return options
+
+
+def _listed(
+    given: Mapping[str, Any], directed: bool | None, known: Sites | None, warning: bool
+) -> nx.Graph:
+    if not given.keys() & {"nodes", "edges"}:
+        raise InputError("graph needs `nodes` and `edges`, a `matrix` or a `file`")
+    graph = nx.MultiGraph() if directed is False else nx.MultiDiGraph()
+    graph.add_nodes_from(known.find(node, "graph") if known else node for node in _nodes(given))
+    sites = known or (Sites(graph) if "nodes" in given else None)
+    edges = checks.listed(given.get("edges", []), "edges")
+    for number, edge in enumerate(edges, 1):
+        if not isinstance(edge, list) or len(edge) not in (2, 3):
+            raise InputError(
+                f"edge {number} of graph must be [from, to] or [from, to, length], not {edge!r:.60}"
+            )
+    bare = {end for edge in ([] if sites else edges) for end in edge[:2] if isinstance(end, Plain)}
+    # Only a number that is written in two ways is renamed.
+    same = {text: name for text, name in unified(sorted(bare)).items() if str(name) in bare}
+    for number, edge in enumerate(edges, 1):
+        place = f"edge {number} of graph"
+        ends = [
+            same[end] if isinstance(end, Plain) and end and end in same else label(end)
+            for end in edge[:2]
+        ]
+        lengths = {"length": values.number(edge[2], f"the length of {place}")} if edge[2:] else {}
+        graph.add_edge(*(sites.find(end, place) if sites else end for end in ends), **lengths)
+        require_few_sites(len(graph))
+    if warning and not known:
+        warn_of_lookalikes(graph)
+    return graph
+
+
+def _nodes(given: Mapping[str, Any]) -> list[Any]:
+    listed = checks.listed(given.get("nodes", []), "nodes")
+    require_few_sites(len(listed))
+    nodes: dict[Any, None] = {}
+    for node in map(label, listed):
+        if node in nodes:
+            raise InputError(f"nodes lists site {node!r} twice")
+        nodes[node] = None
+    return list(nodes)
+
+
+def _matrix(given: Mapping[str, Any], options: Options, known: Sites | None) -> nx.Graph:
+    if options.rows is not None:
+        checks.choice(options.rows, "rows", ("from", "to"))
+    rows = [
+        checks.listed(row, "a row of matrix") for row in checks.listed(given["matrix"], "matrix")
+    ]
+    numbers = range(1, len(rows) + 1)
+    names = _nodes(given) or (known.order if known else list(numbers))
+    if not rows or any(len(each) != len(rows) for each in (names, *rows)):
+        raise InputError(f"matrix needs a row and a column for each of {len(names) or 'the'} sites")
+    texts = (
+        [
+            str(entry).removeprefix(".") if str(entry).lower() == ".inf" else str(entry)
+            for entry in row
+        ]
+        for row in rows
+    )
+    table = Table([], list(map(Row, numbers, texts)), ",")
+    matrix = matrices.Matrix(table, [*map(str, numbers)], [*map(str, numbers)])
+    graph = graph_of(matrices.draft_of(matrix, options), options)
+    return nx.relabel_nodes(graph, dict(zip(numbers, names, strict=True)))

@@ -1,0 +1,162 @@
+"""A map as its file gives it. Every format's reader makes one, and one path makes it a graph."""
+
+import math
+from collections import Counter
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import networkx as nx
+
+from ...model import InputError
+from ...model.graphs import require_few_sites
+from .. import account, values
+from ..names import typed_label, warn_of_lookalikes
+from ..tables import Source
+from . import directions
+from .directions import Way
+
+
+class Options(NamedTuple):
+    """What the scenario says about a map file: the arguments of `load_map`."""
+
+    source: Source
+    directed: bool | None = None
+    length: str | None = None
+    columns: list[Any] | None = None
+    oneway: str | bool | None = None
+    rows: str | None = None
+    diagonal: bool | None = None
+
+
+class Edge(NamedTuple):
+    origin: Hashable
+    destination: Hashable
+    attributes: dict[str, Any]
+    way: Way | None = None  # if this edge itself says
+    key: Hashable = None
+
+
+@dataclass
+class Draft:
+    directed: bool | None = None  # what the file says of all its edges
+    is_table: bool = False  # whose columns are chosen already; other formats have attributes
+    sites: dict[Hashable, dict[str, Any]] = field(default_factory=dict)
+    edges: list[Edge] = field(default_factory=list)
+    groups: set[Hashable] = field(default_factory=set)  # nodes that only hold others
+    about: dict[str, Any] = field(default_factory=dict)
+
+    def declare(self, name: Hashable, attributes: dict[str, Any], place: str) -> None:
+        if name is None or name in self.sites:
+            raise InputError(f"{place}: a node has no id, or that of another ({name!r})")
+        self.sites[name] = attributes
+        require_few_sites(len(self.sites) - len(self.groups))
+
+
+def graph_of(draft: Draft, options: Options) -> nx.Graph:
+    """Name the sites, settle lengths and directions, and keep every edge and attribute."""
+    _drop_groups(draft)
+    if not draft.sites:
+        raise InputError("the map has no sites")
+    names = {site: site for site in draft.sites} if draft.is_table else _names(draft)
+    ways = [edge.way for edge in draft.edges]
+    if not draft.is_table:
+        attributes = [edge.attributes for edge in draft.edges]
+        found = dict.fromkeys(key for each in attributes for key in each)
+        columns = {key: [str(each.get(key, "")) for each in attributes] for key in found}
+        account.offer(columns)
+        note_measures(columns)
+        _find_lengths(draft, names, list(columns), options.length)
+        stated = directions.stated(columns, options.oneway, ordered=draft.directed is not False)
+        ways = [said or own for said, own in zip(stated, ways, strict=True)] if stated else ways
+    if options.oneway is False:
+        ways = [None] * len(ways)
+    ends = [(edge.origin, edge.destination) for edge in draft.edges]
+    directed, settled = directions.settled(
+        ends, ways, draft.directed, options.directed, draft.is_table
+    )
+    graph = nx.MultiDiGraph() if directed else nx.MultiGraph()
+    graph.graph.update(draft.about)
+    graph.add_nodes_from((names[site], attributes) for site, attributes in draft.sites.items())
+    for origin, destination, edge in _arcs(draft.edges, settled, directed):
+        pair = names[origin], names[destination]
+        key = None if edge.key is None or graph.has_edge(*pair, edge.key) else edge.key
+        graph.edges[*pair, graph.add_edge(*pair, key)].update(edge.attributes)
+    warn_of_lookalikes(graph)
+    return graph
+
+
+def note_measures(columns: dict[str, list[str]]) -> None:
+    """Record the columns that could serve as lengths, for the message when a speed needs some."""
+    account.record().measures = [
+        name
+        for name, cells in columns.items()
+        if name.lower() not in ("id", "key") and any(cells)
+        if all(values.is_number(cell) for cell in set(cells) if cell)
+    ]
+
+
+def _arcs(edges: list[Edge], ways: list[Way], directed: bool) -> list[tuple[Any, Any, Edge]]:
+    arcs = [
+        (edge.destination, edge.origin, edge) if way is Way.BACK else (*edge[:2], edge)
+        for edge, way in zip(edges, ways, strict=True)
+    ]
+    if directed and Way.BOTH in ways:  # OSMnx lists both halves of a two-way street itself
+        listed = {(a, b, edge.attributes.get("length")) for a, b, edge in arcs}
+        arcs += [
+            (edge.destination, edge.origin, edge)
+            for edge, way in zip(edges, ways, strict=True)
+            if way is Way.BOTH
+            if (edge.destination, edge.origin, edge.attributes.get("length")) not in listed
+        ]
+    return arcs
+
+
+def _drop_groups(draft: Draft) -> None:
+    """A group is no site, unless an edge ends at it."""
+    touched = dict.fromkeys(end for edge in draft.edges for end in edge[:2])
+    for end in touched:
+        if end not in draft.sites:
+            raise InputError(f"an edge names an unknown site: {end!r}")
+    if kept := [site for site in touched if site in draft.groups]:
+        account.warn(f"these groups have edges, and are read as sites: {account.some(kept)}")
+    if dropped := draft.groups - touched.keys():
+        account.tell(f"{len(dropped)} group(s) of sites are flattened")
+        draft.sites = {site: each for site, each in draft.sites.items() if site not in dropped}
+
+
+def _names(draft: Draft) -> dict[Hashable, Hashable]:
+    """Name sites by their labels, adding the id where two share one."""
+    names: dict[Hashable, Hashable] = {}
+    for node, attributes in draft.sites.items():
+        given = attributes.get("label", attributes.get("name"))
+        usable = isinstance(given, str | int | float) and given == given and values.tidy(str(given))
+        names[node] = typed_label(str(given)) if usable else node
+        attributes["id"] = node
+    counts = Counter(names.values())
+    if shared := [name for name, count in counts.items() if count > 1]:
+        account.tell(f"sites that share a label have their ids added: {account.some(shared)}")
+    names = {
+        node: name if counts[name] == 1 else f"{name} ({node})" for node, name in names.items()
+    }
+    if len(set(names.values())) < len(names):
+        raise InputError("the sites' labels cannot be told apart, even with their ids")
+    return names
+
+
+def _find_lengths(draft: Draft, names: dict, keys: list[str], named: str | None) -> None:
+    wanted = named or "length"
+    key = wanted if wanted in keys else next((k for k in keys if k.lower() == wanted.lower()), "")
+    if key:
+        account.use(key, "length")
+    elif named:
+        raise InputError(
+            f"no edge has the attribute {named!r}, which was named as the length; the edges have "
+            f"{account.some(keys, 12) or 'none'}"
+        )
+    for origin, destination, attributes, *_ in draft.edges:
+        given = attributes.get(key)
+        attributes.pop("length", None)
+        if str(given).lower() not in values.MISSING and given != math.inf:
+            what = f"the length of edge {names[origin]!r} to {names[destination]!r}"
+            attributes["length"] = values.number(given, what)

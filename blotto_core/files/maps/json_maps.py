@@ -1,0 +1,121 @@
+"""Maps in JSON: networkx's and D3's nodes and links, and GeoJSON route graphs as Nav2 has them."""
+
+import math
+from collections.abc import Hashable
+from typing import Any
+
+import networkx as nx
+
+from ...model import InputError, checks
+from .. import values
+from ..account import tell, warn
+from ..names import Sites, label
+from ..tables.table import key
+from . import headings
+from .draft import Draft, Edge
+
+
+def read_json(document: Any) -> Draft:
+    given = _lowered(document)
+    if "features" in given:
+        return _route_graph(given)
+    lists = [name for name in ("edges", "links") if name in given]
+    if "nodes" not in given or not lists:
+        raise InputError(
+            "a JSON map needs the keys `nodes`, and `edges` or `links`, as networkx's "
+            "`node_link_data` gives them; or else GeoJSON's `features`"
+        )
+    if all(map(given.get, ("edges", "links"))) and given["edges"] != given["links"]:
+        warn("it has both `edges` and `links`, of which only `edges` are read")
+    tell("it is JSON with nodes and links")
+    draft = Draft(values.flag(given["directed"], "directed") if "directed" in given else None)
+    for position, node in enumerate(checks.listed(given["nodes"], "nodes")):
+        attributes = node if isinstance(node, dict) else {"id": node}
+        name = attributes.get("id", _lowered(attributes).get("id", position))
+        draft.declare(label(name), attributes, f"node {position + 1}")
+    _join(draft, checks.listed(given[lists[0]], "edges"))
+    return draft
+
+
+def _lowered(given: Any) -> dict[str, Any]:
+    return {str(k).lower(): v for k, v in given.items()} if isinstance(given, dict) else {}
+
+
+def _end_keys(edge: Any) -> list[str]:
+    keys = list(map(str, edge)) if isinstance(edge, dict) else []
+    if "source" in keys and "target" in keys:
+        return ["source", "target"]
+    return [next(name for name in keys if key(name) == end) for end in headings.ends(keys) or ()]
+
+
+def _join(draft: Draft, edges: list[Any]) -> None:
+    """Add edges whose ends are ids or names; or else positions in the list of nodes, as in D3."""
+    graph = nx.Graph()
+    graph.add_nodes_from(draft.sites.items())
+    sites, ends = Sites(graph), []
+    for position, edge in enumerate(edges, 1):
+        if not (keys := _end_keys(edge)):
+            raise InputError(f"edge {position} needs a `source` and a `target`")
+        ends.append([label(edge[name]) for name in keys])
+    names = {name for pair in ends for name in pair}
+    places = range(len(sites.order))
+    counted = all(
+        type(name) is int and name in places and not sites.matches(name) for name in names
+    )
+    for position, (edge, pair) in enumerate(zip(edges, ends, strict=True), 1):
+        found = [sites.order[n] if counted else sites.find(n, f"edge {position}") for n in pair]
+        draft.edges.append(Edge(found[0], found[1], dict(edge)))
+
+
+def _route_graph(document: dict[str, Any]) -> Draft:
+    """Points are sites. Any other feature is an edge if its properties name two of them."""
+    tell("it is GeoJSON")
+    draft, edges = Draft(), []
+    for position, feature in enumerate(checks.listed(document["features"], "features"), 1):
+        parts = _lowered(feature)
+        geometry, given = _lowered(parts.get("geometry")), parts.get("properties")
+        attributes, kind = (
+            given if isinstance(given, dict) else {},
+            str(geometry.get("type")).lower(),
+        )
+        if kind == "point":
+            names = _lowered(attributes)
+            name = next(
+                (names[k] for k in ("id", "osmid", "node_id") if k in names), parts.get("id")
+            )
+            name = names.get("name") if name is None else name
+            place = {"pos": geometry.get("coordinates")}
+            draft.declare(
+                None if name is None else label(name), attributes | place, f"feature {position}"
+            )
+        elif _end_keys(attributes):
+            edges.append(attributes)
+        elif "line" in kind:
+            raise InputError(
+                f"feature {position} is a line that does not say which points it joins: a route "
+                "graph gives their ids as `startid` and `endid`"
+            )
+        else:
+            tell("features that are neither points nor edges are passed over")
+    _join(draft, edges)
+    if any("startid" in _lowered(edge) for edge in edges):
+        draft.directed = True  # Nav2's edges are one-way
+        if not any(degrees in str(document.get("crs")) for degrees in ("CRS84", "4326")):
+            _measure(draft)
+    return draft
+
+
+def _measure(draft: Draft) -> None:
+    """Nav2's coordinates are metres, and its edges are straight."""
+    if any("length" in _lowered(edge.attributes) for edge in draft.edges):
+        return
+    tell(
+        "the edges' lengths are the distances between their points, unless `length` says otherwise"
+    )
+
+    def place(site: Hashable) -> list[float]:
+        what = f"the coordinates of point {site!r}"
+        return [*values.numbers_in(draft.sites[site]["pos"], what), 0, 0][:2]
+
+    for edge in draft.edges:
+        edge.attributes["length"] = math.dist(place(edge.origin), place(edge.destination))

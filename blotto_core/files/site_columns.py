@@ -1,0 +1,156 @@
+"""Which columns of a site table give a start, the weights or the positions.
+
+A column is used for what the scenario or its own name says. One whose name says nothing is used
+only where nothing else could be meant.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from ..model import SIDES, InputError
+from ..model.graphs import COORDINATES
+from ..model.type_names import letters
+from .account import some, warn
+from .fleets import AMOUNTS, Label, label_of, row_of
+from .tables import Table
+from .tables.table import key, words
+from .values import is_number
+
+SITE = (
+    *("site", "node", "name", "label", "sitename", "location", "city", "id", "siteid", "nodeid"),
+    *("nodename", "osmid", "vertex", "castle", "battlefield", "place", "station", "town"),
+)
+WEIGHT = ("weight", "weights")
+_WORTH = ("value", "worth", "score", "points", "prize", "reward", "importance", "priority")
+_ROBOTS = ("drones", "uavs", "ugvs", "agents", "vehicles", "troops", "soldiers", "forces", "army")
+_PLACES = (*COORDINATES, ("xcoord", "ycoord"), ("easting", "northing"))
+_OTHER = {
+    *(*SITE, *WEIGHT, *(name for pair in _PLACES for name in pair)),
+    *("", "note", "notes", "comment", "index", "unnamed0", "total", "sum"),
+}
+
+
+class Request(NamedTuple):
+    """What is wanted of a table."""
+
+    role: str  # red, blue, weights or positions
+    types: int = 1
+    names: Sequence[str] = ()  # of the types
+    served: Sequence[str] = ()  # all the keys that the scenario takes from this table
+    columns: Sequence[str] | Mapping[Label, str] = ()
+    site: str | None = None
+
+
+def side_of(heading: str, names: Sequence[str] = ()) -> str | None:
+    """Return the side that a column's name has in it."""
+    parts, rests = {word.casefold() for word in words(heading)}, ["", *map(letters, names)]
+    sides = [
+        side
+        for side in SIDES
+        if side in parts or any(letters(heading) in (side + rest, rest + side) for rest in rests)
+    ]
+    return sides[0] if len(sides) == 1 else None
+
+
+def is_weight(heading: str) -> bool:
+    return key(heading) in WEIGHT or any(word.casefold() in WEIGHT for word in words(heading))
+
+
+def numeric(table: Table, taken: set[int | None]) -> list[int]:
+    """Return the columns that have no other use, and are not all text."""
+    columns = (n for n in range(len(table.header)) if n not in taken)
+    cells = {n: set(table.cells(n)) - {""} for n in columns}
+    return [n for n, given in cells.items() if not given or any(map(is_number, given))]
+
+
+def leftovers(table: Table, taken: set[int | None]) -> list[int]:
+    """Return the columns of numbers whose names give them no other meaning."""
+    header = table.header
+    return [
+        n for n in numeric(table, taken) if key(header[n]) not in _OTHER and not side_of(header[n])
+    ]
+
+
+def chosen(
+    table: Table, request: Request, taken: set[int | None], by_row: bool
+) -> list[tuple[Label, int]]:
+    """Return columns, each with the type that its name gives. `by_row`: a column has the sides."""
+    role, count, given = request.role, request.types, request.columns
+    if isinstance(given, Mapping):
+        return [(kind, table.named(name, "one of `columns`")) for kind, name in given.items()]
+    if given:
+        columns = [table.named(name, "one of `columns`") for name in given]
+    elif role == "positions":
+        pairs = ([table.column([name]) for name in pair] for pair in _PLACES)
+        columns = next(([x, y] for x, y in pairs if x is not None and y is not None), [])
+    elif role == "weights":
+        columns = _weights(table, request, taken)
+    else:
+        columns = _fleet(table, request, taken, by_row)
+    # A side may lack a type, which names and numbers can show.
+    fewer = role in SIDES and not given and 0 < len(columns) < count
+    if len(columns) != count and not fewer:
+        number = f"{count} column{'s' * (count > 1)} of numbers"
+        example = {"positions": "`x` and `y`", "weights": "`weight`"}.get(role)
+        example = example or (f"`{role}`" if count == 1 else f"`{role} 1`, `{role} 2` and so on")
+        problem = f"`columns` has {len(given)}" if given else "the header does not show which"
+        raise InputError(
+            f"{role} needs {number}, and {problem} ({some(filter(None, table.header), 12)}): call "
+            f"them {example}, or name them with `columns` in the scenario"
+        )
+    return [(label_of(table.header[n], request.names), n) for n in columns]
+
+
+def _weights(table: Table, request: Request, taken: set[int | None]) -> list[int]:
+    header = table.header
+    free = [n for n in range(len(header)) if n not in taken]
+    shared = {*SIDES} & {*request.served, *map(side_of, header)}
+    return (
+        [n for n in free if key(header[n]) in WEIGHT]
+        or [n for n in free if is_weight(header[n])]
+        or [n for n in free if key(header[n]).removeprefix("site") in _WORTH]
+        or ([] if shared else _guessed(table, request, taken))
+    )
+
+
+def _fleet(table: Table, request: Request, taken: set[int | None], by_row: bool) -> list[int]:
+    header, (role, count, names, served, *_) = table.header, request
+    sides = {n: side_of(header[n], names) for n in range(len(header)) if n not in taken}
+    marked = any(sides.values())
+    own = [n for n, side in sides.items() if side == role] if marked else list(sides)
+    if not (marked or by_row) and {*SIDES} <= {*served}:
+        warn("it gives both sides the same start, since no column says whose the robots are")
+    labels = {n: label_of(header[n], names) for n in own}
+    if count == 1:
+        plain = [n for n in own if key(header[n]) == role]
+        plain = plain or [n for n in own if key(header[n]) and letters(str(labels[n])) in AMOUNTS]
+        plain = plain or [
+            n for n in own if row_of(labels[n], names) == 0 or key(header[n]) in _ROBOTS
+        ]
+        if plain or marked:
+            return plain or own
+        rivals = {*served} - {role, "positions", *(SIDES if by_row else ())}
+        return [] if rivals else _guessed(table, request, taken)
+    named = [n for n in own if row_of(labels[n], names) is not None]
+    if len(named) >= count:
+        return named
+    if marked:
+        return (
+            own
+            if len(own) <= count
+            else [
+                n
+                for n in numeric(table, taken)
+                if n in own and letters(str(labels[n])) not in ("total", "sum")
+            ]
+        )
+    rest = leftovers(table, taken)
+    numbered = [n for n in rest if isinstance(labels[n], int)]
+    return numbered if len(numbered) == count else sorted({*named, *rest})
+
+
+def _guessed(table: Table, request: Request, taken: set[int | None]) -> list[int]:
+    columns = leftovers(table, taken)
+    if len(columns) == 1 and "positions" in request.served:
+        warn(f"its column {table.header[columns[0]]!r} is read as {request.role}")
+    return columns

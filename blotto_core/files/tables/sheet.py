@@ -1,0 +1,62 @@
+"""Rows of cells, before anything is known of their meaning. They are read as they are asked for."""
+
+import re
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from ...model import InputError
+from ...model.graphs import MOST_SITES
+from ..names import FAILED_CELL
+from ..values import tidy
+
+COMMENT = re.compile(r"#+|%+|//+")
+MOST_COLUMNS = MOST_SITES + 100  # a column for each site, and some for names and notes
+_SAMPLE_ROWS, _SAMPLE_CELLS = 1000, 50_000  # enough to see a layout, and read in a few hundredths
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+    def cell(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
+
+    @property
+    def marked(self) -> bool:
+        """Whether it begins as a comment does."""
+        return bool(COMMENT.match(self.cells[0])) and not FAILED_CELL.match(self.cells[0])
+
+
+IsHeader = Callable[[list[str]], bool]
+
+
+class Sheet(NamedTuple):
+    raw: Callable[[], Iterator[tuple[int, list[str]]]]  # each line's number and its untidy cells
+    separator: str  # a space for any white space, and nothing in a workbook
+    row_names: bool = False  # whether each row begins with a quoted number, as R writes them
+
+    @property
+    def parted_by(self) -> str:
+        return {" ": "spaces", "\t": "tabs"}.get(self.separator, repr(self.separator))
+
+    def rows(self) -> Iterator[Row]:
+        """Yield the rows that hold something, without their empty ends."""
+        for line, raw in self.raw():
+            while raw and not tidy(raw[-1]):
+                raw.pop()
+            if len(raw) > MOST_COLUMNS:
+                raise InputError(
+                    f"line {line} has {len(raw):,} cells or more; the limit is {MOST_SITES:,} sites"
+                )
+            if raw:
+                yield Row(line, list(map(tidy, raw)))
+
+    def sample(self) -> list[Row]:
+        """Return the first rows."""
+        rows, cells = [], 0
+        for row in self.rows():
+            rows.append(row)
+            cells += len(row.cells)
+            if len(rows) >= _SAMPLE_ROWS or cells > _SAMPLE_CELLS:
+                break
+        return rows

@@ -1,0 +1,175 @@
+"""A sheet's rows sorted into titles, comments, a header and data."""
+
+import itertools
+import re
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
+
+from ...model import InputError
+from ...model.type_names import letters
+from .. import account
+from ..values import decimal_mark, hint, parse_number
+from .sheet import COMMENT, IsHeader, Row, Sheet
+
+_MOST_TITLES = 20  # rows above the header
+
+
+def key(heading: str) -> str:
+    """Return a column's name without case, spaces, punctuation or a unit in brackets."""
+    return letters(re.sub(r"[(\[][^\d()\[\]]*[)\]]\s*$", "", heading)) or letters(heading)
+
+
+def words(heading: str) -> list[str]:
+    """Split `redAir_2` into `red`, `Air` and `2`."""
+    apart = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[^\W\d])(?=\d+$)", " ", heading)
+    return re.findall(r"[^\W_]+", apart)
+
+
+class Table(NamedTuple):
+    header: list[str]  # as it is written; empty if there is none
+    rows: list[Row]
+    separator: str
+    titles: Sequence[Row] = ()
+    comments: Sequence[Row] = ()
+
+    def column(self, keys: Iterable[str]) -> int | None:
+        """Return the column with the first of these keys that the header has."""
+        header = list(map(key, self.header))
+        for name in keys:
+            if header.count(name) > 1:
+                alike = (repr(heading) for heading in self.header if key(heading) == name)
+                raise InputError(f"the header has more than one column {' or '.join(alike)}")
+            if name in header:
+                return header.index(name)
+        return None
+
+    def named(self, name: str, what: str) -> int:
+        """Return the column that the scenario names."""
+        exact = [n for n, heading in enumerate(self.header) if letters(heading) == letters(name)]
+        column = exact[0] if len(exact) == 1 else self.column([key(name)])
+        if column is None:
+            raise InputError(
+                f"the header has no column {name!r}, which was named as {what}"
+                f"{hint(name, self.header)}; it has {account.some(filter(None, self.header), 12)}"
+            )
+        return column
+
+    def cells(self, column: int) -> list[str]:
+        return [row.cell(column) for row in self.rows]
+
+    def title(self, column: int) -> str:
+        return Row(0, self.header).cell(column) or f"column {column + 1}"
+
+    def use(self, column: int, purpose: str) -> None:
+        """Put a column's use in the file's account."""
+        width = len(self.header) or max(len(row.cells) for row in self.rows)
+        account.offer(map(self.title, range(width)))
+        account.use(self.title(column), purpose)
+
+    def number_reader(
+        self, columns: Sequence[int], decimal: str | None
+    ) -> Callable[[Row, int, str], float]:
+        """Return a reader for the numbers of some columns, which share their decimal mark."""
+        mark = decimal or decimal_mark({row.cell(n) for row in self.rows for n in columns})
+        # Semicolons are the habit of places where 1.234 is a thousand and more.
+        doubt = ",." if self.separator == ";" else ","
+
+        def read(row: Row, column: int, what: str) -> float:
+            return parse_number(row.cell(column), f"line {row.line}: {what}", mark, doubt)
+
+        return read
+
+    def require_narrow_rows(self) -> None:
+        """Refuse a row with more cells than the header, as its cells may have slipped."""
+        for row in self.rows:
+            if len(row.cells) > len(self.header):
+                held = "a space" if self.separator == " " else repr(self.separator)
+                causes = ["name every column, one of row names too"]
+                causes += [f"put quotes around a cell that holds {held}"] * bool(self.separator)
+                raise InputError(
+                    f"line {row.line} has {len(row.cells)} cells, but the header has "
+                    f"{len(self.header)}: {', and '.join(causes)}"
+                )
+
+
+def header_in(rows: Sequence[Row], is_header: IsHeader) -> Row | None:
+    """Find the header among the first rows. It may be written as a comment, as numpy does."""
+    plain = [row for row in rows if not row.marked]
+    for row in plain[:_MOST_TITLES]:
+        if is_header(row.cells):
+            return row
+    width = max((len(row.cells) for row in plain), default=0)
+    first = next((row.line for row in plain if len(row.cells) > 1), 0)
+    fitting = (row for row in rows if row.marked and row.line < first and len(row.cells) >= width)
+    return next((row for row in reversed(list(fitting)) if is_header(row.cells)), None)
+
+
+def table_of(
+    sheet: Sheet,
+    rows: list[Row],
+    header: Row | None,
+    is_name: Callable[[str], bool] = lambda _: False,
+) -> Table:
+    """Sort some rows of a sheet, given the one that is the header. `is_name` knows the sites."""
+    line, cells = header or (0, [])
+    above = [row for row in rows if row.line < line]
+    lowered = [cell.lower() for cell in cells]
+    body = (
+        [
+            row
+            for row in rows[len(above) + bool(header) :]
+            if row.cells[0].lower() != lowered[0] or [cell.lower() for cell in row.cells] != lowered
+        ]
+        if header
+        else rows
+    )
+    comments = _comments(body, is_name, sheet.separator == " ")
+    if comments:
+        lines = {row.line for row in comments}
+        body = [row for row in body if row.line not in lines]
+    if cells and header and header.marked:
+        cells = [COMMENT.sub("", cells[0], 1).strip(), *cells[1:]]
+    if cells and sheet.row_names and max((len(r.cells) for r in body), default=0) == len(cells) + 1:
+        cells = ["", *cells]
+    filled = itertools.chain([cells] * bool(cells), (row.cells for row in body))
+    margin = 0
+    if not any(each[0] for each in filled):
+        everything = [cells] * bool(cells) + [row.cells for row in body]
+        margin = min((next(n for n, c in enumerate(each) if c) for each in everything), default=0)
+        body = [Row(row.line, row.cells[margin:]) for row in body]
+    titles = [row for row in above if not row.marked]
+    comments = [row for row in above if row.marked] + comments
+    return Table(cells[margin:], body, sheet.separator, titles, comments)
+
+
+def tell_of_skipped(table: Table) -> None:
+    for kind, rows in (("titles", table.titles), ("comments", table.comments)):
+        if rows:
+            lines = account.some(row.line for row in rows)
+            account.tell(f"passed over as {kind}: line{'s' * (len(rows) > 1)} {lines}")
+
+
+def _comments(rows: list[Row], is_name: Callable[[str], bool], always: bool) -> list[Row]:
+    """Tell comments from rows that begin with a name such as `#3`."""
+    marked = [row for row in rows if row.marked]
+    if always or not marked:
+        return marked
+    later = {cell for row in rows for cell in row.cells[1:]}
+    others = {cell for row in rows if not row.marked for cell in row.cells}
+    comments = []
+    for row in marked:
+        first = row.cells[0]
+        bare = COMMENT.sub("", first, 1)
+        if is_name(first) or (bare and first in later):
+            continue
+        if bare[:1] in ("", " ") or len(row.cells) == 1 or bare in others or is_name(bare):
+            comments.append(row)
+        elif not bare[0].isdigit():
+            comments.append(row)
+            account.warn(f"line {row.line} begins with {first!r}, and is read as a comment")
+        elif others:
+            account.warn(
+                f"line {row.line} begins with {first!r}, and is read as a row of the table; a "
+                f"comment has a space after its {first[0]}"
+            )
+    return comments
