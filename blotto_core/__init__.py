@@ -12,9 +12,9 @@ from .analysis.responses import best_response, exploitability, worst_case
 from .analysis.shortening import shorten
 from .analysis.sweeps import sweep
 from .analysis.verification import verify
+from .files.by_site.plans import load_plans
 from .files.exports import matrix_game, save_matrix_game, save_table
 from .files.maps import load_map
-from .files.plans import load_plans
 from .files.results import load_result, save_result
 from .files.scenarios import load_scenario
 from .files.writing import save_scenario

@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Sequence
 from typing import NoReturn
 
+from ..files.account import InputWarning
 from ..model import InputError
 from ..model.certificates import ProofError
 from ..model.kernels import COMPILATION
@@ -36,6 +37,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     compiling = COMPILATION.announced(lambda: note("compiling, for the first use only"))
     try:
         with interruptible(), compiling, warnings.catch_warnings():
+            warnings.simplefilter("always", InputWarning)
             warnings.showwarning = lambda message, *_, **__: note(f"warning: {message}")
             return int(options.run(options))
     except (InputError, ProofError) as error:

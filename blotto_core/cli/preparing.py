@@ -8,7 +8,7 @@ from pathlib import Path
 import networkx as nx
 
 from ..analysis.inspection import oddities
-from ..files.account import Record, accounting
+from ..files.account import InputWarning, Record, accounting
 from ..files.results import load_either
 from ..files.text import require_writable, write_atomically
 from ..model import SIDES, Game, InputError, Result
@@ -37,7 +37,7 @@ def example(options: Namespace) -> int:
 def check(options: Namespace) -> int:
     """Say how a scenario and its files were read, without solving."""
     with accounting() as records, warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
+        warnings.simplefilter("always", InputWarning)
         try:
             given = load_either(options.scenario)
         finally:  # what was read before a fault may explain it

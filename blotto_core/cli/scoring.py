@@ -4,8 +4,8 @@ from argparse import Namespace
 
 from ..analysis.ranking import Ranked, ranking
 from ..analysis.responses import worst_case
+from ..files.by_site.plans import Plan, mix_of, read_plans
 from ..files.exports import save_table
-from ..files.plans import Plan, mix_of, read_plans
 from ..files.results import load_either
 from ..files.text import require_writable
 from ..model import Game, Result, Side, opponent
@@ -48,7 +48,8 @@ def score(options: Namespace) -> int:
 
 
 def _proved(response: Response) -> str:
-    return interval(*sorted((response.value, response.bound)))
+    low, high = sorted((response.value, response.bound))
+    return interval(low, high)
 
 
 def _print_response(game: Game, side: Side, response: Response) -> None:

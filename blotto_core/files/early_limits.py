@@ -48,6 +48,6 @@ def _items(text: str, start: int) -> Iterator[Any]:
 
 
 def fewest_yaml_values(text: str) -> int:
-    """Each comma and dash outside quotes and comments stands by a value, and so does each bracket."""
+    """Outside quotes and comments, each comma, dash, colon and bracket stands by a value."""
     bare = _QUOTED.sub("", text) if any(mark in text for mark in "\"'#") else text
     return bare.count(",") + bare.count("- ") + bare.count("[") + bare.count(": ")

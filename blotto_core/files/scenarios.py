@@ -14,12 +14,12 @@ from ..model.outcome_interface import Cyclic
 from ..model.robots import Homogeneous, Linear, Robots
 from ..model.type_names import Headings
 from . import account, tables, values
-from .amounts import amounts, by_site, source_of
+from .by_site.amounts import amounts, by_site, source_of
+from .by_site.columns import Request
+from .by_site.fleets import matched, named_after
 from .documents import read_document
-from .fleets import matched, named_after
-from .graph_section import GRAPH_KEYS, graph_from
+from .maps.section import GRAPH_KEYS, graph_from
 from .names import Sites, typed_label
-from .site_columns import Request
 from .text import PathLike
 from .values import section
 
@@ -88,11 +88,13 @@ def _requests(
         for key, source in sources.items()
         if source
     }
-    shapes = {"weights": (1, ()), "positions": (2, ())}
+    counts = {"weights": 1, "positions": 2}
     return {
         key: Request(
             key,
-            *shapes.get(key, (robots.types, robots.names)),
+            counts.get(key, robots.types),
+            robots.types,
+            robots.names if key in SIDES else (),
             served=[other for other, file in files.items() if file == files.get(key)],
         )
         for key in keys

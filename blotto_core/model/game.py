@@ -174,8 +174,8 @@ def listed_rows(given: Any, what: str) -> list[Any]:
     """Return a list of rows, where a single one may stand alone."""
     if isinstance(given, numbers.Real):
         raise InputError(
-            f"{what} is the single number {given}: give an amount for each site, as a list or as "
-            "a mapping from site to amount"
+            f"{what} is the single number {given:.12g}: give an amount for each site, as a list "
+            "or as a mapping from site to amount"
         )
     rows = [given] if isinstance(given, Mapping) else checks.listed(given, what)
     return rows if any(map(_is_row, rows)) else [rows]

@@ -2,7 +2,7 @@
 
 import enum
 import re
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 
 from ...model import InputError
 from ...model.type_names import letters
@@ -44,7 +44,10 @@ def way_of(word: str) -> Way | None:
 
 
 def stated(
-    columns: Mapping[str, Sequence[str]], named: str | bool | None, ordered: bool = True
+    columns: Iterable[str],
+    cells_of: Callable[[str], list[str]],
+    named: str | bool | None,
+    ordered: bool = True,
 ) -> list[Way | None]:
     """Return each edge's way from the column that gives them, or nothing if there is none.
 
@@ -57,10 +60,9 @@ def stated(
         raise InputError(f"the edges have no {named!r}, which was named as `oneway`")
     for key in [letters(named)] if isinstance(named, str) else filter(by_key.get, _COLUMNS):
         name, meanings = by_key[key], _COLUMNS.get(key, _ONE_WAY)
+        cells = cells_of(name)
         meanings = _ONE_WAY if named and meanings is not _TWO_WAY else meanings
-        given = [
-            cell for cell in dict.fromkeys(columns[name]) if cell.lower() not in values.MISSING
-        ]
+        given = [cell for cell in dict.fromkeys(cells) if cell.lower() not in values.MISSING]
         ways = {cell: _meaning(cell, meanings) for cell in given}
         if meanings is _KINDS and not any(ways.values()):  # a kind of road
             continue
@@ -77,7 +79,7 @@ def stated(
             )
         elif any(ways.values()):
             account.use(name, "direction")
-            return [ways.get(cell) for cell in columns[name]]
+            return [ways.get(cell) for cell in cells]
     return []
 
 

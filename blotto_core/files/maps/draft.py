@@ -59,18 +59,12 @@ def graph_of(draft: Draft, options: Options) -> nx.Graph:
     if not draft.sites:
         raise InputError("the map has no sites")
     names = {site: site for site in draft.sites} if draft.is_table else _names(draft)
-    ways = [edge.way for edge in draft.edges]
-    if not draft.is_table:
-        attributes = [edge.attributes for edge in draft.edges]
-        found = dict.fromkeys(key for each in attributes for key in each)
-        columns = {key: [str(each.get(key, "")) for each in attributes] for key in found}
-        account.offer(columns)
-        note_measures(columns)
-        _find_lengths(draft, names, list(columns), options.length)
-        stated = directions.stated(columns, options.oneway, ordered=draft.directed is not False)
-        ways = [said or own for said, own in zip(stated, ways, strict=True)] if stated else ways
-    if options.oneway is False:
-        ways = [None] * len(ways)
+    ways = (
+        [edge.way for edge in draft.edges]
+        if draft.is_table
+        else _read_attributes(draft, names, options)
+    )
+    ways = [None] * len(ways) if options.oneway is False else ways
     ends = [(edge.origin, edge.destination) for edge in draft.edges]
     directed, settled = directions.settled(
         ends, ways, draft.directed, options.directed, draft.is_table
@@ -86,14 +80,31 @@ def graph_of(draft: Draft, options: Options) -> nx.Graph:
     return graph
 
 
-def note_measures(columns: dict[str, list[str]]) -> None:
+def note_measures(columns: dict[str, set[str]]) -> None:
     """Record the columns that could serve as lengths, for the message when a speed needs some."""
     account.record().measures = [
         name
         for name, cells in columns.items()
         if name.lower() not in ("id", "key") and any(cells)
-        if all(values.is_number(cell) for cell in set(cells) if cell)
+        if all(map(values.is_number, filter(None, cells)))
     ]
+
+
+def _read_attributes(draft: Draft, names: dict, options: Options) -> list[Way | None]:
+    """Give the edges their `length`, and return what each says of its direction."""
+    columns: dict[str, set[str]] = {}
+    for edge in draft.edges:
+        for key, value in edge.attributes.items():
+            columns.setdefault(key, set()).add(f"{value!s:.40}")
+    account.offer(columns)
+    note_measures(columns)
+    _find_lengths(draft, names, list(columns), options.length)
+
+    def cells_of(key: str) -> list[str]:
+        return [str(edge.attributes.get(key, "")) for edge in draft.edges]
+
+    stated = directions.stated(columns, cells_of, options.oneway, draft.directed is not False)
+    return [(stated and stated[n]) or edge.way for n, edge in enumerate(draft.edges)]
 
 
 def _arcs(edges: list[Edge], ways: list[Way], directed: bool) -> list[tuple[Any, Any, Edge]]:
@@ -133,6 +144,8 @@ def _names(draft: Draft) -> dict[Hashable, Hashable]:
         usable = isinstance(given, str | int | float) and given == given and values.tidy(str(given))
         names[node] = typed_label(str(given)) if usable else node
         attributes["id"] = node
+    if any(node != name for node, name in names.items()):
+        account.tell("sites are named by their labels")
     counts = Counter(names.values())
     if shared := [name for name, count in counts.items() if count > 1]:
         account.tell(f"sites that share a label have their ids added: {account.some(shared)}")

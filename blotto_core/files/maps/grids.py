@@ -33,18 +33,14 @@ def read_grid(text: str, diagonal: bool | None) -> Draft:
     tell(f"it is a grid of {width} x {height} cells, and a site is (x, y) from the top left")
     if diagonal is None:
         warn("each cell is joined to its four neighbours; say `diagonal: true` or `false`")
-    free = (
-        (found.start(), y) for y, row in enumerate(rows) for found in re.finditer(f"[{_OPEN}]", row)
-    )
+    cell = re.compile(f"[{_OPEN}]")
+    free = {(found.start(), y): None for y, row in enumerate(rows) for found in cell.finditer(row)}
     draft = Draft(False, is_table=True, sites={(x, y): {"pos": (x, -y)} for x, y in free})
-    steps = [(1, 0), (0, 1), *([(1, 1), (-1, 1)] if diagonal else [])]
-    for x, y in draft.sites:
-        for across, down in steps:
-            # No step cuts a corner.
-            if all(
-                cell in draft.sites
-                for cell in ((x + across, y + down), (x + across, y), (x, y + down))
-            ):
-                length = {"length": math.hypot(across, down)}
-                draft.edges.append(Edge((x, y), (x + across, y + down), length, Way.BOTH))
+    for x, y in free:
+        for across, down in [(1, 0), (0, 1), *([(1, 1), (-1, 1)] if diagonal else [])]:
+            end = x + across, y + down
+            if end in free and (x + across, y) in free and (x, y + down) in free:  # cuts no corner
+                draft.edges.append(
+                    Edge((x, y), end, {"length": math.hypot(across, down)}, Way.BOTH)
+                )
     return draft

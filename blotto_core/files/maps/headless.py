@@ -1,109 +1,67 @@
 """Edge lists without a known header. Each row must show that it is an edge, and nothing else."""
 
 import re
+from collections.abc import Hashable
 
 from ...model import InputError
 from ..account import tell, warn
 from ..names import by_value
 from ..tables import Row, Table
-from ..values import is_number
+from ..values import MISSING, is_number
 from . import headings
+from .counts import below_counts
 
 _REMEDY = (
     "begin with the header `from,to` or `from,to,length`, or say which columns those are with "
     "`columns` beside `file`, by name or by number from 1"
 )
 _ARROW = re.compile(r"<?[-=]+>?|[<>:\u2190-\u2194]|.+:")
+_SEVERAL = re.compile(r"\d+([ \t,;]+[\d.]+)+|.*\t.*")
+_FRACTION = re.compile(r"\d*[.,]\d+")
 
 
 def edge_rows(table: Table) -> Table:
     """Return the rows `from, to[, length]`, without counts, default headers and row names."""
-    if table.rows:
-        table = table._replace(
-            rows=_below_default_header(_below_counts(table.rows), table.separator)
-        )
-    for row in table.rows:
+    rows = _below_default_header(below_counts(table.rows, _REMEDY), table.separator)
+    for row in rows:
         _require_edge(row, table.separator)
-    if len(table.rows) > 1:
-        _require_first_edge(table.rows, table.separator)
+    table = table._replace(rows=rows)
+    if len(rows) > 1:
+        _require_first_edge(rows, table.separator)
         _warn_of_other_columns(table)
     return table
 
 
-def _sites(rows: list[Row]) -> set:
+def _sites(rows: list[Row]) -> set[Hashable]:
     return set(map(by_value, {cell for row in rows for cell in row.cells[:2]}))
 
 
-def _is_counts(row: Row) -> bool:
-    return all(cell.isascii() and cell.isdigit() and len(cell) < 10 for cell in row.cells)
-
-
-def _below_counts(rows: list[Row]) -> list[Row]:
-    """Many lists begin with their numbers of sites and of edges, on one line or on two."""
-    lines = 2 if rows[2:] and len(rows[0].cells) == len(rows[1].cells) == 1 else 1
-    head, rest = rows[:lines], rows[lines:]
-    if not rest or not all(map(_is_counts, head)) or any(len(row.cells) < 2 for row in rest):
-        return rows
-    counts = [int(cell) for row in head for cell in row.cells]
-    counts = counts[1:] if len(counts) == 3 and counts[0] == counts[1] else counts  # Matrix Market
-    sites = _sites(rest)
-    top = max((site for site in sites if isinstance(site, int)), default=-2)
-    edges = (len(rest), len(rest) / 2)  # which may be listed both ways
-
-    def counts_sites(count: int) -> bool:
-        return count == len(sites) or (count > len(sites) and count in (top, top + 1))
-
-    apart = all(len(row.cells) != len(head[0].cells) for row in rest)  # unlike any edge
-    if len(counts) == 1:
-        found = counts[0] in edges or counts_sites(counts[0])
-    elif apart:
-        found = len(counts) == 2 and (
-            counts[0] in edges or counts[1] in edges or counts[0] == len(sites)
-        )
-    else:
-        pairs = (counts, counts[::-1]) if len(counts) == 2 else ()
-        found = any(counts_sites(n) and m == len(rest) for n, m in pairs)
-        found = found or (
-            len(counts) == 2 and counts[0] > max(top, len(sites)) and counts[1] == len(rest)
-        )
-    if not found:
-        return rows
-    if not apart:
-        raise InputError(
-            f"line {head[0].line} may be an edge, or hold the counts of the sites and edges below "
-            f"it: if it holds the counts, put a # before it; otherwise {_REMEDY}"
-        )
-    tell(
-        f"passed over as counts of sites or edges: line {head[0].line}"
-        + " and the next" * (lines - 1)
-    )
-    if len(counts) == 2 and sorted(counts) not in (sorted([len(sites), each]) for each in edges):
-        warn(
-            f"line {head[0].line} is read as the counts {counts[0]} and {counts[1]}, but "
-            f"{len(sites)} sites and {len(rest)} edges follow"
-        )
-    return rest
+def has_row_names(rows: list[Row]) -> bool:
+    """pandas and R put names before the rows, under an empty corner or under nothing."""
+    first, *rest = rows
+    narrower = bool(rest) and all(len(row.cells) > len(first.cells) for row in rest)
+    return not first.cells[0] or (narrower and bool(headings.default_stem(first.cells)))
 
 
 def _below_default_header(rows: list[Row], separator: str) -> list[Row]:
-    """pandas heads unnamed columns `0,1,2`, and R `V1,V2,V3`. Both may put row names before them."""
-    first, rest = rows[0], rows[1:]
-    cells = first.cells[1:] if not first.cells[0] else first.cells
+    """pandas heads unnamed columns `0,1,2`, and R `V1,V2,V3`."""
+    first, *rest = rows
+    cells = first.cells if first.cells[0] else first.cells[1:]
     stem = headings.default_stem(cells)
     if stem is None or not rest or (not stem and cells[0] != "0"):
         return rows
-    row_names = not first.cells[0] or (bool(stem) and all(len(r.cells) > len(cells) for r in rest))
-    if row_names:
+    if has_row_names(rows):
+        tell("column 1 holds row names")
         rest = [Row(row.line, row.cells[1:] or [""]) for row in rest]
     elif not _is_no_edge(first, rest, stem, separator):
         return rows
-    tell(f"line {first.line} is a default header" + ", and column 1 holds row names" * row_names)
+    tell(f"line {first.line} is a default header")
     return rest
 
 
 def _is_no_edge(first: Row, rest: list[Row], stem: str, separator: str) -> bool:
     sites = _sites(rest)
-    if stem:
+    if stem:  # sites may be called V1 and V2
         like = re.compile(rf"{stem}\W*\d+", re.IGNORECASE)
         return len(first.cells) > 2 or not any(like.fullmatch(str(site)) for site in sites)
     if not any(isinstance(site, int) for site in sites):
@@ -129,47 +87,41 @@ def _require_edge(row: Row, separator: str) -> None:
             continue
         if separator == " " and _ARROW.fullmatch(cell):
             raise InputError(f"line {row.line}: {cell!r} is no site; write an edge as `from to`")
-        if re.fullmatch(r"\d+([ \t,;]+[\d.]+)+|.*\t.*", cell) and by_value(cell) == cell:
+        if _SEVERAL.fullmatch(cell) and not is_number(cell):
             raise InputError(f"line {row.line} mixes separators, in {cell!r:.60}: {_REMEDY}")
 
 
 def _require_first_edge(rows: list[Row], separator: str) -> None:
-    first, rest = rows[0], rows[1:]
+    """The first row is an edge if it has numbers, or names that come again, or attributes."""
+    first, *rest = rows
+    third, sites = first.cell(2), _sites(rest)
     numbered = all(isinstance(by_value(cell), int) or cell.isdigit() for cell in first.cells[:2])
-    words = first.cell(2) and not is_number(first.cell(2)) and first.cell(2)[0] != "{"
-    words = words and is_number(rest[0].cell(2))
-    sites = _sites(rest)
     # Where no name comes twice, the first row's need not either.
-    pairs = separator == " " and len(first.cells[:3]) == 2 + first.cell(2).startswith("{")
-    pairs = pairs and len(sites) == sum(len(row.cells[:2]) for row in rest)
-    pairs = pairs and not all(isinstance(site, int) for site in sites)
-    if words or not (numbered or pairs or first.cell(2).startswith("{") or _sites([first]) & sites):
+    pairs = len(sites) == sum(len(row.cells[:2]) for row in rest)
+    pairs &= separator == " " and not third and not all(isinstance(site, int) for site in sites)
+    heading = third[:1].isalpha() and third.lower() not in MISSING and is_number(rest[0].cell(2))
+    if heading or not (numbered or pairs or third.startswith("{") or _sites([first]) & sites):
         raise InputError(
-            f"line {first.line} may be an edge, a header or a title ({', '.join(first.cells):.80}): "
-            f"{_REMEDY}"
+            f"line {first.line} may be an edge, a header or a title "
+            f"({', '.join(first.cells):.80}): {_REMEDY}"
         )
+
+
+def warn_of_first_row(table: Table, origin: int, destination: int) -> None:
+    """Columns that are given by number may still have a header."""
+    first, *rest = ({row.cell(origin), row.cell(destination)} for row in table.rows)
+    if rest and not any(map(is_number, first)) and not any(first & names for names in rest):
+        warn(f"line {table.rows[0].line} is read as an edge; if it is a header, name its `columns`")
 
 
 def _warn_of_other_columns(table: Table) -> None:
-    """Row numbers or lengths may stand where the ends of the edges are expected."""
-    columns = [table.cells(column) for column in range(3)]
-    names = [set(map(by_value, set(cells) - {""})) for cells in columns]
-    fractions = [
-        any(
-            (isinstance(n, str) and is_number(n) and n[0] != "0") or str(n).startswith("0.")
-            for n in each
-        )
-        for each in names
-    ]
-    if fractions[0] != fractions[1] and not names[0] & names[1]:
-        warn(
-            f"column {1 + fractions[1]} is read as sites, but looks like lengths; if it is, {_REMEDY}"
-        )
+    """Lengths or row numbers may stand where the ends of the edges are expected."""
+    first, second, third = (set(map(by_value, {*table.cells(n)} - {""})) for n in range(3))
+    fractions = [any(_FRACTION.fullmatch(str(name)) for name in each) for each in (first, second)]
+    if fractions[0] != fractions[1] and not first & second:
+        warn(f"column {1 + fractions[1]} is read as sites, but may be lengths; if it is, {_REMEDY}")
     count = len(table.rows)
-    numbered = any(columns[0] == list(map(str, range(n, n + count))) for n in (0, 1))
-    if (
-        numbered
-        and len(names[1] & names[2]) > len(names[1] & names[0]) - 1
-        and len(names[1] & names[2]) > 1
-    ):
+    numbered = any(table.cells(0) == list(map(str, range(n, n + count))) for n in (0, 1))
+    chain = table.cells(0)[1:] == table.cells(1)[:-1]
+    if numbered and not chain and len(second & third) > max(len(third) / 2, 1):
         warn(f"column 1 is read as sites, but may number the rows; if it does, {_REMEDY}")

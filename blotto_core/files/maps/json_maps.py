@@ -8,7 +8,7 @@ import networkx as nx
 
 from ...model import InputError, checks
 from .. import values
-from ..account import tell, warn
+from ..account import tell, use, warn
 from ..names import Sites, label
 from ..tables.table import key
 from . import headings
@@ -56,6 +56,8 @@ def _join(draft: Draft, edges: list[Any]) -> None:
     for position, edge in enumerate(edges, 1):
         if not (keys := _end_keys(edge)):
             raise InputError(f"edge {position} needs a `source` and a `target`")
+        use(keys[0], "from")
+        use(keys[1], "to")
         ends.append([label(edge[name]) for name in keys])
     names = {name for pair in ends for name in pair}
     places = range(len(sites.order))

@@ -5,7 +5,7 @@ it forgets which end of a two-way edge came first. So they are read here, by one
 """
 
 import re
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable
 from typing import Any
 from xml.etree.ElementTree import Element, ParseError, XMLPullParser
 
@@ -41,23 +41,23 @@ def read_xml(text: str, name: str) -> Draft:
 
 def _parsed(text: str, name: str) -> Element:
     """Build the tree without namespaces, and stop as soon as it passes a limit."""
-    if (place := text.find("<!ENTITY")) >= 0:
+    if "<!DOCTYPE" in text and (place := text.find("<!ENTITY")) >= 0:
         raise InputError(f"line {text.count(chr(10), 0, place) + 1}: XML entities are not allowed")
-    tags = re.finditer(r"<!--.*?-->|<(?:\w+:)?(node|graph|nodes)[\s>/]", text, re.DOTALL)
+    tags = re.finditer(r"<!--.*?(?:-->|\Z)|<(?:\w+:)?(node|graph|nodes)[\s>/]", text, re.DOTALL)
     sites = 0
     for tag in tags:  # a group's node is no site
         require_few_sites(
             (sites := sites + (tag[1] == "node") - (tag[1] in ("graph", "nodes"))) - 1
         )
     text = re.sub(r"^\s*<\?xml[^>]*\?>", "", text, count=1)
-    parser, depth = XMLPullParser(["start", "end"]), 0
+    parser: Any = XMLPullParser(["start", "end"])
+    depth = 0
     try:
         for start in range(0, len(text), _PIECE):
             parser.feed(text[start : start + _PIECE])
             if start + _PIECE >= len(text):
                 parser.close()
-            events: Iterator[Any] = parser.read_events()
-            for event, element in events:
+            for event, element in parser.read_events():
                 element.tag = element.tag.rpartition("}")[2]
                 if (depth := depth + (1 if event == "start" else -1)) > MOST_DEPTH:
                     raise too_deep()
@@ -125,7 +125,8 @@ def _graphml(root: Element, graph: Element) -> Draft:
 def _drawn(data: Element) -> dict[str, Any]:
     """Return the label and the place that yEd has drawn."""
     labels = (each.text for each in data.iter() if each.tag in ("NodeLabel", "EdgeLabel"))
-    found = {"label": text for text in [*filter(lambda text: text and text.strip(), labels)][:1]}
+    label = next((text for text in labels if text and text.strip()), None)
+    found = {"label": label} if label else {}
     place = data.find(".//Geometry")
     return found | ({} if place is None else {axis: place.get(axis) for axis in "xy"})
 
@@ -149,7 +150,7 @@ def _gexf(graph: Element) -> Draft:
         texts = {name: text for name, key in own.items() if (text := key.findtext("default"))}
         for value in element.findall("attvalues/attvalue"):
             texts[value.get("for", value.get("id"))] = value.get("value", "")
-        found = {name: element.get(name) for name in ("label", "weight") if name in element.attrib}
+        found = {name: text for name, text in element.items() if name in ("label", "weight")}
         for name, text in texts.items():
             key = own.get(name, Element("attribute"))
             found[key.get("title", str(name))] = _typed(text, key.get("type"))

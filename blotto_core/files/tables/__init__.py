@@ -34,7 +34,7 @@ def opened(source: Source, is_header: IsHeader, titles: Sequence[str]) -> Iterat
     ending = Path(source.path).suffix.lower()
     if ending in _WORKBOOKS:
         found = workbook_sheet(source.path, source.sheet, is_header, titles)
-        with found as (title, sheet), reading(source.path, f"sheet {title!r}"):
+        with found as sheet, reading(source.path, f"sheet {sheet.title!r}"):
             yield sheet
         return
     if source.sheet is not None:

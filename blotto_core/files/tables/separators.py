@@ -15,7 +15,7 @@ _LONGEST_LINE = 2**21
 _TUPLE = r"\((?:[^()]|\([^()]*\))*+\)"
 # A line of networkx's `write_edgelist`, which quotes nothing: `(0, 0) (0, 1) {'x': 1, 'y': 2}`.
 _ATTRIBUTES = re.compile(r"[^{\"]*?([,;\t| ]) *\{.*\}\s*")
-_TUPLES = re.compile(rf"\s*{_TUPLE}([,;\t| ]){_TUPLE}")
+_TUPLES = re.compile(rf"\s*{_TUPLE}([,;\t| ]) *{_TUPLE}")
 _IS_PLAIN = re.compile(r'[^"({#%/]*').fullmatch
 
 
@@ -42,7 +42,8 @@ def text_sheet(text: str, is_header: IsHeader, named_csv: bool) -> Sheet:
             return sheet
         samples.append((sheet, [row for row in rows if not row.marked] or rows))
     # Decimal commas can make a comma look regular too, so it loses ties.
-    for sheet, rows in sorted(reversed(samples), key=lambda each: -len(_split(each[1])))[:1]:
+    if samples:
+        sheet, rows = max(reversed(samples), key=lambda each: len(_split(each[1])))
         if stated or _is_separated(rows, sheet.separator, named_csv):
             return sheet
     if faults and (named_csv or not samples):

@@ -21,6 +21,11 @@ class Row(NamedTuple):
     def cell(self, column: int) -> str:
         return self.cells[column] if column < len(self.cells) else ""
 
+    def is_like(self, other: "Row") -> bool:
+        """Whether it repeats a header, as where files were joined."""
+        pairs = zip(self.cells, other.cells, strict=False)
+        return len(self.cells) == len(other.cells) and all(a.lower() == b.lower() for a, b in pairs)
+
     @property
     def marked(self) -> bool:
         """Whether it begins as a comment does."""
@@ -34,6 +39,7 @@ class Sheet(NamedTuple):
     raw: Callable[[], Iterator[tuple[int, list[str]]]]  # each line's number and its untidy cells
     separator: str  # a space for any white space, and nothing in a workbook
     row_names: bool = False  # whether each row begins with a quoted number, as R writes them
+    title: str = ""  # in a workbook
 
     @property
     def parted_by(self) -> str:

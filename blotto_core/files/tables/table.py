@@ -1,6 +1,5 @@
 """A sheet's rows sorted into titles, comments, a header and data."""
 
-import itertools
 import re
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
@@ -8,7 +7,7 @@ from typing import NamedTuple
 from ...model import InputError
 from ...model.type_names import letters
 from .. import account
-from ..values import decimal_mark, hint, parse_number
+from ..values import decimal_mark, hint, is_number, parse_number
 from .sheet import COMMENT, IsHeader, Row, Sheet
 
 _MOST_TITLES = 20  # rows above the header
@@ -31,6 +30,9 @@ class Table(NamedTuple):
     separator: str
     titles: Sequence[Row] = ()
     comments: Sequence[Row] = ()
+    line: int = 0  # of the header
+    margin: int = 0  # empty columns that were cut off on the left
+    sheet: str = ""
 
     def column(self, keys: Iterable[str]) -> int | None:
         """Return the column with the first of these keys that the header has."""
@@ -66,11 +68,14 @@ class Table(NamedTuple):
         account.offer(map(self.title, range(width)))
         account.use(self.title(column), purpose)
 
+    def decimal_mark(self, columns: Sequence[int]) -> str | None:
+        return decimal_mark({row.cell(column) for row in self.rows for column in columns})
+
     def number_reader(
         self, columns: Sequence[int], decimal: str | None
     ) -> Callable[[Row, int, str], float]:
         """Return a reader for the numbers of some columns, which share their decimal mark."""
-        mark = decimal or decimal_mark({row.cell(n) for row in self.rows for n in columns})
+        mark = decimal or self.decimal_mark(columns)
         # Semicolons are the habit of places where 1.234 is a thousand and more.
         doubt = ",." if self.separator == ";" else ","
 
@@ -109,37 +114,35 @@ def table_of(
     rows: list[Row],
     header: Row | None,
     is_name: Callable[[str], bool] = lambda _: False,
+    quiet: bool = False,
 ) -> Table:
     """Sort some rows of a sheet, given the one that is the header. `is_name` knows the sites."""
     line, cells = header or (0, [])
     above = [row for row in rows if row.line < line]
-    lowered = [cell.lower() for cell in cells]
-    body = (
-        [
-            row
-            for row in rows[len(above) + bool(header) :]
-            if row.cells[0].lower() != lowered[0] or [cell.lower() for cell in row.cells] != lowered
-        ]
-        if header
-        else rows
-    )
-    comments = _comments(body, is_name, sheet.separator == " ")
-    if comments:
-        lines = {row.line for row in comments}
-        body = [row for row in body if row.line not in lines]
-    if cells and header and header.marked:
+    body = rows[len(above) + bool(header) :]
+    if header and not all(map(is_number, cells)):
+        body = [row for row in body if not row.is_like(header)]
+    comments, doubts = _comments(body, is_name, sheet.separator == " ")
+    for doubt in () if quiet else doubts[:1]:
+        account.warn(doubt + f"; so are {len(doubts) - 1:,} more lines" * (len(doubts) > 1))
+    skipped = {row.line for row in comments}
+    body = [row for row in body if row.line not in skipped]
+    if header and header.marked:
         cells = [COMMENT.sub("", cells[0], 1).strip(), *cells[1:]]
     if cells and sheet.row_names and max((len(r.cells) for r in body), default=0) == len(cells) + 1:
         cells = ["", *cells]
-    filled = itertools.chain([cells] * bool(cells), (row.cells for row in body))
-    margin = 0
-    if not any(each[0] for each in filled):
-        everything = [cells] * bool(cells) + [row.cells for row in body]
-        margin = min((next(n for n, c in enumerate(each) if c) for each in everything), default=0)
+    if margin := margin_of([Row(line, cells), *body] if cells else body):
         body = [Row(row.line, row.cells[margin:]) for row in body]
     titles = [row for row in above if not row.marked]
     comments = [row for row in above if row.marked] + comments
-    return Table(cells[margin:], body, sheet.separator, titles, comments)
+    return Table(cells[margin:], body, sheet.separator, titles, comments, line, margin, sheet.title)
+
+
+def margin_of(rows: list[Row]) -> int:
+    """Count the empty columns on the left."""
+    if any(row.cells[0] for row in rows):
+        return 0
+    return min((next((n for n, c in enumerate(row.cells) if c), 0) for row in rows), default=0)
 
 
 def tell_of_skipped(table: Table) -> None:
@@ -149,27 +152,27 @@ def tell_of_skipped(table: Table) -> None:
             account.tell(f"passed over as {kind}: line{'s' * (len(rows) > 1)} {lines}")
 
 
-def _comments(rows: list[Row], is_name: Callable[[str], bool], always: bool) -> list[Row]:
-    """Tell comments from rows that begin with a name such as `#3`."""
+def _comments(
+    rows: list[Row], is_name: Callable[[str], bool], always: bool
+) -> tuple[list[Row], list[str]]:
+    """Tell comments from rows that begin with a name such as `#3`, and say where that is unsure."""
     marked = [row for row in rows if row.marked]
     if always or not marked:
-        return marked
+        return marked, []
     later = {cell for row in rows for cell in row.cells[1:]}
     others = {cell for row in rows if not row.marked for cell in row.cells}
-    comments = []
+    comments, doubts = [], []
     for row in marked:
         first = row.cells[0]
         bare = COMMENT.sub("", first, 1)
         if is_name(first) or (bare and first in later):
             continue
+        place = f"line {row.line} begins with {first!r:.60}, and is read as"
         if bare[:1] in ("", " ") or len(row.cells) == 1 or bare in others or is_name(bare):
             comments.append(row)
         elif not bare[0].isdigit():
             comments.append(row)
-            account.warn(f"line {row.line} begins with {first!r}, and is read as a comment")
+            doubts.append(f"{place} a comment")
         elif others:
-            account.warn(
-                f"line {row.line} begins with {first!r}, and is read as a row of the table; a "
-                f"comment has a space after its {first[0]}"
-            )
-    return comments
+            doubts.append(f"{place} data, as a comment has a space after its {first[0]}")
+    return comments, doubts

@@ -25,7 +25,7 @@ UNCOMPUTED = "a formula without its value: open the workbook and save it"
 @contextlib.contextmanager
 def workbook_sheet(
     path: PathLike, named: str | None, is_header: IsHeader, titles: Sequence[str]
-) -> Iterator[tuple[str, Sheet]]:
+) -> Iterator[Sheet]:
     """Yield the sheet that is named, or has one of these titles, or alone has the header."""
     import openpyxl
 
@@ -43,7 +43,7 @@ def workbook_sheet(
         title = _chosen(sheets, named, is_header, titles)
         closing = stack.pop_all()
     with closing:
-        yield title, sheets[title]
+        yield sheets[title]._replace(title=title)
 
 
 @contextlib.contextmanager

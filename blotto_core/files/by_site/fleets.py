@@ -5,11 +5,11 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-from ..model import SIDES, InputError
-from ..model.robots import Robots, declared_names
-from ..model.type_names import Headings, letters
-from . import account
-from .tables.table import words
+from ...model import SIDES, InputError
+from ...model.robots import Robots, declared_names
+from ...model.type_names import Headings, letters
+from .. import account
+from ..tables.table import words
 
 Label = str | int | None  # what a file calls a type
 # Words that say only that a column counts robots.
@@ -46,6 +46,14 @@ def row_of(label: Label, names: Sequence[str]) -> int | None:
     return None
 
 
+def one_spelling(label: Label, names: Sequence[str]) -> Label:
+    """Return the same label for a type's name in any case, and for its number."""
+    row = label - 1 if isinstance(label, int) else row_of(label, names)
+    if row in range(len(names)):
+        return names[row or 0]
+    return label.lower() if isinstance(label, str) else label
+
+
 def _has_words(fleet: Fleet) -> bool:
     return any(isinstance(label, str) for label in fleet.labels)
 
@@ -62,24 +70,21 @@ def _numbered(fleet: Fleet) -> Fleet:
 
 
 def named_after(robots: Robots, fleets: Iterable[Fleet]) -> Robots:
-    """Give robots that have no names those that the starts go by, in the order of the first."""
+    """Give robots that have no names those that the starts go by, in the order of the fullest."""
     worded = [_numbered(fleet) for fleet in fleets if _has_words(fleet)]
     if robots.names or robots.types == 1 or not worded:
         return robots
-    worded.sort(key=lambda fleet: (-len(fleet.labels), not fleet.in_order))
-    first, count = worded[0], robots.types
-    labels = [label for fleet in worded for label in fleet.labels]
-    names = list({letters(str(label)): str(label) for label in reversed(labels)}.values())
-    names.sort(key=lambda name: [letters(str(label)) for label in labels].index(letters(name)))
+    first, *others = sorted(worded, key=lambda fleet: (-len(fleet.labels), not fleet.in_order))
+    names = list(map(str, first.labels))
+    theirs = [str(label) for fleet in others for label in fleet.labels]
+    new = [name for name in theirs if row_of(name, names) is None]
+    if len(names) == len(new) == robots.types:  # each side has its own words for them
+        return robots
     try:
-        named = dataclasses.replace(robots, names=Headings(names[:count]))
+        named = dataclasses.replace(robots, names=Headings([*names, *new][: robots.types]))
     except InputError:  # there are too few, or some are no words
         return robots
-    if len(names) > count and not set(map(letters, names[:count])) & {
-        letters(str(label)) for label in labels[count:]
-    }:
-        return robots  # each side has its own words for them
-    if not first.in_order:
+    if not first.in_order and len(names) <= robots.types:
         order = ", ".join(f"{number} is {name}" for number, name in enumerate(named.names, 1))
         with account.reading(first.file):
             account.warn(
@@ -92,27 +97,21 @@ def named_after(robots: Robots, fleets: Iterable[Fleet]) -> Robots:
 def matched(fleet: Fleet, robots: Robots, what: str) -> list[Any]:
     """Return a row for each type. A type that is left out has no robots."""
     count, names = robots.types, robots.names
-    if (not any(fleet.labels) and 0 not in fleet.labels) or (count == 1 == len(fleet.rows)):
+    if all(label in (None, "") for label in fleet.labels) or count == len(fleet.rows) == 1:
         return fleet.rows
     labels, rows, in_order, file = _numbered(fleet)
+    if len(rows) == count and not _has_words(fleet) and (in_order or labels == [*range(count)]):
+        return rows
+    places = [n - 1 if isinstance(n, int) else row_of(n, names) for n in labels]
     with account.reading(file):
-        if not _has_words(fleet):
-            if len(rows) == count:
-                if not in_order and labels not in ([*range(count)], [*range(1, count + 1)]):
-                    _warn_of_order(labels, what)
-                return rows
-            places = [n - 1 if isinstance(n, int) and 1 <= n <= count else None for n in labels]
-        else:
-            places = [
-                n - 1 if isinstance(n, int) and 1 <= n <= count else row_of(n, names)
-                for n in labels
-            ]
-        if None not in places and len(set(places)) == len(places):
-            if in_order and places != sorted(places):  # type: ignore[type-var]
+        if len(set(places) & set(range(count))) == len(places):
+            if in_order and places != [*range(count)]:
                 account.warn(f"{what}'s `columns` are matched by their names, not by their order")
             return [rows[places.index(row)] if row in places else {} for row in range(count)]
-        crossed = any(place not in (None, row) for row, place in enumerate(places))
-        if len(rows) == count and not crossed and (in_order or not declared_names(robots)):
+        # Other words may stand for the same types, unless one of them shows that they do not.
+        crossed = _has_words(fleet) and any(at not in (None, row) for row, at in enumerate(places))
+        doubts = [crossed, bool(declared_names(robots)) and _has_words(fleet)]
+        if len(rows) == count and not (all(doubts) if in_order else any(doubts)):
             if not in_order:
                 _warn_of_order(labels, what)
             return rows

@@ -4,28 +4,15 @@ from collections.abc import Hashable, Mapping
 from pathlib import Path
 from typing import Any
 
-from ..model import InputError, checks
-from ..model.game import by_type, listed_rows
-from . import values
+from ...model import SIDES, InputError, checks
+from ...model.game import by_type, listed_rows
+from .. import values
+from ..names import Sites, label, typed_label
+from ..references import READING, path_of, reading_options
+from ..tables import Source
+from .columns import Request
 from .fleets import Fleet, Label
-from .names import Sites, label, typed_label
-from .site_columns import Request
 from .site_tables import read_site_table
-from .tables import Source
-
-READING = ("encoding", "decimal", "sheet")
-
-
-def path_of(given: Any, folder: Path | None) -> Path:
-    if folder is None:
-        raise InputError(f"a result must hold its whole game, but this one names {given!r:.60}")
-    return folder / values.word(given, "a file's name").replace("\\", "/")
-
-
-def reading_options(given: Mapping[str, Any]) -> dict[str, Any]:
-    options = {key: values.word(given[key], key) for key in READING if key in given}
-    checks.choice(options.get("decimal", "."), "decimal", (".", ","))
-    return options
 
 
 def source_of(given: Any, what: str, folder: Path | None, sites: Sites) -> Source | None:
@@ -62,7 +49,7 @@ def _type(given: Any) -> Label:
 def _with_columns(request: Request, given: Any) -> Request:
     given = given if isinstance(given, Mapping) else {}
     columns = given.get("columns") or []
-    if isinstance(columns, Mapping) and request.role in ("red", "blue"):
+    if isinstance(columns, Mapping) and request.role in SIDES:
         columns = {
             _type(kind): values.word(name, "each of columns") for kind, name in columns.items()
         }

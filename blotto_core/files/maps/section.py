@@ -6,15 +6,15 @@ from typing import Any
 
 import networkx as nx
 
-from ..model import InputError, checks
-from ..model.graphs import require_few_sites
-from . import values
-from .amounts import READING, path_of, reading_options
-from .documents import Plain
-from .maps import load_map, matrices
-from .maps.draft import Options, graph_of
-from .names import Sites, label, typed_label, unified, warn_of_lookalikes
-from .tables import Row, Source, Table
+from ...model import InputError, checks
+from ...model.graphs import require_few_sites
+from .. import values
+from ..documents import Plain
+from ..names import Sites, label, typed_label, unified, warn_of_lookalikes
+from ..references import READING, path_of, reading_options
+from ..tables import Row, Source, Table
+from . import load_map, matrices
+from .draft import Options, graph_of
 
 _OF_A_FILE = ("length", "columns", "oneway", "diagonal", *READING)
 GRAPH_KEYS = ("nodes", "edges", "matrix", "file", "directed", "rows", *_OF_A_FILE)

@@ -7,14 +7,14 @@ only where nothing else could be meant.
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from ..model import SIDES, InputError
-from ..model.graphs import COORDINATES
-from ..model.type_names import letters
-from .account import some, warn
+from ...model import SIDES, InputError
+from ...model.graphs import COORDINATES
+from ...model.type_names import letters
+from ..account import some, warn
+from ..tables import Table
+from ..tables.table import key, words
+from ..values import is_number
 from .fleets import AMOUNTS, Label, label_of, row_of
-from .tables import Table
-from .tables.table import key, words
-from .values import is_number
 
 SITE = (
     *("site", "node", "name", "label", "sitename", "location", "city", "id", "siteid", "nodeid"),
@@ -23,10 +23,11 @@ SITE = (
 WEIGHT = ("weight", "weights")
 _WORTH = ("value", "worth", "score", "points", "prize", "reward", "importance", "priority")
 _ROBOTS = ("drones", "uavs", "ugvs", "agents", "vehicles", "troops", "soldiers", "forces", "army")
+_TOTALS = ("total", "sum")
 _PLACES = (*COORDINATES, ("xcoord", "ycoord"), ("easting", "northing"))
 _OTHER = {
     *(*SITE, *WEIGHT, *(name for pair in _PLACES for name in pair)),
-    *("", "note", "notes", "comment", "index", "unnamed0", "total", "sum"),
+    *("", "note", "notes", "comment", "index", "unnamed0", *_TOTALS),
 }
 
 
@@ -34,7 +35,8 @@ class Request(NamedTuple):
     """What is wanted of a table."""
 
     role: str  # red, blue, weights or positions
-    types: int = 1
+    types: int  # or for weights and positions, the number of columns
+    game_types: int
     names: Sequence[str] = ()  # of the types
     served: Sequence[str] = ()  # all the keys that the scenario takes from this table
     columns: Sequence[str] | Mapping[Label, str] = ()
@@ -114,39 +116,30 @@ def _weights(table: Table, request: Request, taken: set[int | None]) -> list[int
 
 
 def _fleet(table: Table, request: Request, taken: set[int | None], by_row: bool) -> list[int]:
-    header, (role, count, names, served, *_) = table.header, request
+    """Where some columns bear a side's name, no other column is a side's."""
+    header, (role, count, _, names, served, *_) = table.header, request
     sides = {n: side_of(header[n], names) for n in range(len(header)) if n not in taken}
     marked = any(sides.values())
-    own = [n for n, side in sides.items() if side == role] if marked else list(sides)
-    if not (marked or by_row) and {*SIDES} <= {*served}:
+    labels = {n: label_of(header[n], names) for n in sides if sides[n] == role or not marked}
+    named = [n for n in labels if row_of(labels[n], names) is not None]
+    if count > 1 and len(named) >= count:
+        found = named
+    elif marked:
+        plain = [n for n in labels if count == 1 and letters(str(labels[n])) in AMOUNTS]
+        parts = [n for n in numeric(table, taken) if letters(str(labels.get(n))) not in _TOTALS]
+        return [*labels] if len(labels) <= count else plain or [n for n in parts if n in labels]
+    elif count > 1:
+        rest = leftovers(table, taken)
+        numbered = [n for n in rest if isinstance(labels[n], int)]
+        found = numbered if len(numbered) == count else sorted({*named, *rest})
+    else:
+        counting = (*AMOUNTS[1:], *_ROBOTS, "1")
+        found = named or [n for n in numeric(table, taken) if letters(str(labels[n])) in counting]
+        if not (found or {*served} - {role, "positions", *(SIDES if by_row else ())}):
+            found = _guessed(table, request, taken)
+    if len(found) == count and not (marked or by_row) and {*SIDES} <= {*served}:
         warn("it gives both sides the same start, since no column says whose the robots are")
-    labels = {n: label_of(header[n], names) for n in own}
-    if count == 1:
-        plain = [n for n in own if key(header[n]) == role]
-        plain = plain or [n for n in own if key(header[n]) and letters(str(labels[n])) in AMOUNTS]
-        plain = plain or [
-            n for n in own if row_of(labels[n], names) == 0 or key(header[n]) in _ROBOTS
-        ]
-        if plain or marked:
-            return plain or own
-        rivals = {*served} - {role, "positions", *(SIDES if by_row else ())}
-        return [] if rivals else _guessed(table, request, taken)
-    named = [n for n in own if row_of(labels[n], names) is not None]
-    if len(named) >= count:
-        return named
-    if marked:
-        return (
-            own
-            if len(own) <= count
-            else [
-                n
-                for n in numeric(table, taken)
-                if n in own and letters(str(labels[n])) not in ("total", "sum")
-            ]
-        )
-    rest = leftovers(table, taken)
-    numbered = [n for n in rest if isinstance(labels[n], int)]
-    return numbered if len(numbered) == count else sorted({*named, *rest})
+    return found
 
 
 def _guessed(table: Table, request: Request, taken: set[int | None]) -> list[int]:

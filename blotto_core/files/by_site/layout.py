@@ -1,0 +1,166 @@
+"""How a table of sites is laid out: its header, and where the sites, sides and types are."""
+
+import contextlib
+import itertools
+from collections.abc import Hashable, Iterator
+
+from ...model import SIDES, InputError
+from ...model.type_names import letters
+from .. import account
+from ..names import Sites, typed_label
+from ..tables import Source, Table, opened, table_of
+from ..tables.table import header_in, key, tell_of_skipped
+from ..values import is_number
+from .columns import SITE, WEIGHT, Request, leftovers, side_of
+from .fleets import AMOUNTS, label_of, row_of
+
+SPARE_ROWS = 1000  # for titles and comments
+_OF_NUMBERS = {*SIDES, *WEIGHT, *AMOUNTS}
+
+
+def _site(cell: str, sites: Sites) -> Hashable | None:
+    matches = sites.matches(typed_label(cell)) if cell else []
+    return matches[0] if len(matches) == 1 else None
+
+
+@contextlib.contextmanager
+def site_table(source: Source, request: Request, sites: Sites, most: int) -> Iterator[Table]:
+    """Open a table of at most so many rows, whose header names a column of sites or the sites."""
+
+    def is_site(cell: str) -> bool:
+        return _site(cell, sites) is not None
+
+    def surely(cells: list[str]) -> bool:
+        wanted = {key(request.site)} if request.site else {*SITE}
+        return len(cells) > 1 and bool(wanted & {*map(key, cells)}) and not is_site(cells[0])
+
+    def likely(cells: list[str]) -> bool:
+        return len(cells) > 1 and bool({*SITE, *_OF_NUMBERS} & {*map(key, filter(None, cells))})
+
+    with account.reading(source.path), opened(source, likely, [request.role]) as sheet:
+        rows = list(itertools.islice(sheet.rows(), most + 1))
+        if len(rows) > most:
+            raise InputError(f"it has over {most:,} rows, too many for {len(sites.order):,} sites")
+        first = [row for row in rows[:SPARE_ROWS] if not row.marked]
+        widest = max(first, key=lambda row: len(row.cells), default=None)
+        header = header_in(rows[:SPARE_ROWS], surely) or header_in(rows[:SPARE_ROWS], likely)
+        if widest and (
+            not header or (widest.line < header.line and len(across(widest.cells, sites)) > 1)
+        ):
+            header = widest
+        table = table_of(sheet, rows, header, is_site)
+        for row in table.titles:
+            if len(row.cells) > 1 and is_site(row.cells[0]) and not row.cells[0].isdigit():
+                raise InputError(f"line {row.line} names a site, but no header stands above it")
+        tell_of_skipped(table)
+        yield table
+
+
+def across(header: list[str], sites: Sites) -> dict[int, Hashable]:
+    """Return the site that each heading names. `Castle 3` is the site 3, if all are so called."""
+    named = {n: site for n, cell in enumerate(header) if (site := _site(cell, sites)) is not None}
+    if named:
+        return named
+    parts = [heading.replace("_", " ").rpartition(" ") for heading in header]
+    stems = {
+        n: letters(stem)
+        for n, (stem, _, end) in enumerate(parts)
+        if stem and _site(end, sites) is not None
+    }
+    if len({*stems.values()} - {"type", *_OF_NUMBERS}) != 1 or len({*stems.values()}) != 1:
+        return {}
+    return {n: _site(parts[n][2], sites) for n in stems}
+
+
+def runs_across(table: Table, request: Request, sites: Sites) -> dict[int, Hashable]:
+    """Return each column's site, if the sites head the columns and not the rows."""
+    named = across(table.header, sites)
+    if request.site or 2 * len(named) < min(len(table.header), len(sites.order) + 1):
+        return {}
+    numbered = all(table.header[n].isdigit() for n in named)  # which may be types, or amounts
+    if 0 in named and len(named) < (len(sites.order) if numbered else min(2, len(table.header))):
+        return {}
+    for column in set(range(len(table.header))) - named.keys():
+        heading = key(table.header[column])
+        if heading in SITE[:2] and _misses(table, column, sites) < len(set(table.cells(column))):
+            return {}
+        if numbered and heading in ("", *SITE) and not _misses(table, column, sites):
+            return {}
+    return named
+
+
+def _misses(table: Table, column: int, sites: Sites) -> int:
+    return sum(_site(cell, sites) is None for cell in set(table.cells(column)))
+
+
+def site_column(table: Table, request: Request, sites: Sites) -> int:
+    """Of the columns that may name the sites, take the first whose names are on the map."""
+    if request.site:
+        return table.named(request.site, "the sites")
+    columns = [n for name in SITE if (n := table.column([name])) is not None]
+    if 0 not in columns and _may_name_sites(table, sites, alone=not columns):
+        columns.append(0)
+    if not columns:
+        raise InputError(
+            "no header was found: the sites need a column named `site`, or `site: COLUMN` beside "
+            "`file`"
+        )
+    best, *others = sorted(columns, key=lambda n: _misses(table, n, sites))
+    found = {n: [_site(cell, sites) for cell in table.cells(n)] for n in columns}
+    for other in others:
+        if None not in found[other] and found[other] != found[best]:
+            account.warn(
+                f"the sites are read from {table.title(best)!r}, though {table.title(other)!r} "
+                "names sites too; say which with `site` beside `file`"
+            )
+    return best
+
+
+def _may_name_sites(table: Table, sites: Sites, alone: bool) -> bool:
+    """The first column may name the sites under any heading. But numbers may only count rows."""
+    heading, cells = table.title(0), set(table.cells(0))
+    if side_of(heading) or key(heading) in _OF_NUMBERS or _site(heading, sites) is not None:
+        return False
+    if not any(map(str.isdigit, cells)):
+        return _misses(table, 0, sites) < (len(cells) if alone else 1)
+    if alone and _misses(table, 0, sites) < len(cells):
+        account.warn(f"the numbers in {heading!r} are read as sites; if they are, head them `site`")
+        return True
+    return False
+
+
+def side_column(table: Table, request: Request) -> int | None:
+    """A long table says in one column whose each row is."""
+    if request.role not in SIDES or any(side_of(name, request.names) for name in table.header):
+        return None
+    if (column := table.column(("side", "player"))) is not None:
+        return column
+    for column, heading in enumerate(table.header):
+        if table.rows and {*map(letters, table.cells(column))} <= {*SIDES}:
+            if key(heading) != "team":
+                account.warn(f"{heading!r} is read as each row's side; if it is, head it `side`")
+            return column
+    return None
+
+
+def type_column(table: Table, request: Request, taken: set[int | None]) -> int | None:
+    """Find the column of robot types. But `type` may say what kind of place a site is."""
+    if request.role not in SIDES:
+        return None
+    if (column := table.column(("robottype", "unittype"))) is not None:
+        return column
+    own = [name for name in table.header if side_of(name, request.names) == request.role]
+    if len(request.columns or own) > 1:
+        return None
+    column = table.column(["type"])
+    for candidate in sorted(set(range(len(table.header))) - taken, key=lambda n: n != column):
+        labels = {label_of(cell, request.names) for cell in set(table.cells(candidate))}
+        if labels and all(row_of(label, request.names) is not None for label in labels):
+            return candidate
+    if column is None or all(is_number(cell) for cell in table.cells(column)):
+        return column
+    amounts = (
+        request.columns or own or [table.header[n] for n in leftovers(table, taken | {column})]
+    )
+    long = len(amounts) == 1 or any(key(str(name)) in AMOUNTS for name in amounts)
+    return column if long and request.types > 1 else None
