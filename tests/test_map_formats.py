@@ -62,13 +62,18 @@ STREETS = NODES + valued("AB", "False") + valued("CB", "True")
 GROUP = '<node id="A"/><node id="G"><graph edgedefault="directed"><node id="B"/><node id="C"/>'
 GROUP += edge("CB") + "</graph></node>"
 GML = 'node [ id 1 label "A" ] node [ id 2 label "B" ] edge [ source 2 target 1 %s ]'
-GEXF = """<gexf xmlns="http://gexf.net/1.3" xmlns:viz="http://gexf.net/1.3/viz"><graph defaultedgetype="directed">
-<attributes class="edge"><attribute id="0" title="length" type="float"><default>7</default></attribute>
+YED = 'Creator "yFiles" graph [ directed 1'
+GEXF = """<gexf xmlns="http://gexf.net/1.3"
+xmlns:viz="http://gexf.net/1.3/viz"><graph defaultedgetype="directed">
+<attributes class="edge"><attribute id="0" title="length" type="float">
+<default>7</default></attribute>
 <attribute id="1" title="lanes" type="integer"/></attributes>
 <nodes><node id="g"><nodes><node id="0" label="A"><viz:position x="1" y="2"/></node></nodes></node>
 <node id="1" label="B"/><node id="2" label="C"/></nodes>
-<edges><edge source="0" target="1" type="mutual" weight="2"/><edge source="2" target="1" weight="5"><attvalues>
-<attvalue for="0" value="3"/><attvalue for="1" value="many"/></attvalues></edge></edges></graph></gexf>"""
+<edges><edge source="0" target="1" type="mutual" weight="2"/>
+<edge source="2" target="1" weight="5"><attvalues>
+<attvalue for="0" value="3"/><attvalue for="1" value="many"/></attvalues>
+</edge></edges></graph></gexf>"""
 GRID = "type octile\nheight 2\nwidth 3\nmap\n..@\n.G.\n"
 NAMED = [{"name": "A"}, {"name": "B"}]
 
@@ -162,14 +167,14 @@ READ = [
     ),
     (
         "m.gml",
-        f'Creator "yFiles" graph [ directed 1 node [ id 0 isGroup 1 ] {GML % "graphics [ w 1 ]"} ]',
+        f"{YED} node [ id 0 isGroup 1 ] {GML % 'graphics [ w 1 ]'} ]",
         {},
         "A-B",
         None,
     ),
     (
         "m.gml",
-        f'Creator "yFiles" graph [ directed 1 {GML % "graphics [ sourceArrow standard ]"} ]',
+        f"{YED} {GML % 'graphics [ sourceArrow standard ]'} ]",
         {},
         "A>B",
         None,
@@ -189,7 +194,8 @@ READ = [
     ("m.json", links([1, 2], [(1, 2.0, 3, 0), (2, 1, 8, 0)]), {}, "1-2:3", None),
     (
         "m.json",
-        '{"nodes": [1, 2, 3], "edges": [{"from": 1, "to": 2}, {"from": 3, "to": 2, "directed": true}]}',
+        '{"nodes": [1, 2, 3], "edges": [{"from": 1, "to": 2}, '
+        '{"from": 3, "to": 2, "directed": true}]}',
         {},
         "1-2 3>2",
         None,

@@ -122,6 +122,9 @@ def test_the_ranking_and_the_response_to_the_mix_match_enumeration(tmp_path, cap
     out, err = capsys.readouterr()
     sign, worst = 1 if side == "red" else -1, earned.min(axis=1)
     assert f"makes it {sign * earned.mean(axis=0).min():.6f}" in out and "left out line 14" in err
+    assert "unsure" not in out
+    assert main([*command, "--side", side, "--skip-faulty", "--time-limit", "1e-9"]) == 0
+    assert "the order is unsure" in capsys.readouterr().out
     rows = list(csv.DictReader((tmp_path / "r.csv").read_text().splitlines()))
     assert [row["plan"] for row in rows] == [
         f"line {n + 2}" for n in np.argsort(-worst, kind="stable")

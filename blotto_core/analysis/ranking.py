@@ -1,5 +1,6 @@
 """Many plans of one side, ranked by their worst cases."""
 
+import itertools
 import time
 from typing import NamedTuple
 
@@ -11,7 +12,8 @@ from ..runtime.progress import progress_bar
 from .responses import worst_case
 
 _TIE = 6  # decimals, as they are printed
-_LEAST_SECONDS = 1e-3  # a response that is stopped at once still has a bound
+_USEFUL_SECONDS = 0.1  # better to score some plans than to begin on all
+_AT_ONCE = 1e-6  # seconds: a response that is stopped at once still has a bound
 
 
 class Ranked(NamedTuple):
@@ -27,13 +29,15 @@ def ranking(
 
     The mix gets up to half of `time_limit`, and the plans share the rest.
     """
-    end = time.monotonic() + (time_limit or 0)
-    together = worst_case(game, side, plans, gap=gap, time_limit=time_limit and time_limit / 2)
+    start, half = time.monotonic(), (time_limit or 0) / 2
+    together = worst_case(game, side, plans, gap=gap, time_limit=time_limit and half)
+    end = max(start + 2 * half, time.monotonic() + half)  # compiling is not counted
     distinct, which = np.unique(plans.allocations, axis=0, return_inverse=True)
     responses = []
     with progress_bar(True, total=len(distinct), unit="plan") as bar:
         for done, plan in enumerate(distinct):
-            share = max((end - time.monotonic()) / (len(distinct) - done), _LEAST_SECONDS)
+            left = max(end - time.monotonic(), _AT_ONCE)
+            share = max(left / (len(distinct) - done), min(left, _USEFUL_SECONDS))
             responses.append(worst_case(game, side, plan, gap=gap, time_limit=time_limit and share))
             bar.update()
     worst = [responses[number] for number in which.ravel()]
@@ -41,3 +45,9 @@ def ranking(
     ranks = np.searchsorted(np.sort(losses), losses) + 1
     order = np.argsort(losses, kind="stable").tolist()
     return [Ranked(int(ranks[plan]), plan, worst[plan]) for plan in order], together
+
+
+def is_unsure(ranked: list[Ranked], side: Side) -> bool:
+    """Tell whether a plan may keep more than the one above it is proved to."""
+    pairs = itertools.pairwise(each.worst for each in ranked)
+    return any(SIGN[side] * (below.value - above.bound) > 10**-_TIE for above, below in pairs)

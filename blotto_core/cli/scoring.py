@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 
-from ..analysis.ranking import Ranked, ranking
+from ..analysis.ranking import Ranked, is_unsure, ranking
 from ..analysis.responses import worst_case
 from ..files.by_site.plans import Plan, mix_of, read_plans
 from ..files.exports import save_table
@@ -38,6 +38,8 @@ def score(options: Namespace) -> int:
         )
         rows = [[rank, plans[plan].name, _proved(worst)] for rank, plan, worst in ranked]
         print(aligned([["rank", "plan", "proved"], *rows], 2))
+        if is_unsure(ranked, side):
+            print("intervals overlap, so the order is unsure: try a smaller --gap or more time")
         chances = "equal chances" if len({plan.chance for plan in plans}) == 1 else "their chances"
         print(f"\nred's payoff in the worst case of the plans as a mix, with {chances}: ", end="")
         print(f"proved {_proved(response)}")

@@ -73,7 +73,9 @@ class Canvas:
     def names(self, inside: bool = False, notes: list[str] | None = None) -> None:
         """Name the sites under their discs, or `inside` them if the names are short."""
         names = [_shortened(str(site)) for site in self.game.sites]
-        inside = inside and max(map(len, names)) <= 2
+        inside = inside and all(
+            len(name) <= 2 and len(name.encode(errors="replace")) <= 4 for name in names
+        )
         for site, (x, y) in enumerate(self.places if self.count <= _MOST_NAMED else ()):
             self.axes.text(
                 x,

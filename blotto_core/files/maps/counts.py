@@ -25,12 +25,12 @@ def below_counts(rows: list[Row], remedy: str) -> list[Row]:
         return rows
     if any(len(row.cells) == len(head[0].cells) for row in rest):
         first, second = counts
-        beyond = first > max(top, len(names))
-        if (first in sites or beyond) and second == len(rest) > 1:
-            raise InputError(
-                f"line {head[0].line} may be an edge, or hold the counts of the sites and edges "
-                f"below it: if it holds the counts, put a # before it; otherwise {remedy}"
-            )
+        if first >= max(top, len(names)) and second == len(rest) > 1:
+            doubt = f"line {head[0].line} may be an edge, or hold the counts of the sites and edges"
+            cure = f"if it holds the counts, put a # before it; otherwise {remedy}"
+            if first == len(names):
+                raise InputError(f"{doubt}: {cure}")
+            warn(f"{doubt}, and is read as an edge: {cure}")
         return rows
     if not (edges & {*counts} or counts[0] in sites):
         return rows

@@ -62,7 +62,7 @@ def _is_edge(row: Row, others: list[Row]) -> bool:
         return False
     if headings.is_sure(pair):
         below_an_edge = any(other.line < row.line and other.cells[1:] for other in others)
-        return bool(cells & {*ends}) and (measured or below_an_edge)
+        return (measured and not cells) or (bool(cells & {*ends}) and (measured or below_an_edge))
     stem = ends[0][:-1] * (ends[0][:-1] == ends[1][:-1])  # as of `node1` and `node2`
     if cells & {*ends} or (stem and any(cell.startswith(stem) for cell in cells)) or not cells:
         if not measured:

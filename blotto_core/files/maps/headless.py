@@ -13,7 +13,7 @@ from .counts import below_counts
 
 _REMEDY = (
     "begin with the header `from,to` or `from,to,length`, or say which columns those are with "
-    "`columns` beside `file`, by name or by number from 1"
+    "`columns` beside `file`, by name or by number from 1 (for a matrix, say `rows: from`)"
 )
 _ARROW = re.compile(r"<?[-=]+>?|[<>:\u2190-\u2194]|.+:")
 _SEVERAL = re.compile(r"\d+([ \t,;]+[\d.]+)+|.*\t.*")

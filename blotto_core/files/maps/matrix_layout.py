@@ -11,6 +11,7 @@ from . import headings
 from .draft import Options
 from .matrices import Matrix, is_empty, is_entry, is_one
 
+_REMEDY = "say `rows: from` for a matrix, or give edges a header such as `from,to`"
 _MOST_TITLES = 20
 _EDGE = 3  # the most cells of an edge without a header: a matrix as small could be edges too
 
@@ -70,7 +71,9 @@ def despite_header(table: Table, header: Row) -> Matrix | None:
     if set(table.cells(0)) == set(table.header[-len(table.rows) :]) and width > 2:
         return _labelled(whole, sure=False)
     loose = not headings.is_sure(headings.ends(table.header) or ("", ""))
-    return _half_labelled(whole, width, sure=False) if loose and len(table.rows) == width else None
+    return (
+        _half_labelled(whole, width, sure=False) if loose and len(table.rows) == width > 2 else None
+    )
 
 
 def _labelled(table: Table, sure: bool) -> Matrix | None:
@@ -85,9 +88,9 @@ def _labelled(table: Table, sure: bool) -> Matrix | None:
     matrix = Matrix(_entries(table, body, 1), left, top, corner)
     numbered = _has_entries([Row(head.line, top)], 0)
     default = headings.default_stem(top) is not None
-    if len(head.cells) == size and max(len(row.cells) for row in body) <= size:
-        if size <= _EDGE or numbered:  # without a corner, only a triangle has no full row
-            return None
+    short = len(head.cells) == size and max(len(row.cells) for row in body) <= size
+    if short and (numbered or size <= _EDGE or set(left) != set(top)):  # or it is a triangle
+        return None
     # Three numbered rows under `,0,1,2` are as likely to be edges.
     if (numbered or default) and size <= _EDGE and not (sure or _has_even_diagonal(matrix)):
         return None
@@ -126,7 +129,15 @@ def _half_labelled(table: Table, width: int, sure: bool) -> Matrix | None:
         return None
     if sure or (size > _EDGE and _is_like_a_map(matrix)):
         return matrix
-    return matrix if size == _EDGE and named and _has_even_diagonal(matrix) else None
+    if not 1 < size <= _EDGE:
+        return None
+    if named and size == _EDGE:
+        return matrix if _has_even_diagonal(matrix) else None
+    if not all(is_empty(row.cell(n)) for n, row in enumerate(entries.rows)):
+        return None
+    if width > _EDGE or not _has_entries(rows, 0):
+        return matrix
+    return matrix if _guess(size) else None
 
 
 def _has_even_diagonal(matrix: Matrix) -> bool:
@@ -147,11 +158,11 @@ def _is_bare_matrix(matrix: Matrix) -> bool:
     size = len(matrix.rows)
     if size > _EDGE:
         return _is_like_a_map(matrix)
-    if size < 2 or not _has_even_diagonal(matrix):
-        return False
-    warn(
-        f"it may be a matrix or {size} edges, and is read as "
-        f"{'a matrix' if size == _EDGE else 'edges'}; say `rows: from` for a matrix, or give edges "
-        "a header such as `from,to`"
-    )
+    return size > 1 and _has_even_diagonal(matrix) and _guess(size)
+
+
+def _guess(size: int) -> bool:
+    """Of two sites, a map is more likely to be written as edges; of three, as a matrix."""
+    reading = "a matrix" if size == _EDGE else "edges"
+    warn(f"it may be edges or a matrix, and is read as {reading}; {_REMEDY}")
     return size == _EDGE

@@ -66,7 +66,9 @@ def _is_separated(rows: list[Row], separator: str, named_csv: bool) -> bool:
     """Tell `a,b` from `a b 1,5` and from `a b {'x': 1, 'y': 2}`."""
     split = _split(rows)
     joined = (",".join(row.cells) for row in split)
-    spaced = all(re.fullmatch(r"[^,]*\s\S+\s+(\d+,\d[\d\s,eE+-]*|\{.*)", line) for line in joined)
+    spaced = all(
+        re.fullmatch(r"[^,]*\s[^\s,]+\s+(\d+,\d[\d\s,eE+-]*|\{.*)", line) for line in joined
+    )
     often = len(split) > (0 if named_csv else len(rows) / 2)
     return often and not (separator == "," and spaced)
 
@@ -105,16 +107,18 @@ def _is_one_row(lines: list[str], separator: str) -> bool:
 
 def _unquoted(data: bytes, separator: str) -> Iterator[tuple[int, list[str]]]:
     """Split where there are no rules of CSV. Tuples, attributes and quoted names stay whole."""
-    gap = r"\s" if separator == " " else re.escape(separator)
-    word = re.compile(rf' *("[^"]*"|{_TUPLE}(?={gap}|$)|\{{.*\}}|[{{#].*|[^{gap}]+)')
+    spaced = separator == " "
+    gap, remark = (r"\s", "#") if spaced else (re.escape(separator), "# ")
+    word = re.compile(rf' *("[^"]*"|{_TUPLE}(?={gap}|$)|\{{.*\}}|(?:\{{|{remark}).*|[^{gap}]+)')
     for number, line in enumerate(_lines(data), 1):
-        if separator == " " and _IS_PLAIN(line):
+        if spaced and _IS_PLAIN(line):
             yield number, line.split(None, MOST_COLUMNS + 1)
-        elif comment := COMMENT.match(line := line.strip()):
+        elif (comment := COMMENT.match(line := line.strip())) and (spaced or "{" not in line):
             first, *rest = line[comment.end() :].split(separator.strip() or None) or [""]
             yield number, [f"# {first}", *rest[:MOST_COLUMNS]]
         else:
-            cells = [cell for cell in word.findall(line) if not cell.startswith("#")]
+            cells = word.findall(line)
+            cells = cells[:-1] if cells[1:] and cells[-1].startswith(remark) else cells
             if any(cell[0] in '"{' and not re.fullmatch(r'".*"|\{.*\}', cell) for cell in cells):
                 raise InputError(f"line {number} has a quote or a brace that is not closed")
             yield number, [cell[1:-1] if cell[0] == '"' else cell for cell in cells]

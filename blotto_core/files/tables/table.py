@@ -121,7 +121,7 @@ def table_of(
     above = [row for row in rows if row.line < line]
     body = rows[len(above) + bool(header) :]
     if header and not all(map(is_number, cells)):
-        body = [row for row in body if not row.is_like(header)]
+        body = _without_repeats(header, body)
     comments, doubts = _comments(body, is_name, sheet.separator == " ")
     for doubt in () if quiet else doubts[:1]:
         account.warn(doubt + f"; so are {len(doubts) - 1:,} more lines" * (len(doubts) > 1))
@@ -136,6 +136,15 @@ def table_of(
     titles = [row for row in above if not row.marked]
     comments = [row for row in above if row.marked] + comments
     return Table(cells[margin:], body, sheet.separator, titles, comments, line, margin, sheet.title)
+
+
+def _without_repeats(header: Row, rows: list[Row]) -> list[Row]:
+    """Drop the header where files were joined, unless it could be an edge between two sites."""
+    rest = [row for row in rows if not row.is_like(header)]
+    if len(rest) == len(rows) or len(header.cells) > 2:
+        return rest
+    ends = {cell for row in rows if row.is_like(header) for cell in row.cells}
+    return rows if any(ends.intersection(row.cells) for row in rest) else rest
 
 
 def margin_of(rows: list[Row]) -> int:
@@ -153,26 +162,28 @@ def tell_of_skipped(table: Table) -> None:
 
 
 def _comments(
-    rows: list[Row], is_name: Callable[[str], bool], always: bool
+    rows: list[Row], is_name: Callable[[str], bool], spaced: bool
 ) -> tuple[list[Row], list[str]]:
     """Tell comments from rows that begin with a name such as `#3`, and say where that is unsure."""
     marked = [row for row in rows if row.marked]
-    if always or not marked:
-        return marked, []
+    if spaced or not marked:  # in aligned text, such a name has quotes
+        return [row for row in marked if row.cells[0][:2] in ("#", "# ")], []
     later = {cell for row in rows for cell in row.cells[1:]}
-    others = {cell for row in rows if not row.marked for cell in row.cells}
+    others = {cell for row in rows if not row.marked for cell in row.cells if not is_number(cell)}
+    numbered = {row.cells[0].isdigit() for row in rows if not row.marked}
+    numbering = any(re.fullmatch(r"#\d+", cell) for cell in later)
     comments, doubts = [], []
     for row in marked:
         first = row.cells[0]
         bare = COMMENT.sub("", first, 1)
-        if is_name(first) or (bare and first in later):
+        if is_name(first) or (bare and first in later) or (bare.isdigit() and numbering):
             continue
         place = f"line {row.line} begins with {first!r:.60}, and is read as"
         if bare[:1] in ("", " ") or len(row.cells) == 1 or bare in others or is_name(bare):
             comments.append(row)
-        elif not bare[0].isdigit():
+        elif not bare[0].isdigit() or numbered == {True}:
             comments.append(row)
             doubts.append(f"{place} a comment")
-        elif others:
+        elif numbered:
             doubts.append(f"{place} data, as a comment has a space after its {first[0]}")
     return comments, doubts
