@@ -119,7 +119,7 @@ READ = [
         ),
         {},
         "A-B B-C:2",
-        None,
+        "none from A to B",
     ),
     ("m.graphml", graphml(STREETS, "directed", key("oneway", "string")), {}, "A-B C>B", None),
     (

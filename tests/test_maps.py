@@ -204,7 +204,7 @@ def graphml(body, head=""):
         ("m.graphml", graphml('<node id="a">'), "not valid GraphML .*line 1"),
         ("m.gml", "graph [" + "a [" * 5000, "limit of 40 levels"),
         ("m.gml", GML.replace("target 2", "target 7"), "unknown site: 7"),
-        ("m.gml", "graph [" + "node [ id 1 ]" * 20_002 + "]", "the limit is 20,000"),
+        ("m.gml", "graph [" + "node [ id 1 ]" * 20_001 + "]", "the limit is 20,000"),
         (
             "m.json",
             '{"nodes": [{"id": 1}], "links": [{"source": 1, "target": 2}]}',

@@ -37,7 +37,7 @@ READ = [
     (
         castles(),
         "p.csv",
-        "Castle 3;name;Castle 2;Castle 1;total\n5;a;3;2;10\n6;b;4;;10\n",
+        "CASTLE 3;name;Castle 2;Castle 1;total\n5;a;3;2;10\n6;b;4;;10\n",
         TWO_PLANS,
         None,
     ),

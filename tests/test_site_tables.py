@@ -45,6 +45,7 @@ READ = [
     ("site,red,red capacity,blue robots\nA,3,9,0\nB,0,9,2\n", BOTH, "30 02 11", None),
     ("site,weight,drones,area\nA,2,3,9\n", RED + WEIGHTS, "30 00 21", None),
     ("site,scouts,remark\nA,3,north\n", RED, "30 00 11", None),
+    ("site,total\nA,3\n", RED, "30 00 11", None),
     ("site,robots\nA,3\n", BOTH, "30 30 11", "both sides the same start"),
     (
         "site,red,capacity\nA,3,5\n",

@@ -143,7 +143,8 @@ def _fleet(table: Table, request: Request, taken: set[int | None], by_row: bool)
 
 
 def _guessed(table: Table, request: Request, taken: set[int | None]) -> list[int]:
-    columns = leftovers(table, taken)
+    totals = [n for n in numeric(table, taken) if key(table.header[n]) in _TOTALS]
+    columns = leftovers(table, taken) or totals
     if len(columns) == 1 and "positions" in request.served:
         warn(f"its column {table.header[columns[0]]!r} is read as {request.role}")
     return columns

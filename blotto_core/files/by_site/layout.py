@@ -2,6 +2,7 @@
 
 import contextlib
 import itertools
+from collections import Counter
 from collections.abc import Hashable, Iterator
 
 from ...model import SIDES, InputError
@@ -57,9 +58,14 @@ def site_table(source: Source, request: Request, sites: Sites, most: int) -> Ite
 
 
 def across(header: list[str], sites: Sites) -> dict[int, Hashable]:
-    """Return the site that each heading names. `Castle 3` is the site 3, if all are so called."""
-    named = {n: site for n, cell in enumerate(header) if (site := _site(cell, sites)) is not None}
-    if named:
+    """Return the site that each heading names, in any case. `Castle 3` may be the site 3."""
+    cases = Counter(str(site).casefold() for site in sites.order)
+    by_case = {name: site for site in sites.order if cases[name := str(site).casefold()] == 1}
+    found = [
+        by_case.get(cell.casefold()) if (site := _site(cell, sites)) is None else site
+        for cell in header
+    ]
+    if named := {n: site for n, site in enumerate(found) if site is not None}:
         return named
     parts = [heading.replace("_", " ").rpartition(" ") for heading in header]
     stems = {

@@ -1,6 +1,5 @@
 """A map as its file gives it. Every format's reader makes one, and one path makes it a graph."""
 
-import math
 from collections import Counter
 from collections.abc import Hashable
 from dataclasses import dataclass, field
@@ -170,6 +169,10 @@ def _find_lengths(draft: Draft, names: dict, keys: list[str], named: str | None)
     for origin, destination, attributes, *_ in draft.edges:
         given = attributes.get(key)
         attributes.pop("length", None)
-        if str(given).lower() not in values.MISSING and given != math.inf:
+        if str(given).lower() not in values.MISSING:
             what = f"the length of edge {names[origin]!r} to {names[destination]!r}"
             attributes["length"] = values.number(given, what)
+    bare = [edge for edge in draft.edges if "length" not in edge.attributes]
+    if 0 < len(bare) < len(draft.edges):
+        pairs = account.some(f"{names[edge.origin]} to {names[edge.destination]}" for edge in bare)
+        account.warn(f"only some edges have lengths: none from {pairs}")

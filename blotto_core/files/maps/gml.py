@@ -60,7 +60,10 @@ def _parsed(text: str) -> dict[str, Any]:
     """Read pairs of a key and a value. The values of a repeated key make a list."""
     sites = 0
     for found in _NODE.finditer(text):
-        require_few_sites((sites := sites + bool(found[1]) - bool(found[2])) - 1)
+        require_few_sites(
+            (sites := sites + bool(found[1]) - bool(found[2])) - 1
+        )  # it may be a group
+    require_few_sites(sites)
     stack: list[dict[str, Any]] = [{}]
     key = ""
     for token in _TOKEN.finditer(text):

@@ -17,11 +17,21 @@ _REMEDY = (
 )
 _ARROW = re.compile(r"<?[-=]+>?|[<>:\u2190-\u2194]|.+:")
 _SEVERAL = re.compile(r"\d+([ \t,;]+[\d.]+)+|.*\t.*")
+_PREAMBLE = 20  # lines
+_FORMATS = {
+    "Pajek": r"\*(vertices|network)\b",
+    "DIMACS": r"p (edge|sp|col|max|min) \d+ \d+",
+    "TNTP": r"<NUMBER OF",
+    "XML": r"<\?xml|<graphml|<gexf",
+    "GML or DOT": r"(strict )?(di)?graph( \S+)? [\[{]",
+    "a MovingAI grid": r"type octile",
+}
 _FRACTION = re.compile(r"\d*[.,]\d+")
 
 
 def edge_rows(table: Table) -> Table:
     """Return the rows `from, to[, length]`, without counts, default headers and row names."""
+    _require_no_other_format(table.rows)
     rows = _below_default_header(below_counts(table.rows, _REMEDY), table.separator)
     for row in rows:
         _require_edge(row, table.separator)
@@ -30,6 +40,16 @@ def edge_rows(table: Table) -> Table:
         _require_first_edge(rows, table.separator)
         _warn_of_other_columns(table)
     return table
+
+
+def _require_no_other_format(rows: list[Row]) -> None:
+    for row in rows[:_PREAMBLE]:
+        for name, beginning in _FORMATS.items():
+            if re.match(beginning, " ".join(row.cells), re.IGNORECASE):
+                raise InputError(
+                    f"line {row.line} looks like {name}, and not like an edge: give the file its "
+                    "format's ending, or bring it in through networkx and `nx.write_graphml`"
+                )
 
 
 def _sites(rows: list[Row]) -> set[Hashable]:

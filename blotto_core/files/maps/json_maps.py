@@ -9,7 +9,7 @@ import networkx as nx
 from ...model import InputError, checks
 from .. import values
 from ..account import tell, use, warn
-from ..names import Sites, label
+from ..names import Sites, by_value, label
 from ..tables.table import key
 from . import headings
 from .draft import Draft, Edge
@@ -88,7 +88,9 @@ def _route_graph(document: dict[str, Any]) -> Draft:
             name = names.get("name") if name is None else name
             place = {"pos": geometry.get("coordinates")}
             draft.declare(
-                None if name is None else label(name), attributes | place, f"feature {position}"
+                None if name is None else by_value(str(label(name))),
+                attributes | place,
+                f"feature {position}",
             )
         elif _end_keys(attributes):
             edges.append(attributes)

@@ -33,22 +33,22 @@ def find(table: Table, options: Options) -> Matrix | None:
         and (not is_entry(rows[0].cells[0]) or len(rows) > width)
     ):
         rows = rows[1:]
-    if rows and len(rows) < len(table.rows):
+    if len(rows) < len(table.rows):
         margin = margin_of(rows)
         rows, width = [Row(row.line, row.cells[margin:]) for row in rows], width - margin
     table = table._replace(rows=rows)
-    matrix = rows and (_labelled(table, sure) or _half_labelled(table, width, sure))
-    if matrix:
+    if matrix := _labelled(_names_first(table), sure) or _half_labelled(table, width, sure):
         return matrix
-    if rows and len(rows) == width and _has_entries(rows, 0):
+    if len(rows) == width and _has_entries(rows, 0):
         names = [str(number + 1) for number in range(width)]
         matrix = Matrix(table, names, names)
         if sure or _is_bare_matrix(matrix):
             tell("the matrix has no names, so its sites are numbered from 1")
             return matrix
     wide = width > _EDGE + 1 and len(rows) < 2 * width
-    cornered = bool(rows) and not rows[0].cells[0] and not _has_entries(rows[:1], 1)
-    named = cornered and set(table.cells(0)[1:]) <= set(rows[0].cells)
+    across = (set(row.cells) for row in rows[:2] if len(row.cells) > _EDGE)
+    named = any(sum(not is_entry(name) for name in top & {*table.cells(0)}) > 2 for top in across)
+    named |= not rows[0].cells[0] and {*table.cells(0)} <= {*rows[0].cells}
     if sure or named or (wide and len(rows) > 1 and _has_entries(rows[1:], 1)):
         raise InputError(
             f"this has {len(rows)} rows of up to {width} cells. As a matrix it needs a row and a "
@@ -74,6 +74,25 @@ def despite_header(table: Table, header: Row) -> Matrix | None:
     return (
         _half_labelled(whole, width, sure=False) if loose and len(table.rows) == width > 2 else None
     )
+
+
+def _names_first(table: Table) -> Table:
+    """Put the column with the sites' names on the left, and leave out columns of notes."""
+    head, *body = table.rows
+    headed = {letters(cell) for cell in head.cells if not is_entry(cell)}
+    columns = [[row.cell(n) for row in body] for n in range(len(head.cells))]
+    for first, cells in enumerate(columns):
+        names = set(map(letters, cells))
+        if len(names) == len(body) > 1 and names <= headed and len(head.cells) > len(body):
+            noted = (
+                n for n, each in enumerate(columns) if not all(map(is_entry, each)) or not any(each)
+            )
+            notes = {n for n in noted if letters(head.cells[n]) not in names}
+            width = max(len(row.cells) for row in table.rows)
+            kept = [first, *(n for n in range(width) if n not in {first, *notes})]
+            if kept != [*range(width)]:
+                return table._replace(rows=[Row(r.line, [*map(r.cell, kept)]) for r in table.rows])
+    return table
 
 
 def _labelled(table: Table, sure: bool) -> Matrix | None:

@@ -45,10 +45,10 @@ def _parsed(text: str, name: str) -> Element:
         raise InputError(f"line {text.count(chr(10), 0, place) + 1}: XML entities are not allowed")
     tags = re.finditer(r"<!--.*?(?:-->|\Z)|<(?:\w+:)?(node|graph|nodes)[\s>/]", text, re.DOTALL)
     sites = 0
-    for tag in tags:  # a group's node is no site
-        require_few_sites(
-            (sites := sites + (tag[1] == "node") - (tag[1] in ("graph", "nodes"))) - 1
-        )
+    for tag in tags:  # a node that holds a graph, or other nodes, is no site
+        sites += (tag[1] == "node") - (tag[1] in ("graph", "nodes") and sites > 0)
+        require_few_sites(sites - 1)
+    require_few_sites(sites)
     text = re.sub(r"^\s*<\?xml[^>]*\?>", "", text, count=1)
     parser: Any = XMLPullParser(["start", "end"])
     depth = 0
