@@ -72,3 +72,20 @@ def test_the_explorer_solves_again_when_a_slider_moves():
     rows[0].children[2].value = 0.5
     expected = reference.solve(game.replace(red=np.array([0.7, 0.5, 0.2]))).value
     assert f"{expected:.6f}" in summary.value and bytes(picture.value) != before
+
+
+@pytest.mark.filterwarnings("error")
+def test_names_in_other_scripts_get_a_font_that_has_them(tmp_path):
+    def drawn(name):
+        game = blotto.Game(nx.path_graph(["A", name]), {"A": 1}, {}, threshold=1)
+        return plots.allocation_map(game)
+
+    figure = drawn("北京 서울")
+    [text] = [text for text in figure.axes[0].texts if text.get_text() != "A"]
+    assert "CJK" in text.get_fontfamily()[1]
+    for ending in ("png", "pdf", "svg"):
+        plots.save(figure, tmp_path / f"map.{ending}")
+    plots.save(drawn("京北 울서"), tmp_path / "other.png")  # boxes would look the same
+    assert (tmp_path / "map.png").read_bytes() != (tmp_path / "other.png").read_bytes()
+    with pytest.warns(UserWarning, match="no installed font has all the letters"):
+        drawn("\U0010fff0")

@@ -73,6 +73,9 @@ def test_a_checkpoint_resumes_and_a_sweep_finds_its_results(release, tmp_path):
         blotto.load_result(folder / "checkpoint.json"),
     )
     assert scenario_of(game) == scenario_of(record.ring())
+    if (folder / "town.yaml").exists():
+        town = blotto.load_result(folder / "town.json").game
+        assert scenario_of(blotto.load_scenario(folder / "town.yaml")) == scenario_of(town)
     resumed = reference.solve(game, resume=left)
     assert resumed.status == "converged" and resumed.history[: len(left.history)] == left.history
     before = {path: path.read_bytes() for path in folder.glob("sweep/*.json")}

@@ -1,10 +1,13 @@
 """Which column of a site table is used for what, and robot types by name."""
 
+import functools
 import itertools
 import json
 
 import networkx as nx
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import blotto_core as blotto
 from blotto_core import plots
@@ -340,3 +343,54 @@ def test_names_from_a_header_change_nothing_that_programs_or_sweeps_rely_on(load
     assert first.file[0] == second.file[0]
     assert json.loads((tmp_path / first.file[0]).read_text())["format"] == 1
     assert blotto.load_result(tmp_path / first.file[0]).game.robots.names == ("ground", "air")
+
+
+CELLS = st.sampled_from(
+    [
+        *(
+            "",
+            "",
+            "0",
+            "1",
+            "2",
+            "2.0",
+            "1,5",
+            "-1",
+            "A",
+            "B",
+            "#A",
+            "# x",
+            '"',
+            "{}",
+            "(1, 2)",
+            "V1",
+        ),
+        *("site", "red", "blue", "red air", "air", "type", "side", "plan", "weight", "chance", "x"),
+        *("from", "to", "u", "v", "length", "oneway", "NA", "inf", "A air", "²"),
+    ]
+)
+
+
+@settings(max_examples=500)
+@given(st.lists(st.lists(CELLS, max_size=5), max_size=5), st.sampled_from(",; \t"))
+@pytest.mark.filterwarnings("ignore")
+def test_any_table_is_read_or_refused_but_never_crashes(tmp_path_factory, rows, separator):
+    folder = tmp_path_factory.getbasetemp()
+    path = write(folder / "f.csv", "\n".join(map(separator.join, rows)))
+    ways = [{}, {"rows": "from"}, {"columns": [1, 2]}, {"columns": ["u", "x"]}]
+    readers = [functools.partial(blotto.load_map, path, **options) for options in ways]
+    for number, robots in enumerate(["", TWO, NAMED]):
+        text = "graph: {nodes: [A, B, 1, 2]}\nthreshold: 1\n" + robots
+        scenario = write(folder / f"{number}.yaml", text + BOTH + WEIGHTS * (number == 0))
+        readers.append(functools.partial(blotto.load_scenario, scenario))
+    for robots in (blotto.Homogeneous(), blotto.Linear({"air": 1, "ground": 2})):
+        start = [[2, 0, 0]] * robots.types
+        game = blotto.Game(
+            nx.complete_graph(["A", "B", 1]), start, start, threshold=1, robots=robots
+        )
+        readers.append(functools.partial(blotto.load_plans, path, game))
+    for reader in readers:
+        try:
+            assert reader() is not None
+        except blotto.InputError as error:
+            assert str(error).startswith(str(folder))

@@ -13,7 +13,7 @@ _SPACES = "[ '\u2019]"  # between thousands
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234: a fraction, or thousands?
 MISSING = ("", "na", "n/a", "nan", "null", "none", "<na>")  # in lower case
-_FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
 class Exact(str):
@@ -94,7 +94,7 @@ def numbers_in(value: Any, what: str) -> list[float]:
 
 
 def flag(value: Any, what: str) -> bool:
-    known = _FLAGS.get(tidy(value).lower(), value) if isinstance(value, str) else value
+    known = FLAGS.get(tidy(value).lower(), value) if isinstance(value, str) else value
     return checks.flag(known, what)
 
 

@@ -13,6 +13,7 @@ import networkx as nx
 import numpy as np
 
 import blotto_core as blotto
+from blotto_core.cli import main
 from blotto_core.cli.arguments import parser
 
 MODULES = ("plots", "baselines", "formulations")
@@ -76,7 +77,7 @@ def cyclic(sites, **options):
 
 
 def store(folder):
-    """Store a result from each prover, a checkpoint, a scenario and a sweep."""
+    """Store a result from each prover, a checkpoint, scenarios, tables and a sweep."""
     rows = {"red": [[2, 0, 1], [0, 1, 0]], "blue": [[0, 3, 0], [1, 0, 0]]}
     linear = ring().replace(robots=blotto.Linear([1, 2.3]), whole=True, **rows)
     off_lattice = cyclic(4).replace(red=cyclic(4).red * 0.77, name="off the lattice")
@@ -94,6 +95,9 @@ def store(folder):
         result = blotto.solve(game, progress=False, **options)
         blotto.save_result(result, folder / f"{name}.json")
     blotto.solve(ring(), max_rounds=2, progress=False, checkpoint=folder / "checkpoint.json")
+    main(["example", str(folder)])
+    town = blotto.load_scenario(folder / "town.yaml")
+    blotto.save_result(blotto.solve(town, progress=False), folder / "town.json")
     blotto.save_scenario(ring(), folder / "ring.yaml")
     blotto.sweep(folder / "ring.yaml", folder / "sweep", vary={"threshold": [1, 2]}, progress=False)
 

@@ -115,6 +115,8 @@ def _columns(given: Any) -> list[Any] | None:
 
 def _require_fitting(options: Options, ending: str) -> None:
     """Refuse an option that this format would pass over."""
+    if options.oneway not in (None, False) and not isinstance(options.oneway, str):
+        raise InputError("`oneway` names a column; to make all edges one-way, say `directed: true`")
     of_tables = {"columns": options.columns, "rows": options.rows, "sheet": options.source.sheet}
     unused = {} if ending in tables.ENDINGS else of_tables
     for key, value in (

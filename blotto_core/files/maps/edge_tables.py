@@ -31,11 +31,10 @@ def read_table(options: Options) -> nx.Graph:
         tell_of_skipped(table)
         if not table.rows:
             raise InputError("the map has no sites")
-        if options.columns:
-            matrix = None
-        else:
+        matrix = None
+        if not options.columns:
             matrix = (
-                matrix_layout.despite_header(table, header)
+                matrix_layout.despite_header(table)
                 if header
                 else matrix_layout.find(table, options)
             )

@@ -71,9 +71,8 @@ def draft_of(matrix: Matrix, options: Options) -> Draft:
     rows, columns = ([names[text] for text in side] for side in (matrix.rows, matrix.columns))
     arcs = {(rows[n], columns[m]): value for (n, m), value in entries.items()}
     measured = any(value != 1 for (a, b), value in arcs.items() if a != b)
-    tell(
-        "it is a matrix of distances" if measured else "it is an adjacency matrix, without lengths"
-    )
+    distances = "a matrix of distances: each is an edge however long, until a `speed` limits them"
+    tell(f"it is {distances if measured else 'an adjacency matrix, without lengths'}")
     blank = all(not any(row.cells[:n]) for n, row in enumerate(table.rows))
     blank = blank or all(not any(row.cells[n + 1 :]) for n, row in enumerate(table.rows))
     symmetric = all(arcs.get((b, a)) == value for (a, b), value in arcs.items())

@@ -16,82 +16,84 @@ _MOST_TITLES = 20
 _EDGE = 3  # the most cells of an edge without a header: a matrix as small could be edges too
 
 
-def _has_entries(rows: list[Row], start: int) -> bool:
-    return all(map(is_entry, {cell for row in rows for cell in row.cells[start:]}))
-
-
 def find(table: Table, options: Options) -> Matrix | None:
     """Return the matrix that a table without a header of edges is, if it is one."""
-    rows, sure = table.rows, options.rows is not None
-    width = max((len(row.cells) for row in rows), default=0)
-    if not sure and len(rows) > width + _MOST_TITLES:
+    sure = options.rows is not None
+    if not sure and len(table.rows) > _width(table) + _MOST_TITLES:
         return None
-    # Titles, and a line with the number of sites, have a single cell.
-    while (
-        width > 2
-        and len(rows[0].cells) == 1
-        and (not is_entry(rows[0].cells[0]) or len(rows) > width)
-    ):
-        rows = rows[1:]
-    if len(rows) < len(table.rows):
-        margin = margin_of(rows)
-        rows, width = [Row(row.line, row.cells[margin:]) for row in rows], width - margin
-    table = table._replace(rows=rows)
-    if matrix := _labelled(_names_first(table), sure) or _half_labelled(table, width, sure):
-        return matrix
-    if len(rows) == width and _has_entries(rows, 0):
-        names = [str(number + 1) for number in range(width)]
-        matrix = Matrix(table, names, names)
-        if sure or _is_bare_matrix(matrix):
-            tell("the matrix has no names, so its sites are numbered from 1")
-            return matrix
-    wide = width > _EDGE + 1 and len(rows) < 2 * width
-    across = (set(row.cells) for row in rows[:2] if len(row.cells) > _EDGE)
-    named = any(sum(not is_entry(name) for name in top & {*table.cells(0)}) > 2 for top in across)
-    named |= not rows[0].cells[0] and {*table.cells(0)} <= {*rows[0].cells}
-    if sure or named or (wide and len(rows) > 1 and _has_entries(rows[1:], 1)):
+    table = _below_titles(table)
+    matrix = (
+        _labelled(_names_first(table), sure) or _half_labelled(table, sure) or _bare(table, sure)
+    )
+    if not matrix and (sure or _is_meant_as_matrix(table)):
         raise InputError(
-            f"this has {len(rows)} rows of up to {width} cells. As a matrix it needs a row and a "
-            "column of numbers for each site, and if it has no names, perhaps `rows: from`; as a "
-            "table of edges, a header such as `from,to`, or `columns` beside `file`"
+            f"this has {len(table.rows)} rows of up to {_width(table)} cells. As a matrix it needs "
+            "a row and a column of numbers for each site, and if it has no names, perhaps `rows: "
+            "from`; as a table of edges, a header such as `from,to`, or `columns` beside `file`"
         )
-    return None
+    return matrix
+
+
+def despite_header(table: Table) -> Matrix | None:
+    """Among a matrix's sites may be `i` and `j`, or `source` and `target`."""
+    width, count = len(table.header), len(table.rows)
+    if width < _EDGE or count > width:
+        return None
+    whole = table._replace(rows=[Row(table.line, table.header), *table.rows])
+    if set(table.cells(0)) == set(table.header[-count:]):
+        return _labelled(whole, sure=False)
+    loose = not headings.is_sure(headings.ends(table.header) or ("", ""))
+    return _half_labelled(whole, sure=False) if loose and count == width else None
+
+
+def _width(table: Table) -> int:
+    return max(len(row.cells) for row in table.rows)
+
+
+def _has_entries(rows: list[Row], start: int) -> bool:
+    return all(map(is_entry, {cell for row in rows for cell in row.cells[start:]}))
 
 
 def _entries(table: Table, rows: list[Row], start: int) -> Table:
     return table._replace(rows=[Row(row.line, row.cells[start:]) for row in rows])
 
 
-def despite_header(table: Table, header: Row) -> Matrix | None:
-    """Among a matrix's sites may be `i` and `j`, or `source` and `target`."""
-    whole, width = (
-        table._replace(rows=[Row(header.line, table.header), *table.rows]),
-        len(table.header),
-    )
-    if set(table.cells(0)) == set(table.header[-len(table.rows) :]) and width > 2:
-        return _labelled(whole, sure=False)
-    loose = not headings.is_sure(headings.ends(table.header) or ("", ""))
-    return (
-        _half_labelled(whole, width, sure=False) if loose and len(table.rows) == width > 2 else None
-    )
+def _below_titles(table: Table) -> Table:
+    """Titles, and a line with the number of sites, have a single cell."""
+    rows, width = table.rows, _width(table)
+    while width >= _EDGE and len(rows[0].cells) == 1:
+        if is_entry(rows[0].cells[0]) and len(rows) <= width:  # the top of a triangle
+            break
+        rows = rows[1:]
+    return _entries(table, rows, margin_of(rows))
+
+
+def _is_meant_as_matrix(table: Table) -> bool:
+    """It has the same names along two sides, or is a wide block of numbers."""
+    rows, left = table.rows, set(table.cells(0))
+    names = {name for name in left if not is_entry(name)}
+    shared = any(len(names & {*row.cells}) >= _EDGE for row in rows[:2] if row.cells[_EDGE:])
+    cornered = not rows[0].cells[0] and bool(names) and left <= {*rows[0].cells}
+    block = _width(table) > _EDGE + 1 and 1 < len(rows) < 2 * _width(table)
+    return shared or cornered or (block and _has_entries(rows[1:], 1))
 
 
 def _names_first(table: Table) -> Table:
     """Put the column with the sites' names on the left, and leave out columns of notes."""
     head, *body = table.rows
     headed = {letters(cell) for cell in head.cells if not is_entry(cell)}
-    columns = [[row.cell(n) for row in body] for n in range(len(head.cells))]
-    for first, cells in enumerate(columns):
+    columns = [[row.cell(n) for row in body] for n in range(_width(table))]
+    for first, cells in enumerate(columns if len(head.cells) > len(body) > 1 else []):
         names = set(map(letters, cells))
-        if len(names) == len(body) > 1 and names <= headed and len(head.cells) > len(body):
-            noted = (
-                n for n, each in enumerate(columns) if not all(map(is_entry, each)) or not any(each)
-            )
-            notes = {n for n in noted if letters(head.cells[n]) not in names}
-            width = max(len(row.cells) for row in table.rows)
-            kept = [first, *(n for n in range(width) if n not in {first, *notes})]
-            if kept != [*range(width)]:
-                return table._replace(rows=[Row(r.line, [*map(r.cell, kept)]) for r in table.rows])
+        if len(names) == len(body) and names <= headed:
+            kept = [
+                n
+                for n, each in enumerate(columns)
+                if letters(head.cell(n)) in names or (any(each) and all(map(is_entry, each)))
+            ]
+            order = [first, *(n for n in kept if n != first)]
+            rows = [Row(row.line, [*map(row.cell, order)]) for row in table.rows]
+            return table if order == [*range(len(columns))] else table._replace(rows=rows)
     return table
 
 
@@ -132,9 +134,10 @@ def _labelled(table: Table, sure: bool) -> Matrix | None:
     raise InputError(f"this is a matrix, but {odd!r} does not name exactly one row and one column")
 
 
-def _half_labelled(table: Table, width: int, sure: bool) -> Matrix | None:
+def _half_labelled(table: Table, sure: bool) -> Matrix | None:
     """Names stand only above, or only to the left."""
-    (head, *body), rows = table.rows, table.rows
+    rows, width = table.rows, _width(table)
+    head, *body = rows
     if len(body) == len(head.cells) == width and _has_entries(body, 0):
         names, entries = head.cells, _entries(table, body, 0)
         named = not _has_entries([head], 0) or headings.default_stem(names) == ""
@@ -146,7 +149,7 @@ def _half_labelled(table: Table, width: int, sure: bool) -> Matrix | None:
     matrix, size = Matrix(entries, names, names), len(names)
     if not all(names) or len(set(names)) < size:
         return None
-    if sure or (size > _EDGE and _is_like_a_map(matrix)):
+    if sure or (size > _EDGE and (_has_even_diagonal(matrix) or _is_symmetric(matrix))):
         return matrix
     if not 1 < size <= _EDGE:
         return None
@@ -156,7 +159,7 @@ def _half_labelled(table: Table, width: int, sure: bool) -> Matrix | None:
         return None
     if width > _EDGE or not _has_entries(rows, 0):
         return matrix
-    return matrix if _guess(size) else None
+    return matrix if _guess(size == _EDGE) else None
 
 
 def _has_even_diagonal(matrix: Matrix) -> bool:
@@ -167,21 +170,31 @@ def _has_even_diagonal(matrix: Matrix) -> bool:
     return ones or all(is_empty(row.cell(n)) for n, row in enumerate(rows))
 
 
-def _is_like_a_map(matrix: Matrix) -> bool:
+def _is_symmetric(matrix: Matrix) -> bool:
     rows = matrix.table.rows
-    pairs = ((row.cell(m), rows[m].cell(n)) for n, row in enumerate(rows) for m in range(n))
-    return _has_even_diagonal(matrix) or all(first == second for first, second in pairs)
+    return all(row.cell(m) == rows[m].cell(n) for n, row in enumerate(rows) for m in range(n))
 
 
-def _is_bare_matrix(matrix: Matrix) -> bool:
-    size = len(matrix.rows)
-    if size > _EDGE:
-        return _is_like_a_map(matrix)
-    return size > 1 and _has_even_diagonal(matrix) and _guess(size)
+def _bare(table: Table, sure: bool) -> Matrix | None:
+    """A square of numbers has no names."""
+    rows, size = table.rows, len(table.rows)
+    if size != _width(table) or not _has_entries(rows, 0):
+        return None
+    names = [str(number + 1) for number in range(size)]
+    matrix = Matrix(table, names, names)
+    if not sure:
+        even = _has_even_diagonal(matrix)
+        if size == 1 or not (even or (size >= _EDGE and _is_symmetric(matrix))):
+            return None
+        level = even or len({row.cell(n) for n, row in enumerate(rows)}) == 1
+        if size <= _EDGE and not _guess(size == _EDGE and level):
+            return None
+    tell("the matrix has no names, so its sites are numbered from 1")
+    return matrix
 
 
-def _guess(size: int) -> bool:
+def _guess(is_matrix: bool) -> bool:
     """Of two sites, a map is more likely to be written as edges; of three, as a matrix."""
-    reading = "a matrix" if size == _EDGE else "edges"
+    reading = "a matrix" if is_matrix else "edges"
     warn(f"it may be edges or a matrix, and is read as {reading}; {_REMEDY}")
-    return size == _EDGE
+    return is_matrix

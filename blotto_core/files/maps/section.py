@@ -49,8 +49,8 @@ def _file_options(given: Mapping[str, Any]) -> dict[str, Any]:
     if "diagonal" in given:
         options["diagonal"] = values.flag(given["diagonal"], "diagonal")
     if "oneway" in given:
-        unread = str(given["oneway"]).lower() in ("false", "no", "off")
-        options["oneway"] = False if unread else values.word(given["oneway"], "oneway")
+        name = given["oneway"]
+        options["oneway"] = values.FLAGS.get(str(name).lower(), name)
     if "columns" in given:
         columns = checks.listed(given["columns"], "columns")
         options["columns"] = [typed_label(n) if isinstance(n, Plain) else n for n in columns]
@@ -73,13 +73,10 @@ def _listed(
             )
     bare = {end for edge in ([] if sites else edges) for end in edge[:2] if isinstance(end, Plain)}
     # Only a number that is written in two ways is renamed.
-    same = {text: name for text, name in unified(sorted(bare)).items() if str(name) in bare}
+    same = {text: name for text, name in unified(sorted(bare)).items() if text != str(name) in bare}
     for number, edge in enumerate(edges, 1):
         place = f"edge {number} of graph"
-        ends = [
-            same[end] if isinstance(end, Plain) and end and end in same else label(end)
-            for end in edge[:2]
-        ]
+        ends = [same.get(name, name) for name in map(label, edge[:2])]
         lengths = {"length": values.number(edge[2], f"the length of {place}")} if edge[2:] else {}
         graph.add_edge(*(sites.find(end, place) if sites else end for end in ends), **lengths)
         require_few_sites(len(graph))
