@@ -12,12 +12,19 @@ from pathlib import Path
 _NUMBERS = (
     *("numpy", "scipy", "numba", "llvmlite", "networkx", "pandas"),
     *("cvxpy", "highspy", "gurobipy", "cvxopt"),
-    *("pyyaml", "ruamel-yaml"),
+    *("pyyaml", "ruamel-yaml", "openpyxl"),
 )
 # What each kind of stage uses directly.
 USED = {
     "numbers": _NUMBERS,
-    "figures": (*_NUMBERS, "matplotlib", "seaborn", "papermill", "ipykernel"),
+    "figures": (
+        *_NUMBERS,
+        "matplotlib",
+        "seaborn",
+        "papermill",
+        "ipykernel",
+        "noto-cjk-sans-jp-regular",
+    ),
 }
 _SOLVER = ("model", "runtime", "formulations", "fast", "files", "solving", "algorithm_1", "subgame")
 CODE = {

@@ -6,6 +6,7 @@ import functools
 import nashpy
 import networkx as nx
 import numpy as np
+import openpyxl
 import pytest
 
 import blotto_core as blotto
@@ -67,6 +68,9 @@ def test_site_names_stay_text_in_a_spreadsheet_and_in_html(tmp_path):
     with open(tmp_path / "orders.csv", encoding="utf-8-sig", newline="") as file:
         written = [row["to"] for row in csv.DictReader(file)]
     assert written == [*(f"'{name}" for name in risky), "Köln", "<b>", "7"]
+    blotto.save_table(table, tmp_path / "orders.xlsx")
+    cells = openpyxl.load_workbook(tmp_path / "orders.xlsx", data_only=True).active["C"]
+    assert [cell.value for cell in cells] == ["to", *names]
     assert table["to"].tolist() == names and "&lt;b&gt;" in table._repr_html_()
     assert "&lt;i&gt;" in reference.solve(game, max_rounds=1)._repr_html_()
 

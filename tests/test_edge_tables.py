@@ -171,6 +171,7 @@ READ = [
         "A-B:4",
         None,
     ),
+    ("m.csv", "y,x\nB,A\n", ONE | {"columns": {"to": "y", "from": "x"}}, "A>B", None),
     # Matrices
     ("m.csv", ",A,B,C\nA,0,4,0\nB,4,0,3\nC,0,3,0\n", SILENT, PATH, None),
     ("m.csv", "Km\nsite;C;a;B\nA;;0;4\nB;3;4;0\nC;0;-;3\n", ONE, PATH, None),

@@ -82,6 +82,7 @@ def test_plans_may_have_probabilities(tmp_path):
         (castles(), f"{HEADER},chance\n2,3,5,0.5\n", "must sum to 1, not 0.5"),
         (castles(), HEADER + "\n" + "2,3,5\n" * 10_001, "10,001 plans; the limit"),
         (castles(), HEADER, "no plan"),
+        (castles(), f"{HEADER}\n2,3,5\n2,3,4,1\n", "line 3 has 4 cells"),
         (mixed(), "site,ground,sea\nA,4,1\n", "the types are ground, air"),
         (mixed(), "site,ground,air\nA,4,2\n", "has 2 robots of air, not 1"),
         (mixed(), "A,B\n4,0\n1,0\n", "a plan needs 2 robot types"),

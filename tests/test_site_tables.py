@@ -208,6 +208,18 @@ def test_equal_fleets_in_crossed_columns_are_a_fair_game(load):
     assert reference.solve(game).value == pytest.approx(0, abs=1e-6)
 
 
+@pytest.mark.parametrize("heading", ["site", "name"])
+def test_a_misspelt_site_is_not_passed_over_for_a_row_number(load, heading):
+    with pytest.raises(blotto.InputError, match="line 3 names an unknown site: 'Mil'"):
+        load(f"id,{heading},red\n1,Pier,3\n2,Mil,1\n", RED, "{nodes: [1, 2, Pier, Mill]}")
+
+
+def test_headings_that_are_also_sites(load):
+    with warning(None):
+        game = load("name,x,y,red\nX,0,0,3\nY,1,1,0\n", RED, "{nodes: [X, Y, Red]}")
+    assert numbers(game) == "300 000 111"
+
+
 def test_numbered_sites_as_programs_write_them(load):
     graph = "{nodes: [1, 2], edges: [[1, 2.0]]}"
     with warning(None):

@@ -7,7 +7,7 @@ from .. import __version__
 from ..analysis.sweeps import VARIED
 from ..model import SIDES
 from ..model.result import METHODS, SOLVERS
-from . import acting, preparing, scoring, solving
+from . import acting, checking, scoring, solving, starting
 
 
 def parser() -> argparse.ArgumentParser:
@@ -28,10 +28,10 @@ def parser() -> argparse.ArgumentParser:
             sub.add_argument("result", metavar="RESULT.json")
         return sub
 
-    sub = command(preparing.example, on_result=False)
+    sub = command(starting.example, on_result=False)
     sub.add_argument("folder", nargs="?", default=".", metavar="FOLDER", help="default: this one")
 
-    sub = command(preparing.check, on_result=False)
+    sub = command(checking.check, on_result=False)
     sub.add_argument("scenario", metavar="SCENARIO", help="or a result, for its game")
     sub.add_argument("--all", action="store_true", help="list every site and edge of a large map")
 

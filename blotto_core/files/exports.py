@@ -1,6 +1,7 @@
 """Tables for spreadsheets, and the final matrix game for other game theory tools."""
 
 import io
+import numbers
 import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,6 +15,7 @@ from .text import PathLike, write_atomically
 if TYPE_CHECKING:
     import pandas as pd
 
+_CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f]")  # which a workbook cannot hold
 _MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 # What a spreadsheet would run as a formula, or turn into a number, a date or a truth value.
 _NOT_TEXT = re.compile(
@@ -33,10 +35,28 @@ def table_text(table: "pd.DataFrame") -> str:
 
 
 def save_table(table: "pd.DataFrame", path: PathLike) -> None:
-    """Write orders or a sweep's table as CSV that keeps site names as text in a spreadsheet."""
+    """Write orders or a sweep's table as CSV or .xlsx, so that a spreadsheet keeps names as text."""
+    if Path(path).suffix.lower() == ".xlsx":
+        return write_atomically(path, _workbook(table))
     text = table_text(table)
     # Excel needs the byte-order mark to read accents; plain text is better without it.
     write_atomically(path, text.encode("ascii" if text.isascii() else "utf-8-sig", "replace"))
+
+
+def _workbook(table: "pd.DataFrame") -> bytes:
+    import openpyxl
+
+    book, buffer = openpyxl.Workbook(), io.BytesIO()
+    rows = table.astype(object).where(table.notna(), None).itertuples(index=False)
+    for line, row in enumerate([table.columns, *rows], 1):
+        for column, value in enumerate(row, 1):
+            cell = book.active.cell(line, column)
+            if value is None or isinstance(value, numbers.Real):
+                cell.value = value
+            else:  # and never a formula
+                cell.value, cell.data_type = _CONTROLS.sub(" ", str(value)), "s"
+    book.save(buffer)
+    return buffer.getvalue()
 
 
 def matrix_game(result: Result) -> tuple[Floats, Floats]:

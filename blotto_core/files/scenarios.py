@@ -13,12 +13,12 @@ from ..model.movement import Movement, NoLength
 from ..model.outcome_interface import Cyclic
 from ..model.robots import Homogeneous, Linear, Robots
 from ..model.type_names import Headings
-from . import account, tables, values
+from . import account, values
 from .by_site.amounts import amounts, by_site, source_of
 from .by_site.columns import Request
-from .by_site.fleets import matched, named_after
+from .by_site.fleets import Fleet, matched, named_after
 from .documents import read_document
-from .maps.section import GRAPH_KEYS, graph_from
+from .maps.section import GRAPH_KEYS, graph_from, has_accidental_order, other_lengths
 from .names import Sites, typed_label
 from .text import PathLike
 from .values import section
@@ -57,8 +57,8 @@ def game_from(document: Any, folder: Path | None, headings: Sequence[str] = ()) 
     red, blue, weights = (amounts(keys[key], requests[key], folder, sites) for key in [*keys][:3])
     if len(weights.rows) != 1:
         raise InputError("weights must be one list, or a mapping from site to weight")
-    if "nodes" not in layout and "matrix" not in layout:
-        _warn_of_order({"red": red.rows, "blue": blue.rows, "weights": weights.rows}, layout, graph)
+    if has_accidental_order(layout, graph):
+        _warn_of_lists({"red": red, "blue": blue, "weights": weights}, sites)
     robots = named_after(robots, [red, blue])
     rules = checks.listed(given.get("movement", []), "movement")
     try:
@@ -75,7 +75,7 @@ def game_from(document: Any, folder: Path | None, headings: Sequence[str] = ()) 
             name=given.get("name"),
         )
     except NoLength as error:
-        raise InputError(f"{error}{_other_lengths()}") from None
+        raise InputError(f"{error}{other_lengths()}") from None
 
 
 def _requests(
@@ -101,42 +101,13 @@ def _requests(
     }
 
 
-def _warn_of_order(
-    rows: Mapping[str, list[Any]], layout: Mapping[str, Any], graph: nx.Graph
-) -> None:
-    """A list follows the order of the sites, which is an accident where edges first name them."""
-    listed = [
-        key for key in rows if any(isinstance(row, list) and len(set(row)) > 1 for row in rows[key])
-    ]
-    sites = list(graph)
-    if all(isinstance(site, int) for site in sites):
-        surprising = sites != sorted(sites)
-    else:
-        ending = Path(str(layout.get("file", ""))).suffix.lower()
-        by_edges = ending in tables.ENDINGS and not graph.graph.get("matrix")
-        surprising = by_edges and sites != sorted(sites, key=str)
-    if listed and surprising:
+def _warn_of_lists(fleets: Mapping[str, Fleet], sites: Sites) -> None:
+    rows = ((key, row) for key, fleet in fleets.items() for row in fleet.rows)
+    if listed := {key: None for key, row in rows if isinstance(row, list) and len(set(row)) > 1}:
         account.warn(
             f"the lists for {' and '.join(listed)} follow the sites in the map's order, which is "
-            f"{account.some(sites, 12)}; a mapping from site to amount needs no order"
+            f"{account.some(sites.order, 12)}; a mapping from site to amount needs no order"
         )
-
-
-def _other_lengths() -> str:
-    """Name the columns of the map files that were not read as lengths, but could be."""
-    with account.accounting() as records:
-        for file, record in records.items():
-            if unused := [name for name in record.measures if not record.uses.get(name)]:
-                likely = ("dist", "len", "weight", "cost", "time")
-                best = min(
-                    unused,
-                    key=lambda name: [*(word in name.lower() for word in likely), True].index(True),
-                )
-                return (
-                    f"; {file} has numbers under {account.some(map(repr, unused))}: if those are "
-                    f"lengths, say so beside `file`, as in `length: {best}`"
-                )
-    return ""
 
 
 def _positions(

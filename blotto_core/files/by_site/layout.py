@@ -42,13 +42,16 @@ def site_table(source: Source, request: Request, sites: Sites, most: int) -> Ite
         rows = list(itertools.islice(sheet.rows(), most + 1))
         if len(rows) > most:
             raise InputError(f"it has over {most:,} rows, too many for {len(sites.order):,} sites")
-        first = [row for row in rows[:SPARE_ROWS] if not row.marked]
-        widest = max(first, key=lambda row: len(row.cells), default=None)
-        header = header_in(rows[:SPARE_ROWS], surely) or header_in(rows[:SPARE_ROWS], likely)
-        if widest and (
-            not header or (widest.line < header.line and len(across(widest.cells, sites)) > 1)
+        first = rows[:SPARE_ROWS]
+        header = header_in(first, surely) or header_in(first, likely)
+        wide = [row for row in first if row.cells[1:] and not row.marked]
+        if (
+            wide
+            and len(across(wide[0].cells, sites)) > 1
+            and not any(map(is_number, wide[0].cells))
         ):
-            header = widest
+            header = wide[0]
+        header = header or max(wide or first, key=lambda row: len(row.cells), default=None)
         table = table_of(sheet, rows, header, is_site)
         for row in table.titles:
             if len(row.cells) > 1 and is_site(row.cells[0]) and not row.cells[0].isdigit():
@@ -73,7 +76,7 @@ def across(header: list[str], sites: Sites) -> dict[int, Hashable]:
         for n, (stem, _, end) in enumerate(parts)
         if stem and _site(end, sites) is not None
     }
-    if len({*stems.values()} - {"type", *_OF_NUMBERS}) != 1 or len({*stems.values()}) != 1:
+    if len(words := {*stems.values()}) != 1 or words & {"type", *_OF_NUMBERS}:
         return {}
     return {n: _site(parts[n][2], sites) for n in stems}
 
@@ -90,7 +93,8 @@ def runs_across(table: Table, request: Request, sites: Sites) -> dict[int, Hasha
         heading = key(table.header[column])
         if heading in SITE[:2] and _misses(table, column, sites) < len(set(table.cells(column))):
             return {}
-        if numbered and heading in ("", *SITE) and not _misses(table, column, sites):
+        counting = not numbered and all(map(str.isdigit, table.cells(column)))
+        if heading in ("", *SITE) and not (counting or _misses(table, column, sites)):
             return {}
     return named
 
@@ -111,10 +115,17 @@ def site_column(table: Table, request: Request, sites: Sites) -> int:
             "no header was found: the sites need a column named `site`, or `site: COLUMN` beside "
             "`file`"
         )
-    best, *others = sorted(columns, key=lambda n: _misses(table, n, sites))
     found = {n: [_site(cell, sites) for cell in table.cells(n)] for n in columns}
-    for other in others:
-        if None not in found[other] and found[other] != found[best]:
+    whole = [n for n in columns if None not in found[n]]
+    # A slip in a column of names must not hand the choice to a column that numbers the rows.
+    meant = [n for n in columns if key(table.title(n)) == "site" or {*found[n]} - {None}]
+    named = [n for n in whole if not all(map(str.isdigit, table.cells(n)))]
+    best = (meant or columns)[0]
+    if key(table.title(best)) == "site":
+        return best
+    best = best if best in whole else (named or [best])[0]
+    for other in whole if best in whole else ():
+        if found[other] != found[best]:
             account.warn(
                 f"the sites are read from {table.title(best)!r}, though {table.title(other)!r} "
                 "names sites too; say which with `site` beside `file`"

@@ -54,13 +54,14 @@ def fleet_of(table: Table, request: Request, sites: Sites, decimal: str | None) 
     read = table.number_reader([column for _, column in columns], decimal)
     kinds = [] if kind is None else [type_in(row, kind, request) for row in table.rows]
     labels = list(dict.fromkeys(kinds)) or [label for label, _ in columns]
+    places = {label: place for place, label in enumerate(labels)}
     found: list[dict[Hashable, float]] = [{} for _ in labels]
     lines: dict[tuple[Hashable, int], int] = {}
     for number, row in enumerate(table.rows):
         if side is not None and _owner(row, side) != role:
             continue
         site = sites.find(typed_label(row.cell(name)), f"line {row.line}")
-        for index, (_, column) in enumerate(columns, labels.index(kinds[number]) if kinds else 0):
+        for index, (_, column) in enumerate(columns, places[kinds[number]] if kinds else 0):
             what = f"{table.title(column)} at site {site!r}"
             amount = read(row, column, what) if row.cell(column) or role == "weights" else None
             agrees = role not in SIDES and found[index].get(site) == amount

@@ -1,15 +1,16 @@
 """Map files to networkx graphs."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import networkx as nx
 
 from ...model import InputError, checks
-from .. import tables
+from .. import tables, values
 from ..account import reading
-from ..documents import read_document
+from ..documents import Plain, read_document
+from ..names import typed_label
 from ..text import PathLike, read_text
 from .draft import Draft, Options, graph_of
 from .edge_tables import read_table
@@ -39,7 +40,7 @@ def load_map(
     length: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
-    columns: Sequence[str | int] | None = None,
+    columns: Sequence[str | int] | Mapping[str, str | int] | None = None,
     oneway: str | bool | None = None,
     rows: str | None = None,
     sheet: str | None = None,
@@ -55,7 +56,7 @@ def load_map(
         The column or attribute with the edges' lengths, which the graph then has as `length`.
     encoding, decimal : str, optional
         The code page, and the decimal mark of a table, where the file leaves them unclear.
-    columns : list, optional
+    columns : list or mapping, optional
         A table's columns for from, to and perhaps length: by name, or by number from 1.
     oneway : str or False, optional
         The column or attribute that says whether each edge is one-way; or that none is to be read.
@@ -103,7 +104,11 @@ def _draft(options: Options, ending: str) -> Draft:
 def _columns(given: Any) -> list[Any] | None:
     if given is None:
         return None
-    columns = checks.listed(given, "columns")
+    if isinstance(given, Mapping):
+        ends = values.section(given, "columns", ("from", "to", "length"), required=("from", "to"))
+        given = [ends[key] for key in ("from", "to", "length") if key in ends]
+    given = checks.listed(given, "columns")
+    columns = [typed_label(name) if isinstance(name, Plain) else name for name in given]
     if len(columns) not in (2, 3) or len(set(map(repr, columns))) < len(columns):
         raise InputError("columns must name two or three different ones: from, to and length")
     if all(isinstance(name, str) for name in columns):

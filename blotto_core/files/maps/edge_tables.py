@@ -85,7 +85,7 @@ def _edges(layout: edge_layout.Layout, options: Options) -> Draft:
 
 def _without_blanks(starts: list[str], stops: list[str]) -> list[str]:
     """Among numbered sites, `NA` and `nan` are empty cells. Among others, NA may be Namibia."""
-    blanks = {cell for cell in set(stops) if cell.lower() in values.MISSING}
+    blanks = {cell for cell in set(stops) if cell.lower() in values.MISSING} - {*starts}
     if blanks <= {""} or not all(map(values.is_number, {*starts, *stops} - blanks)):
         return stops
     return ["" if cell in blanks else cell for cell in stops]

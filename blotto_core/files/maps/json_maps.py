@@ -17,7 +17,7 @@ from .draft import Draft, Edge
 
 def read_json(document: Any) -> Draft:
     given = _lowered(document)
-    if "features" in given:
+    if "features" in given and "nodes" not in given:
         return _route_graph(given)
     lists = [name for name in ("edges", "links") if name in given]
     if "nodes" not in given or not lists:

@@ -184,7 +184,8 @@ def _bare(table: Table, sure: bool) -> Matrix | None:
     matrix = Matrix(table, names, names)
     if not sure:
         even = _has_even_diagonal(matrix)
-        if size == 1 or not (even or (size >= _EDGE and _is_symmetric(matrix))):
+        symmetric = size >= _EDGE and rows[0].cells[0] and _is_symmetric(matrix)
+        if size == 1 or not (even or symmetric):
             return None
         level = even or len({row.cell(n) for n, row in enumerate(rows)}) == 1
         if size <= _EDGE and not _guess(size == _EDGE and level):

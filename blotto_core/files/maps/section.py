@@ -8,15 +8,16 @@ import networkx as nx
 
 from ...model import InputError, checks
 from ...model.graphs import require_few_sites
-from .. import values
+from .. import account, tables, values
 from ..documents import Plain
-from ..names import Sites, label, typed_label, unified, warn_of_lookalikes
+from ..names import Sites, label, unified, warn_of_lookalikes
 from ..references import READING, path_of, reading_options
 from ..tables import Row, Source, Table
 from . import load_map, matrices
 from .draft import Options, graph_of
 
 _OF_A_FILE = ("length", "columns", "oneway", "diagonal", *READING)
+_LIKE_LENGTHS = ("dist", "len", "weight", "cost", "time")
 GRAPH_KEYS = ("nodes", "edges", "matrix", "file", "directed", "rows", *_OF_A_FILE)
 
 
@@ -42,6 +43,30 @@ def graph_from(
     return nx.relabel_nodes(graph, lambda site: known.find(site, place)) if known else graph
 
 
+def has_accidental_order(given: Mapping[str, Any], graph: nx.Graph) -> bool:
+    """Tell whether the sites are not in the order that the writer of a list would expect."""
+    if "nodes" in given or "matrix" in given:
+        return False
+    sites = list(graph)
+    if all(isinstance(site, int) for site in sites):
+        return sites != sorted(sites)
+    by_edges = Path(str(given.get("file", ""))).suffix.lower() in tables.ENDINGS
+    return by_edges and not graph.graph.get("matrix") and sites != sorted(sites, key=str)
+
+
+def other_lengths() -> str:
+    """Name the columns of the map files that were not read as lengths, but could be."""
+    with account.accounting() as records:
+        for file, record in records.items():
+            if unused := [name for name in record.measures if not record.uses.get(name)]:
+                likely = (name for word in _LIKE_LENGTHS for name in unused if word in name.lower())
+                return (
+                    f"; {file} has numbers under {account.some(map(repr, unused))}: if those are "
+                    f"lengths, say so beside `file`, as in `length: {next(likely, unused[0])}`"
+                )
+    return ""
+
+
 def _file_options(given: Mapping[str, Any]) -> dict[str, Any]:
     options = reading_options(given)
     if "length" in given:
@@ -51,10 +76,7 @@ def _file_options(given: Mapping[str, Any]) -> dict[str, Any]:
     if "oneway" in given:
         name = given["oneway"]
         options["oneway"] = values.FLAGS.get(str(name).lower(), name)
-    if "columns" in given:
-        columns = checks.listed(given["columns"], "columns")
-        options["columns"] = [typed_label(n) if isinstance(n, Plain) else n for n in columns]
-    return options
+    return options | {"columns": given.get("columns")}
 
 
 def _listed(
@@ -106,13 +128,7 @@ def _matrix(given: Mapping[str, Any], options: Options, known: Sites | None) -> 
     names = _nodes(given) or (known.order if known else list(numbers))
     if not rows or any(len(each) != len(rows) for each in (names, *rows)):
         raise InputError(f"matrix needs a row and a column for each of {len(names) or 'the'} sites")
-    texts = (
-        [
-            str(entry).removeprefix(".") if str(entry).lower() == ".inf" else str(entry)
-            for entry in row
-        ]
-        for row in rows
-    )
+    texts = ([str(entry).lower().replace(".inf", "inf") for entry in row] for row in rows)
     table = Table([], list(map(Row, numbers, texts)), ",")
     matrix = matrices.Matrix(table, [*map(str, numbers)], [*map(str, numbers)])
     graph = graph_of(matrices.draft_of(matrix, options), options)

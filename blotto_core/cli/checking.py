@@ -1,37 +1,19 @@
-"""The commands for writing a scenario: a starter, and an account of what was read."""
+"""The command that gives an account of what was read."""
 
 import warnings
 from argparse import Namespace
-from importlib import resources
-from pathlib import Path
 
 import networkx as nx
 
 from ..analysis.inspection import oddities
 from ..files.account import InputWarning, Record, accounting
 from ..files.results import load_either
-from ..files.text import require_writable, write_atomically
-from ..model import SIDES, Game, InputError, Result
+from ..model import SIDES, Game, Result
 from ..model.movement import movement_of
 from ..model.robots import titles
-from .printing import aligned, note
+from .printing import aligned
 
 _SHOWN = 100  # sites or edges, without --all
-
-
-def example(options: Namespace) -> int:
-    """Write a starter scenario with its tables."""
-    files = resources.files("blotto_core").joinpath("example").iterdir()
-    contents = {Path(options.folder) / file.name: file.read_bytes() for file in files}
-    for path, data in contents.items():
-        require_writable(path)
-        if path.exists() and path.read_bytes() != data:
-            raise InputError(f"{path} exists already: name another folder")
-    for path, data in contents.items():
-        write_atomically(path, data)
-    note(f"wrote {', '.join(sorted(map(str, contents)))}")
-    note(f"next: blotto check {Path(options.folder) / 'town.yaml'}")
-    return 0
 
 
 def check(options: Namespace) -> int:
@@ -107,31 +89,25 @@ def _print_rules(game: Game, shown: int | None) -> None:
     for number, graph in enumerate(others, 1):
         if graph is not None:
             _print_edges(f"edges of movement {number}", graph, shown)
-    described = (
-        f"{key} {', '.join(f'{n:g}' for n in value)}"
-        for key, value in vars(game.robots).items()
-        if key != "names"
-    )
-    robots = [f"{'whole' if game.whole else 'divisible'} {game.robots.kind} robots", *described]
-    print(
-        "",
-        "; ".join(
-            [*robots, f"threshold {game.threshold:g}", "may stay" if game.stay else "must move"]
-        ),
-        sep="\n",
-    )
-    rows = []
-    for side in SIDES:
-        for number, title in enumerate(titles(game.robots), 1):
-            rule = movement_of(game.graph, game.movement, side, number)
-            far = (
-                f"{rule.hops} edge{'s' * (rule.hops != 1)}"
-                if rule.speed is None
-                else f"a length of {rule.speed:g}"
-            )
-            along = [
-                f" on the edges of movement {n}" for n, g in enumerate(others, 1) if g is rule.graph
-            ]
-            total = getattr(game, side)[number - 1].sum()
-            rows.append([side, title, f"{total:.12g} robots", f"go up to {far}{''.join(along)}"])
+    facts = [f"{'whole' if game.whole else 'divisible'} {game.robots.kind} robots"]
+    for key, numbers in vars(game.robots).items():
+        if key != "names":
+            facts.append(f"{key} {', '.join(f'{number:g}' for number in numbers)}")
+    facts += [f"threshold {game.threshold:g}", "may stay" if game.stay else "must move"]
+    print("\n" + "; ".join(facts))
+    rows = [
+        [side, title, f"{start.sum():.12g} robots", _range(game, side, kind)]
+        for side in SIDES
+        for kind, (title, start) in enumerate(
+            zip(titles(game.robots), getattr(game, side), strict=True), 1
+        )
+    ]
     print(aligned(rows, 4))
+
+
+def _range(game: Game, side: str, kind: int) -> str:
+    rule = movement_of(game.graph, game.movement, side, kind)
+    hops = f"{rule.hops} edge{'s' * (rule.hops != 1)}"
+    own = [number for number, each in enumerate(game.movement, 1) if each.graph is rule.graph]
+    along = "".join(f" on the edges of movement {number}" for number in own)
+    return f"go up to {hops if rule.speed is None else f'a length of {rule.speed:g}'}{along}"
