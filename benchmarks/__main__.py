@@ -9,7 +9,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from . import measure, report
+from . import measure, refusals, report
 from .cases import CASES, FIRST, LARGER, MAPS, OVERTIME, SHORT
 
 MEASURED = Path("benchmarks/measured.json")
@@ -62,7 +62,7 @@ def machine() -> str:
 
 
 def main(names: list[str]) -> None:
-    parts = [*CASES, *MAPS, "growth", "first", "report"]
+    parts = [*CASES, *MAPS, "growth", "first", "refusals", "report"]
     for name in set(names) - set(parts):
         sys.exit(f"no part is named {name}; the parts are {', '.join(parts)}")
     measured = json.loads(MEASURED.read_text()) if names and MEASURED.exists() else {}
@@ -82,6 +82,8 @@ def main(names: list[str]) -> None:
             ]
         elif name == "first":
             measured["first"] = {key: measure.first_solve(key) for key in FIRST}
+        elif name == "refusals":
+            measured["refusals"] = {key: refusals.refusal(key) for key in refusals.FILES}
         if name != "report":
             measured["machine"] = machine()
             rows = (f"{json.dumps(key)}: {json.dumps(value)}" for key, value in measured.items())

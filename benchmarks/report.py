@@ -12,6 +12,7 @@ from blotto_core.plots.history import plain_logarithms
 from blotto_core.plots.style import BLUE, GREEN, INK, RED, Figure, blank, styled
 
 from .cases import CASES, FIRST, LARGER, MAPS
+from .refusals import FILES
 
 PAGE = Path("docs/benchmarks.md")
 Run = dict[str, Any]
@@ -75,7 +76,12 @@ def sections(measured: dict[str, Any]) -> dict[str, str]:
         [FIRST[name], f"{run['compile_seconds']:.1f} s", f"{run['seconds']:.1f} s"]
         for name, run in measured.get("first", {}).items()
     ]
+    refusals = [
+        [FILES[name][0], f"{run['seconds']:.2f} s, {run['megabytes']} MB"]
+        for name, run in measured.get("refusals", {}).items()
+    ]
     return {
+        "refusals": _table(["File", "Refused in"], refusals),
         "machine": f"Measured on {measured['machine']}.",
         "targets": _table(
             ["Game", "Target", "`auto`", "`paper`, HiGHS", "`paper`, Gurobi", "Sooner"], targets

@@ -35,7 +35,7 @@ def table_text(table: "pd.DataFrame") -> str:
 
 
 def save_table(table: "pd.DataFrame", path: PathLike) -> None:
-    """Write orders or a sweep's table as CSV or .xlsx, so that a spreadsheet keeps names as text."""
+    """Write orders or a sweep's table as CSV or .xlsx, in which names stay text."""
     if Path(path).suffix.lower() == ".xlsx":
         return write_atomically(path, _workbook(table))
     text = table_text(table)
