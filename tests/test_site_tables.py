@@ -91,6 +91,12 @@ READ = [
         "40 10 30 20 11",
         None,
     ),
+    (
+        "site,red air,rde ground,blue 1,blue 2\nA,1,4,3,2\n",
+        NAMED + BOTH,
+        "00 10 30 20 11",
+        "rde ground is not used",
+    ),
     ("site,red air robots,blue 1\nA,1,3\n", NAMED + BOTH, "00 10 30 00 11", None),
     (
         "site,type,red air,red ground\nA,depot,1,4\n",

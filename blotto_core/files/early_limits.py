@@ -7,7 +7,6 @@ from typing import Any
 
 from ..model.graphs import MOST_SITES, require_few_sites
 
-_LIST = re.compile(r'"(nodes|features|edges)"\s*:\s*\[\s*', re.IGNORECASE)
 _NEXT = re.compile(r"\s*,\s*")
 _QUOTED = re.compile(r"""(?<!\w)(?:"(?:[^"\\]|\\.)*+"|'[^']*+')|(?<!\S)#.*""")
 
@@ -16,11 +15,10 @@ def require_few_json_sites(text: str) -> None:
     """Count the first list of nodes, of points, or of the names in pairs, an item at a time."""
     if len(text) < 2 * MOST_SITES:
         return
-    places = {found[1].lower(): found.end() for found in reversed(list(_LIST.finditer(text)))}
     for key in ("nodes", "features", "edges"):
-        if key in places:
+        if found := re.search(rf'"{key}"\s*:\s*\[\s*', text, re.IGNORECASE):
             names: set[Any] = set()
-            for number, item in enumerate(_items(text, places[key])):
+            for number, item in enumerate(_items(text, found.end())):
                 if key == "edges" and isinstance(item, list):
                     names.update(map(str, item[:2]))
                 elif key == "nodes" or (key == "features" and _is_point(item)):

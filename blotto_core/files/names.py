@@ -18,6 +18,7 @@ _INTEGER = re.compile(r"0|-?[1-9]\d{0,17}", re.ASCII)
 # As pandas, numpy and R write a whole number that they hold as a float.
 _FLOAT = re.compile(r"-?((0|[1-9]\d{0,17})[.,]0*|\d([.,]\d{1,25})?[eE]\+[01]\d)", re.ASCII)
 _ROUNDED = re.compile(r"\d[.,]\d{4,5}E\+(0[6-9]|1\d)")  # as a spreadsheet shows a long number
+_UNSPOKEN = re.compile(r"[\s!-/:-@\[-`\u0300-\u036f\u2010-\u201f]")  # punctuation and accents
 FAILED_CELL = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!)")
 
 
@@ -84,15 +85,13 @@ def warn_of_lookalikes(sites: Iterable[Hashable]) -> None:
 
 
 def _skeleton(name: str) -> str:
+    """Keep the letters, and the numbers with their signs: (1, 11) is not (11, 1) or (-1, 11)."""
     text = unicodedata.normalize("NFKD", str(by_value(name))).casefold()
-    text = re.sub(r"[\u0300-\u036f]| #\s*\D.*", "", text)  # accents, and a comment
-    text = re.sub(r"(?<![\d.])0+(?=\d)", "", text)
-    # Digits stay apart, and keep their signs: (1, 11) is neither (11, 1) nor (-1, 11).
-    return re.sub(r"(?<=\d)[\W_]+(?=\d)|(?<!\w)-(?=\d)|([\s!-/:-@_`\u2010-\u201f])", _kept, text)
-
-
-def _kept(match: re.Match[str]) -> str:
-    return "" if match[1] else " -" if match[0].endswith("-") and match[0] != "-" else " "
+    text = re.sub(r" #\s*\D.*", "", text)  # a comment
+    return "".join(
+        f"<{sign}{digits.lstrip('0')}>" if digits else _UNSPOKEN.sub("", rest)
+        for sign, digits, rest in re.findall(r"((?<!\w)-)?(\d+)|(.)", text)
+    )
 
 
 class Sites:

@@ -1,5 +1,6 @@
 """Fonts for names that DejaVu Sans lacks letters for."""
 
+import contextlib
 import functools
 import warnings
 from importlib import metadata
@@ -47,7 +48,8 @@ def _letters(path: str) -> frozenset[int]:
 def _others() -> list[tuple[str, str]]:
     """List the font for Chinese, Japanese and Korean that we depend on, and then the system's."""
     manager, package, file = font_manager.fontManager, *_CJK
-    manager.addfont(str(metadata.distribution(package).locate_file(file)))
+    with contextlib.suppress(metadata.PackageNotFoundError):
+        manager.addfont(str(metadata.distribution(package).locate_file(file)))
     plain = [
         font
         for font in manager.ttflist

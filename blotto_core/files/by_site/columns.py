@@ -100,6 +100,8 @@ def chosen(
             f"{role} needs {number}, and {problem} ({some(filter(None, table.header), 12)}): call "
             f"them {example}, or name them with `columns` in the scenario"
         )
+    if fewer and (rest := [table.header[n] for n in leftovers(table, {*taken, *columns})]):
+        warn(f"{role} has columns for {len(columns)} of {count} types; {some(rest)} is not used")
     return [(label_of(table.header[n], request.names), n) for n in columns]
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from ...model import InputError
 from ...model.type_names import letters
 from .. import account
+from ..names import by_value
 from ..values import decimal_mark, hint, is_number, parse_number
 from .sheet import COMMENT, IsHeader, Row, Sheet
 
@@ -170,7 +171,7 @@ def _comments(
         return [row for row in marked if row.cells[0][:2] in ("#", "# ")], []
     later = {cell for row in rows for cell in row.cells[1:]}
     others = {cell for row in rows if not row.marked for cell in row.cells if not is_number(cell)}
-    numbered = {row.cells[0].isdigit() for row in rows if not row.marked}
+    numbered = {isinstance(by_value(row.cells[0]), int) for row in rows if not row.marked}
     numbering = any(re.fullmatch(r"#\d+", cell) for cell in later)
     comments, doubts = [], []
     for row in marked:
