@@ -3,7 +3,7 @@ export PATH := $(CURDIR)/.venv/bin:$(PATH)
 READY := .venv/ready
 OLDEST := .venv/oldest
 OLDEST_PYTHON ?= python3.11
-TEST_TOOLS := hypothesis ipywidgets nashpy pytest pytest-xdist
+TEST_TOOLS := hypothesis ipywidgets nashpy pytest pytest-xdist topohub
 GAMES ?= 2000
 
 # Stops before pip tries to compile what has no wheel. It must run on any Python, however old.

@@ -41,7 +41,13 @@ READ = [
         TWO_PLANS,
         None,
     ),
-    (castles(), "p.csv", f'{HEADER},Why?\n2,3,5,"Well,\n1,2, then"\n0,4,6,\n', TWO_PLANS, None),
+    (
+        castles(),
+        "p.csv",
+        f'{HEADER},Why?\n2,3,5,"Well,\n1,2,3,4,5,6, then"\n0,4,6,\n',
+        TWO_PLANS,
+        None,
+    ),
     (castles(), "p.xlsx", {"s": [CASTLES, [2, 3, 5], [0, 4, 6]]}, TWO_PLANS, None),
     (castles([1, 2, 3]), "p.csv", f"id,{HEADER}\n1,2,3,5\n2,0,4,6\n", TWO_PLANS, None),
     (castles([1, 2, 3]), "p.csv", "2,1,3\n3,2,5\n4,0,6\n", TWO_PLANS, None),
@@ -72,7 +78,11 @@ def test_plans_may_have_probabilities(tmp_path):
 @pytest.mark.parametrize(
     ("game", "text", "message"),
     [
-        (castles(), "site,robots\nCastle 1,4\nCastle 3,5\n", "has 9 robots, not 10: 1 too few"),
+        (
+            castles(),
+            "site,robots\nCastle 1,4\nCastle 3,5\n",
+            "has 9 robots, not 10, which is 1 too few",
+        ),
         (
             castles(),
             f"{HEADER}\n2,3,5\n2,3,6\n1,x,1\n",

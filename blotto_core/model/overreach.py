@@ -25,36 +25,44 @@ def out_of_reach(game: Game, side: Side, mix: Mix) -> str:
         return ""
     first = int(found.argmin())
     which = f" {first + 1}" if len(mix) > 1 else ""
-    return (
-        f"{side}'s allocation{which} {_cause(game, side, mix.allocations[first], nearest[first])}"
+    cause = miscount(game, side, mix.allocations[first])
+    cause = (
+        f"it {cause}" if cause else _misplaced(game, side, mix.allocations[first], nearest[first])
     )
+    return f"{side}'s allocation{which} cannot be reached from {side}'s start in one step: {cause}"
 
 
-def _cause(game: Game, side: Side, wanted: Floats, nearest: Floats) -> str:
-    network = game.reach(side).network
-    slack = network.totals * (0 if game.whole else TOLERANCE)
+def miscount(game: Game, side: Side, allocation: Floats) -> str:
+    """Say how many robots an allocation has, if that is not how many the side has."""
+    totals, held = game.reach(side).network.totals, allocation.sum(axis=1)
+    for kind in np.flatnonzero(np.abs(held - totals) > _slack(game, side)):
+        more = held[kind] - totals[kind]
+        has = f"has {held[kind]:.12g} {_robots(game, kind)}, not {totals[kind]:.12g}"
+        return f"{has}, which is {abs(more):.6g} too {'many' if more > 0 else 'few'}"
+    return ""
+
+
+def _misplaced(game: Game, side: Side, wanted: Floats, nearest: Floats) -> str:
+    network, slack = game.reach(side).network, _slack(game, side)
     kind = int((np.abs(nearest - wanted).sum(axis=1) > slack).argmax())
-    row, total = wanted[kind], network.totals[kind]
-    robots = "robots" + f" of {titles(game.robots)[kind]}" * (len(wanted) > 1)
-    if abs(row.sum() - total) > slack[kind]:
-        fault = f"{abs(row.sum() - total):.6g} too {'few' if row.sum() < total else 'many'}"
-        return f"has {row.sum():.12g} {robots}, not {total:.12g}: {fault} for {side}'s start"
-    cannot = f"cannot be reached from {side}'s start in one step"
-    most, least = network.most[kind], network.least[kind]
+    row, robots = wanted[kind], _robots(game, kind)
     for site in np.flatnonzero(game.whole & (row != np.rint(row))):
-        return f"{cannot}: robots are whole, and site {game.sites[site]!r} has {row[site]:.12g}"
-    for limit, wrong, verb in (
-        (most, row - most, "get there"),
-        (least, least - row, "go nowhere else"),
-    ):
-        for site in np.flatnonzero(wrong > slack[kind]):
+        return f"robots are whole, and site {game.sites[site]!r} has {row[site]:.12g}"
+    limits = {"get there": (1, network.most[kind]), "go nowhere else": (-1, network.least[kind])}
+    for verb, (sign, limit) in limits.items():
+        for site in np.flatnonzero(sign * (row - limit) > slack[kind]):
             has = f"site {game.sites[site]!r} has {row[site]:.12g} {robots}"
-            return f"{cannot}: {has}, but {limit[site]:.12g} can {verb}"
-    short = (row - nearest[kind]).argmax()
-    return (
-        f"{cannot}: too few {robots} are in range of both site {game.sites[short]!r} and the "
-        "sites that draw on the same robots"
-    )
+            return f"{has}, but {limit[site]:.12g} can {verb}"
+    short = game.sites[(row - nearest[kind]).argmax()]
+    return f"too few {robots} are in range of both site {short!r} and the sites that share them"
+
+
+def _slack(game: Game, side: Side) -> Floats:
+    return game.reach(side).network.totals * (0 if game.whole else TOLERANCE)
+
+
+def _robots(game: Game, kind: int) -> str:
+    return "robots" + f" of {titles(game.robots)[kind]}" * (game.robots.types > 1)
 
 
 def overreach(game: Game, side: Side, mix: Mix) -> float:

@@ -76,9 +76,11 @@ def _by_pivots(links: sparse.csr_array) -> Floats:
     """
     (origins, ends), count = links.nonzero(), links.shape[0]
     pivots, rows, nearest = [], [], np.full(count, np.inf)
+    indices = links.indices.astype(np.int32), links.indptr.astype(np.int32)  # for SciPy 1.13
+    narrow = sparse.csr_matrix((links.data, *indices), links.shape)
     for _ in range(min(_PIVOTS, count)):
         pivots.append(int(nearest.argmax()))
-        rows.append(csgraph.dijkstra(sparse.csr_matrix(links), unweighted=True, indices=pivots[-1]))
+        rows.append(csgraph.dijkstra(narrow, unweighted=True, indices=pivots[-1]))
         nearest = np.minimum(nearest, rows[-1])
     apart = np.array(rows).T
     squares = apart**2 - (apart**2).mean(axis=0)

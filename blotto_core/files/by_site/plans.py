@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from ...model import SIDES, Floats, Game, InputError, Mix, Side, checks
 from ...model.game import allocation_from, by_type
-from ...model.overreach import out_of_reach
+from ...model.overreach import miscount, out_of_reach
 from .. import account, tables
 from ..documents import read_document
 from ..names import Sites
@@ -69,6 +69,8 @@ def read_plans(path: PathLike, game: Game, side: Side, skip_faulty: bool = False
 def _allocation(entry: Entry, game: Game, side: Side) -> Floats:
     rows = matched(entry.read()._replace(file=""), game.robots, "the plan")
     allocation = allocation_from(game, rows, side)
+    if fault := miscount(game, side, allocation):
+        raise InputError(f"{side}'s plan {fault}")
     if fault := out_of_reach(game, side, Mix(allocation[None])):
         raise InputError(fault)
     return allocation

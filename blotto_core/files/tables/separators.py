@@ -102,7 +102,7 @@ def _is_one_row(lines: list[str], separator: str) -> bool:
         return False
     tight = re.compile(rf"{re.escape(separator)}(?! )")  # prose has a space after its commas
     inner = (line for cell in cells for line in cell.split("\n")[1:])
-    return all(len(tight.findall(line)) < max(len(cells) - 1, 1) for line in inner)
+    return all(len(tight.findall(line)) != max(len(cells) - 1, 1) for line in inner)
 
 
 def _unquoted(data: bytes, separator: str) -> Iterator[tuple[int, list[str]]]:
