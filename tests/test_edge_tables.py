@@ -119,6 +119,7 @@ READ = [
     ("m.csv", "source,target\nsource,a\nsource,target\n", ONE, "source>a source>target", None),
     ("m.csv", "from,to\nA,B\nFrom,To\nB,C\n", ONE, "A>B B>C", None),
     # Names
+    ("m.csv", 'note,from,to\n"one\ntwo",A,B\n', BOTH, "A-B", None),
     ("m.csv", "New York,Gate 1,4\nGate 1,Gate 2,3", ONE, "Gate 1>Gate 2:3 New York>Gate 1:4", None),
     ("m.csv", "from,to,length\n1,2.0,4\n2,3.0,3\n", BOTH, NUMBERED, None),
     ("m.csv", "from;to;length\n1,0;2,0;4\n2,0;3,0;3\n", BOTH, NUMBERED, None),
@@ -221,6 +222,8 @@ REFUSED = [
     ("m.txt", "*Vertices 2\n1 A\n2 B\n*Edges\n1 2\n", {}, "looks like Pajek"),
     ("m.txt", "c roads\np edge 2 1\ne 1 2\n", {}, "line 2 looks like DIMACS"),
     ("m.csv", "x,A,B,C\nA,0,1,0\nB,1,0,1\nC,0,1,0\nTotal,1,2,1\n", {}, "As a matrix it needs"),
+    ("m.csv", 'from,to,note,km\nA,B,",4\nB,C,",3\n', {}, "line 2: a quote that is not closed"),
+    ("m.csv", 'from, to, note\nA, B, "\nB, C, "\n', {}, "line 2: a quote that is not closed"),
     ("m.txt", "1 -> 2\n2 -> 3\n", {}, "'->' is no site"),
     ("m.txt", "1: 2 3\n2: 3\n", {}, "'1:' is no site"),
     ("m.txt", "1 2\t5\n2 3\t5\n", {}, "mixes separators"),

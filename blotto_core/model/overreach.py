@@ -37,7 +37,7 @@ def miscount(game: Game, side: Side, allocation: Floats) -> str:
     totals, held = game.reach(side).network.totals, allocation.sum(axis=1)
     for kind in np.flatnonzero(np.abs(held - totals) > _slack(game, side)):
         more = held[kind] - totals[kind]
-        has = f"has {held[kind]:.12g} {_robots(game, kind)}, not {totals[kind]:.12g}"
+        has = f"has {held[kind]:.12g} {_robots(game, int(kind))}, not {totals[kind]:.12g}"
         return f"{has}, which is {abs(more):.6g} too {'many' if more > 0 else 'few'}"
     return ""
 

@@ -101,8 +101,9 @@ def _is_one_row(lines: list[str], separator: str) -> bool:
     except (csv.Error, ValueError):
         return False
     tight = re.compile(rf"{re.escape(separator)}(?! )")  # prose has a space after its commas
-    inner = (line for cell in cells for line in cell.split("\n")[1:])
-    return all(len(tight.findall(line)) != max(len(cells) - 1, 1) for line in inner)
+    gap = tight if tight.search(lines[0]) else re.compile(re.escape(separator))
+    first, *rest = (len(gap.findall(line)) == max(len(cells) - 1, 1) for line in lines)
+    return not (first and any(rest))
 
 
 def _unquoted(data: bytes, separator: str) -> Iterator[tuple[int, list[str]]]:
