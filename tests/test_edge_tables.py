@@ -79,6 +79,7 @@ READ = [
     ("m.txt", "#1\t#2\t{}\n#2\t#1\t{}\n", BOTH, "#1-#2", None),
     ("m.csv", "from,to,km\n#1,A,4\nA,B,1\n", BOTH, "#1-A:4 A-B:1", "is read as data"),
     ("m.csv", "from,to\n1,2\n#1,3\n", BOTH, "1-2", "read as a comment"),
+    ("m.csv", "colour,from,to\n#f00,A,B\n#00f,B,C\n", BOTH, "A-B B-C", "is read as data"),
     # Counts
     ("m.txt", "5 2\n1 2\n2 3\n", BOTH, "1-2 2-3 2-5", "counts .* and is read as an edge"),
     ("m.csv", "4,3\n3,1\n1,11\n11,2\n", BOTH, "1-11 1-3 11-2 3-4", None),

@@ -285,6 +285,11 @@ def test_one_workbook_holds_the_map_and_the_sites(load):
     assert edges(game.graph) == "2-A:1.234 2-C:1.5" and numbers(game) == "300 02.1250 111"
 
 
+def test_a_formula_without_its_value_names_no_site(load):
+    with pytest.raises(blotto.InputError, match="a formula: open and save"):
+        load({"s": [["from", "to"], ["A", "=A2"]]}, "red: {}\nblue: {}", "{file: f.xlsx}", "f.xlsx")
+
+
 def test_sheets_are_found_by_title_or_named(load):
     book = {
         "Blue": [["site", "n"], ["B", 2]],
@@ -305,7 +310,7 @@ def test_sheets_are_found_by_title_or_named(load):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ({"s": [*SITES, ["B", "=1+1", 0]]}, "sheet 's': line 4: .*a formula without its value"),
+        ({"s": [*SITES, ["B", "=1+1", 0]]}, "sheet 's': line 4: .*a formula: open and save"),
         ({"s": [*SITES, ["B", "#DIV/0!", 0]]}, "line 4: .*not '#DIV/0!'"),
         ({"s": []}, "the workbook is empty"),
         ("site,red,blue\n", "not a workbook that can be read"),

@@ -19,7 +19,7 @@ _INTEGER = re.compile(r"0|-?[1-9]\d{0,17}", re.ASCII)
 _FLOAT = re.compile(r"-?((0|[1-9]\d{0,17})[.,]0*|\d([.,]\d{1,25})?[eE]\+[01]\d)", re.ASCII)
 _ROUNDED = re.compile(r"\d[.,]\d{4,5}E\+(0[6-9]|1\d)")  # as a spreadsheet shows a long number
 _UNSPOKEN = re.compile(r"[\s!-/:-@\[-`\u0300-\u036f\u2010-\u201f]")  # punctuation and accents
-FAILED_CELL = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!)")
+FAILED_CELL = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!|UNSAVED!.*)")
 
 
 def typed_label(text: str) -> Hashable:

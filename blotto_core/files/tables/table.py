@@ -182,9 +182,9 @@ def _comments(
         place = f"line {row.line} begins with {first!r:.60}, and is read as"
         if bare[:1] in ("", " ") or len(row.cells) == 1 or bare in others or is_name(bare):
             comments.append(row)
-        elif not bare[0].isdigit() or numbered == {True}:
+        elif numbered == {True} or (numbered and not bare[0].isdigit()):
             comments.append(row)
             doubts.append(f"{place} a comment")
-        elif numbered:
+        else:
             doubts.append(f"{place} data, as a comment has a space after its {first[0]}")
     return comments, doubts

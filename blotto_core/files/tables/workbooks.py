@@ -19,7 +19,7 @@ from .table import header_in
 
 # A program may save a formula without its value, which only a spreadsheet can compute.
 _UNCOMPUTED = re.compile(rb"(?:</f>|<f\b[^<>]*/>)\s*(?:<v\s*/>|<v></v>)?\s*</c>")
-UNCOMPUTED = "a formula without its value: open the workbook and save it"
+_NO_VALUE = "#UNSAVED! (a formula: open and save the workbook)"
 
 
 @contextlib.contextmanager
@@ -114,7 +114,7 @@ def _text(cell: Any, formula: Any = None) -> str:
     value = cell.value
     if value is None:
         empty = formula is None or formula.data_type != "f" or cell.data_type in ("s", "str")
-        return "" if empty else UNCOMPUTED
+        return "" if empty else _NO_VALUE
     if isinstance(value, float):
         return Exact(int(value) if value.is_integer() else value)
     return str(value)
