@@ -120,6 +120,7 @@ READ = [
     ("m.csv", "source,target\nsource,a\nsource,target\n", ONE, "source>a source>target", None),
     ("m.csv", "from,to\nA,B\nFrom,To\nB,C\n", ONE, "A>B B>C", None),
     # Names
+    ("m.txt", "A B\nB Gate 2\nA Gate 1\n", BOTH, "A-B A-Gate:1 B-Gate:2", "needs quotes"),
     ("m.csv", 'note,from,to\n"one\ntwo",A,B\n', BOTH, "A-B", None),
     ("m.csv", "New York,Gate 1,4\nGate 1,Gate 2,3", ONE, "Gate 1>Gate 2:3 New York>Gate 1:4", None),
     ("m.csv", "from,to,length\n1,2.0,4\n2,3.0,3\n", BOTH, NUMBERED, None),

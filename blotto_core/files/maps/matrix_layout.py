@@ -115,7 +115,7 @@ def _labelled(table: Table, sure: bool) -> Matrix | None:
     # Three numbered rows under `,0,1,2` are as likely to be edges.
     if (numbered or default) and size <= _EDGE and not (sure or _has_even_diagonal(matrix)):
         return None
-    if corner and not any(map(is_entry, matrix.table.rows[-1].cells)):
+    if head.cells[0] and size <= _EDGE and not _has_entries(body, 1):  # as in `A B`, `B Gate 2`
         return None
     # R puts an X before a number, to make a name of it.
     for spelling in (by_value, letters, lambda name: letters(name).removeprefix("x")):
