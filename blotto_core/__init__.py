@@ -19,6 +19,7 @@ from .files.results import load_result, save_result
 from .files.scenarios import load_scenario
 from .files.writing import save_scenario
 from .model import Game, InputError, Mix, Result
+from .model.battle_order import Ordered
 from .model.movement import Movement
 from .model.outcome_interface import Cyclic
 from .model.payoffs import payoff
@@ -26,7 +27,7 @@ from .model.problem import Response
 from .model.robots import Homogeneous, Linear
 from .solving import solve
 
-__version__ = "0.5.0"
+__version__ = "0.6.0"
 
 __all__ = [
     "Cyclic",
@@ -36,6 +37,7 @@ __all__ = [
     "Linear",
     "Mix",
     "Movement",
+    "Ordered",
     "Response",
     "Result",
     "best_response",

@@ -22,7 +22,7 @@ def oddities(game: Game) -> list[str]:
             f"the map is in {len(parts):,} pieces; no edge leads from the largest to {apart}"
         )
     networks = [game.reach(side).network for side in SIDES]
-    reached = [network.most.any(axis=0) for network in networks]
+    reached = [network.in_range.any(axis=0) for network in networks]
     if len(idle := np.flatnonzero(~(reached[0] | reached[1]))):
         names = some(game.sites[column] for column in idle)
         found.append(f"nobody can reach {len(idle):,} of the {len(game.sites):,} sites: {names}")

@@ -57,9 +57,9 @@ def _choose(result: Result, side: Side, size: int, rng: np.random.Generator, bud
     Each step finds the best probabilities against all the responses met so far, and looks for more.
     """
     game, other = result.game, getattr(result, opponent(side))
-    search = toolkit_for(game).search
+    search, rule = toolkit_for(game).search, game.rule.seen_by(side)
     own = _likeliest(getattr(result, side), max(_CANDIDATES, 2 * size))
-    matrix = game.rule.matrix(own, _likeliest(other, _CANDIDATES))
+    matrix = rule.matrix(own, _likeliest(other, _CANDIDATES))
     chosen, pressure = np.arange(len(own)), np.zeros(matrix.shape[1])
     best: tuple[float, Mix] | None = None
     exchanges = 0
@@ -71,7 +71,7 @@ def _choose(result: Result, side: Side, size: int, rng: np.random.Generator, bud
         gains = np.einsum("ij,j", matrix, pressure)
         mix = Mix(own[chosen], shares)
         found = search.afresh(Problem.of(game, opponent(side), mix), rng, budget, count=16)
-        matrix = np.hstack([matrix, game.rule.matrix(own, found.allocations[:8])])
+        matrix = np.hstack([matrix, rule.matrix(own, found.allocations[:8])])
         if len(chosen) > size:
             chosen = chosen[: max(size, min(len(chosen) - 1, int(0.9 * len(chosen))))]
             continue

@@ -24,7 +24,11 @@ from ..solving import check_options, solve
 if TYPE_CHECKING:
     import pandas as pd
 
-VARIED = ("threshold", "ratios", "strengths", "weights", "red", "blue", "stay", "whole")
+_OF_ROBOTS = ("ratios", "strengths", "duels")
+VARIED = (
+    *("threshold", *_OF_ROBOTS, "weights", "red", "blue", "stay", "whole", "contest"),
+    *("head_start", "limits"),
+)
 _FACTS = ("status", "value", "lower", "upper", "gap", "rounds", "seconds", "file", "error")
 _PENDING = {"status": "pending", "file": "", "error": ""}
 
@@ -60,8 +64,8 @@ def sweep(
     Parameters
     ----------
     vary : mapping, optional
-        Lists of values for any of threshold, ratios, strengths, weights, red, blue, stay and whole.
-        A single number for ratios stands for all three.
+        Lists of values for any of threshold, ratios, strengths, duels, weights, red, blue, stay,
+        whole, contest, head_start and limits. A single number for ratios stands for all three.
     workers : int, optional
         Local processes. Each solve uses two threads, so the default is half the cores.
     cluster : dask Client or address, optional
@@ -121,7 +125,7 @@ def _plan(
             rows.append(row)
             try:
                 base = base or (source if isinstance(source, Game) else load_scenario(source))
-                game = _varied(base, changes)
+                game = _varied(base, changes, grid.get("contest", []))
                 job = _Job([], scenario_of(game), options | {"seed": seed}, game.robots.names)
             except InputError as error:
                 row.update(status="failed", error=str(error))
@@ -132,17 +136,17 @@ def _plan(
     return rows, jobs
 
 
-def _varied(game: Game, changes: Mapping[str, Any]) -> Game:
-    changes = dict(changes)
-    for key in sorted(changes.keys() & {"ratios", "strengths"}):
+def _varied(game: Game, changes: Mapping[str, Any], contests: list[Any]) -> Game:
+    changes, robots = dict(changes), game.robots
+    for key in sorted(changes.keys() & {*_OF_ROBOTS}):
         if key not in vars(game.robots):
             raise InputError(f"{game.robots.kind} robots have no {key}")
         value = changes.pop(key)
         alike = key == "ratios" and not checks.is_list(value)
-        changes["robots"] = dataclasses.replace(
-            game.robots, **{key: [value] * 3 if alike else value}
-        )
-    return game.replace(**changes)
+        robots = dataclasses.replace(robots, **{key: [value] * 3 if alike else value})
+    if changes.get("contest", "margin") != "margin" and "margin" in contests:
+        changes.pop("threshold", None)  # which is for the other rows
+    return game.replace(**changes, robots=robots)
 
 
 def _solve(scenario: dict[str, Any], options: dict[str, Any]) -> dict[str, Any]:

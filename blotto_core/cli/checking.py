@@ -2,15 +2,18 @@
 
 import warnings
 from argparse import Namespace
+from typing import Any
 
 import networkx as nx
+import numpy as np
 
 from ..analysis.inspection import oddities
 from ..files.account import InputWarning, Record, accounting
 from ..files.results import load_either
 from ..model import SIDES, Game, Result
+from ..model.game import contest_title
 from ..model.movement import movement_of
-from ..model.robots import titles
+from ..model.robots import description, titles
 from .printing import aligned
 
 _SHOWN = 100  # sites or edges, without --all
@@ -56,16 +59,25 @@ def _print_rest(count: int, shown: int | None) -> None:
 
 def _print_sites(game: Game, shown: int | None) -> None:
     kinds = [f" {title}" * (game.robots.types > 1) for title in titles(game.robots)]
-    header = ["site", "weight", *(side + kind for side in SIDES for kind in kinds)]
-    columns = [game.weights, *game.red, *game.blue]
+    typed = {side: getattr(game, side) for side in SIDES}
+    typed |= {f"{s} {kind}": each for s, own in game.limits.items() for kind, each in own.items()}
+    summed = {"weight": game.weights}
+    summed |= {key + kind: each[n] for key, each in typed.items() for n, kind in enumerate(kinds)}
+    others = {"threshold": game.threshold} if np.ndim(game.threshold) else {}
+    others |= {"head start": game.head_start} if game.head_start.any() else {}
+    header, columns = ["site", *summed, *others], [*summed.values(), *others.values()]
     rows = [
-        [site, *(f"{each[n]:.12g}" for each in columns)]
-        for n, site in enumerate(game.sites[:shown])
+        [site, *(_amount(each[n]) for each in columns)] for n, site in enumerate(game.sites[:shown])
     ]
-    total = [f"(all {len(game.sites):,})", *(f"{each.sum():.12g}" for each in columns)]
+    sums = [*(_amount(each.sum()) for each in summed.values()), *[""] * len(others)]
+    total = [f"(all {len(game.sites):,})", *sums]
     print(f"\n{len(game.sites):,} sites, in order:")
     print(aligned([header, *rows, total]))
     _print_rest(len(game.sites), shown)
+
+
+def _amount(number: float) -> str:
+    return f"{number:.12g}" if number < np.inf else "any"
 
 
 def _print_edges(title: str, graph: nx.Graph, shown: int | None) -> None:
@@ -90,10 +102,9 @@ def _print_rules(game: Game, shown: int | None) -> None:
         if graph is not None:
             _print_edges(f"edges of movement {number}", graph, shown)
     facts = [f"{'whole' if game.whole else 'divisible'} {game.robots.kind} robots"]
-    for key, numbers in vars(game.robots).items():
-        if key != "names":
-            facts.append(f"{key} {', '.join(f'{number:g}' for number in numbers)}")
-    facts += [f"threshold {game.threshold:g}", "may stay" if game.stay else "must move"]
+    facts += [f"{key} {_numbers(each)}" for key, each in description(game.robots).items()]
+    curve = f" {_numbers(game.contest['curve'])}" if isinstance(game.contest, dict) else ""
+    facts += [contest_title(game) + curve, "may stay" if game.stay else "must move"]
     print("\n" + "; ".join(facts))
     rows = [
         [side, title, f"{start.sum():.12g} robots", _range(game, side, kind)]
@@ -103,6 +114,10 @@ def _print_rules(game: Game, shown: int | None) -> None:
         )
     ]
     print(aligned(rows, 4))
+
+
+def _numbers(items: list[Any]) -> str:
+    return ", ".join(f"[{_numbers(n)}]" if isinstance(n, list) else f"{n:g}" for n in items)
 
 
 def _range(game: Game, side: str, kind: int) -> str:

@@ -11,6 +11,9 @@ from ..analysis import inspection, sweeps, verification
 from ..files import values
 from ..files.account import located
 from ..files.documents import parse_yaml
+from ..files.names import label
+from ..files.robot_kinds import described
+from ..files.scenarios import contest_in
 from ..files.results import FaultyResult, load_either, load_result, save_result
 from ..files.text import require_writable
 from ..model import Game, InputError, Result
@@ -107,8 +110,14 @@ def sweep(options: Namespace) -> int:
 
 
 def _typed(item: Any, key: str) -> Any:
+    if key in ("contest", "duels"):
+        return contest_in(item) if key == "contest" else described(item, key)
     if isinstance(item, list):
         return [_typed(part, key) for part in item]
+    if isinstance(item, dict):
+        return {label(name): _typed(part, key) for name, part in item.items()}
+    if key == "limits" and values.is_empty(item):
+        return None
     return values.flag(item, key) if key in ("stay", "whole") else values.number(item, key)
 
 

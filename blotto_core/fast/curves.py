@@ -11,6 +11,9 @@ from ..model.problem import kept
 # Knots count as one if they are closer than these shares of the threshold and of the fleet. That
 # changes a payoff by less than a fifth of `Problem.rounding`.
 _MERGED = (1e-11, 1e-15)
+# Where a curve bends everywhere, so many amounts get a knot each. Beyond them, knots are one part
+# in so many apart, which under `ratio` gives away at most half of that share of the weight.
+_DENSE = 2000
 
 
 class Curves(NamedTuple):
@@ -23,27 +26,62 @@ class Curves(NamedTuple):
 
 @kept
 def site_curves(problem: Problem) -> Curves:
-    """Return the curves, with strengths counted in robots of strength 1."""
+    """Return the curves, with strengths counted in robots of strength 1.
+
+    A contest that jumps has only whole robots of one type, so its curve need only be right there.
+    """
     rule, network, strengths = problem.rule, problem.network, problem.rule.robots.forms[0]
+    unit = float(strengths[0]) if network.whole and network.types == 1 else 0.0
+    if (bends := rule.contest.bends(rule.widths)) is None:
+        return _sampled(problem, unit)
     theirs = np.ascontiguousarray(np.einsum("m,kmn->nk", strengths, problem.theirs))
     order = np.argsort(theirs, axis=1, kind="stable")
     theirs, chances = np.take_along_axis(theirs, order, axis=1), problem.probabilities[order]
     least, most = (np.einsum("m,mn", strengths, held) for held in (network.least, network.most))
     merged = _MERGED[0] * rule.threshold + _MERGED[1] * float(most.max())
-    unit = float(strengths[0]) if network.whole and network.types == 1 else 0.0
-    sites, count = theirs.shape
-    first, knots = np.zeros(sites + 1, np.int64), np.empty((2, sites * (4 * count + 2)))
-    _place_knots(first, knots[0], theirs, rule.threshold, (least, most, merged, unit))
+    leads = bends[0] - rule.head_starts[:, None]
+    if rule.contest.jumps:  # a robot further out on either side, however the jump is rounded
+        leads = np.sort(np.hstack([leads - unit, leads, leads + unit]))
+    (sites, count), places = theirs.shape, leads.shape[1]
+    each = min(2 * places * count, np.ptp([least, most]) / unit + 1) if unit else places * count
+    first, knots = np.zeros(sites + 1, np.int64), np.zeros((2, sites * (int(each) + 2)))
+    spacing = least, most, merged, unit
+    _place_knots(first, knots[0], theirs, leads, spacing, np.empty(places, np.int64))
     curves, sums = Curves(first, *knots[:, : first[-1]].copy()), np.zeros((2, count + 1))
-    _score_knots(curves, theirs, chances, rule.weights, rule.threshold, sums)
+    if rule.contest.jumps:
+        return _scored(problem, curves, np.rint(curves.strength / unit))
+    ramps = (leads[:, 1:] + leads[:, :-1]) / 2, np.diff(bends[0]) / 2, np.diff(bends[1]) / 2
+    middle = (bends[1][0] + bends[1][-1]) / 2
+    _score_knots(curves, (theirs, chances), rule.weights, ramps, middle, sums)
     return curves
+
+
+def _sampled(problem: Problem, unit: float) -> Curves:
+    """Put a knot at every whole amount; or, where they thin out, pay each the most up to the next."""
+    network = problem.network
+    spans = network.most[0] - network.least[0]
+    steps = np.ceil(np.log(max(spans.max() / _DENSE, 1)) * _DENSE)
+    counts = np.r_[:_DENSE, np.floor(_DENSE * np.exp(np.arange(steps) / _DENSE))]
+    rows = [np.r_[counts[counts < span], span] for span in spans]
+    first = np.cumsum([0, *map(len, rows)])
+    least = np.repeat(network.least[0], np.diff(first))
+    corners = least + np.concatenate(
+        [np.r_[np.maximum(row[1:] - 1, row[:-1]), row[-1]] for row in rows]
+    )
+    return _scored(problem, Curves(first, unit * (least + np.concatenate(rows)), least), corners)
+
+
+def _scored(problem: Problem, knots: Curves, amounts: Floats) -> Curves:
+    sites = np.repeat(np.arange(problem.network.sites), np.diff(knots.first))
+    shares = problem.rule.shares(sites, amounts[:, None], problem.marginals())
+    return knots._replace(payoff=problem.rule.weights[sites] * shares)
 
 
 @kernel(_nrt=False)
 def _place_knots(
-    first: Ints, strength: Floats, theirs: Floats, threshold: float, spacing: tuple
+    first: Ints, strength: Floats, theirs: Floats, leads: Floats, spacing: tuple, passed: Ints
 ) -> None:
-    """Put a knot one threshold on either side of each opposing strength. Those must be sorted.
+    """Put a knot at each of a site's `leads` over each opposing strength. Those must be sorted.
 
     A `unit` above 0 puts the knots on its multiples, where whole robots meet the true curve.
     """
@@ -51,12 +89,14 @@ def _place_knots(
     for site in range(len(theirs)):
         rivals, strength[end] = theirs[site], least[site]
         end += 1
-        below = above = 0  # the next rivals with a kink one threshold below them, and above them
-        while above < count:
-            if below < count and rivals[below] - threshold <= rivals[above] + threshold:
-                kink, below = rivals[below] - threshold, below + 1
-            else:
-                kink, above = rivals[above] + threshold, above + 1
+        for lead in range(len(passed)):
+            passed[lead] = 0
+        for _ in range(count * len(passed)):
+            kink, chosen = np.inf, 0
+            for lead, rival in enumerate(passed):
+                if rival < count and rivals[rival] + leads[site, lead] < kink:
+                    kink, chosen = rivals[rival] + leads[site, lead], lead
+            passed[chosen] += 1
             for upwards in range(2 if unit > 0 else 1):
                 at = kink
                 if unit > 0:
@@ -72,26 +112,38 @@ def _place_knots(
 
 @kernel(_nrt=False)
 def _score_knots(
-    curves: Curves, theirs: Floats, chances: Floats, weights: Floats, threshold: float, sums: Floats
+    curves: Curves, rivals: tuple, weights: Floats, ramps: tuple, middle: float, sums: Floats
 ) -> None:
-    """Fill in the payoffs, from running sums of the rivals' probabilities and strengths."""
-    (first, strength, payoff), count, mass, moment = curves, theirs.shape[1], sums[0], sums[1]
+    """Fill in the payoffs. A share is its `middle` plus ramps, each shaped like the paper's."""
+    (first, strength, payoff), (theirs, chances), (centres, widths, heights) = curves, rivals, ramps
+    mass, moment = sums[0], sums[1]
     for site in range(len(theirs)):
-        rivals, beaten, contested = theirs[site], 0, 0
-        for k in range(count):
+        for k in range(theirs.shape[1]):
             mass[k + 1] = mass[k] + chances[site, k]
-            moment[k + 1] = moment[k] + chances[site, k] * rivals[k]
-        for knot in range(first[site], first[site + 1]):
-            own = strength[knot]
-            while beaten < count and rivals[beaten] <= own - threshold:
-                beaten += 1
-            while contested < count and rivals[contested] < own + threshold:
-                contested += 1
-            lead = own * (mass[contested] - mass[beaten]) - (moment[contested] - moment[beaten])
-            share = mass[beaten] - (mass[count] - mass[contested]) + lead / threshold
-            payoff[knot] = weights[site] * share
-            if knot > first[site]:
-                payoff[knot] = max(payoff[knot], payoff[knot - 1])
+            moment[k + 1] = moment[k] + chances[site, k] * theirs[site, k]
+        knots, shares = strength[first[site] : first[site + 1]], payoff[first[site] :]
+        for n, height in enumerate(heights):
+            _add_ramp(
+                knots, theirs[site], (centres[site, n], widths[site, n], height), sums, shares
+            )
+        for knot in range(len(knots)):
+            shares[knot] = weights[site] * (middle * mass[-1] + shares[knot])
+            if knot:
+                shares[knot] = max(shares[knot], shares[knot - 1])
+
+
+@inlined
+def _add_ramp(knots: Floats, rivals: Floats, ramp: tuple, sums: Floats, shares: Floats) -> None:
+    """Use running sums of the rivals' probabilities and strengths."""
+    (centre, width, height), mass, moment, beaten, contested = ramp, sums[0], sums[1], 0, 0
+    for knot in range(len(knots) if height else 0):
+        own = knots[knot] - centre
+        while beaten < len(rivals) and rivals[beaten] <= own - width:
+            beaten += 1
+        while contested < len(rivals) and rivals[contested] < own + width:
+            contested += 1
+        lead = own * (mass[contested] - mass[beaten]) - (moment[contested] - moment[beaten])
+        shares[knot] += height * (mass[beaten] - (mass[-1] - mass[contested]) + lead / width)
 
 
 @inlined

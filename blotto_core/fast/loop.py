@@ -10,6 +10,8 @@ from ..model import SIDES, Mix, Problem, Side, opponent
 from ..model.certificates import Ledger
 from ..model.payoffs import payoff
 from ..runtime.budget import Budget
+from .classic.lotto import solve_lotto
+from .classic.peeling import peeled
 from .particles.scaling import Scaled
 from .particles.training import Training
 from .proofs.proof import Proof
@@ -22,6 +24,7 @@ from .toolkits import toolkit_for
 _ROUND_WORK = 2e-3  # Python's own share of a round
 _FEW_STARTS = 30  # of search, when the subgame is exact: each response then makes its LP dearer
 _CHECKING_STARTS = 2  # against a trained mix, where search only gives the proof a start
+_UNPEELED = 0.2  # of the gap: a chance that is left over costs each side at most twice as much
 _REMEMBERED, _EACH_ROUND = 600, 4  # of the best responses: enough for a whole solve's rounds
 
 
@@ -46,10 +49,31 @@ class Tuned:
     def rounds(self, count: int | None) -> Iterator[None]:
         """Yield after each round, until it is finished or stalls. Round `count` has a proof."""
         lasts = (number == count for number in itertools.count(1))
+        if not self.finished and self.kit.classic:
+            yield from self.from_lotto(lasts)
         if not self.finished and (lattice := self.kit.crowded(self.ledger.game)):
             yield from self.trained(lattice, lasts)
         if not self.finished:
             yield from self.pooled(lasts)
+
+    def from_lotto(self, lasts: Iterator[bool]) -> Iterator[None]:
+        """Play mixes that give the sites the chances that they have in the Lotto game."""
+        ledger, budget, game = self.ledger, self.budget, self.ledger.game
+        if (lotto := budget.aside(lambda: solve_lotto(game, budget))) is None:
+            return
+        miss, before = _UNPEELED * self.schedule.gap / game.rule.total_weight, ledger.gap
+
+        def peel(side: Side) -> tuple[Mix, float]:
+            network = game.reach(side).network
+            return peeled(lotto.marginals[side], network, game.weights, miss, budget)
+
+        made = budget.both(peel)
+        mixes = {side: made[side][0] for side in SIDES}
+        found = self.respond(mixes, 1, lotto.work + max(work for _, work in made.values()), True)
+        if ledger.gap < before or not ledger.history:  # a resumed solve may be further on
+            ledger.record(mixes, payoff(game, *mixes.values()), _best(found), budget.elapsed)
+            next(lasts)
+            yield
 
     def trained(self, lattice: Scaled, lasts: Iterator[bool]) -> Iterator[None]:
         """Train a crowd of particles for each side, for as long as that narrows the gap."""

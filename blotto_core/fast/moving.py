@@ -1,6 +1,6 @@
 """A best response among only the robots that have a choice, on the sites that they can reach.
 
-A garrison is taken off both sides' amounts, since only their difference counts. However large it
+Where only their difference counts, a garrison is taken off both sides' amounts. However large it
 is, it then costs no digits in float32 or in a MILP, and the rest of a large map costs no work.
 """
 
@@ -15,12 +15,12 @@ class Moving:
     def __init__(self, problem: Problem) -> None:
         self.full = self.part = problem
         self.sites, network = problem.network.mobile
-        if network:
+        if network and problem.rule.by_difference:
             theirs = self._without_garrisons(problem.theirs)
             self.part = Problem(problem.rule.at(self.sites), network, theirs, problem.probabilities)
 
     def _without_garrisons(self, allocations: Floats) -> Floats:
-        return (allocations - self.full.network.least).take(self.sites, axis=2)
+        return (allocations - self.full.network.garrisons).take(self.sites, axis=2)
 
     def inwards(self, allocations: Floats) -> Floats:
         """Return reachable allocations as the part sees them."""
@@ -32,7 +32,7 @@ class Moving:
         """Return the part's allocations on the whole map, with the garrisons."""
         if self.part is self.full:
             return allocations
-        placed = np.repeat(self.full.network.least[None], len(allocations), axis=0)
+        placed = np.repeat(self.full.network.garrisons[None], len(allocations), axis=0)
         placed[:, :, self.sites] += allocations
         return placed
 
@@ -40,6 +40,6 @@ class Moving:
         """Return what the other sites pay, and the allowance for rounding that the part lacks."""
         if self.part is self.full:
             return 0.0, 0.0
-        garrisons = self.full.network.least[None]
+        garrisons = self.full.network.garrisons[None]
         rest = self.full.scores(garrisons) - self.part.scores(self.inwards(garrisons))
         return float(rest[0]), max(self.full.rounding() - self.part.rounding(), 0)

@@ -75,7 +75,11 @@ def _attempts(
 ) -> list[tuple[Prover, float]]:
     """List provers with their efforts. MILPs go to HiGHS, which needs no licence."""
     own, milp = checked(kit.own), kit.milp("highs")
-    if proved_by in ("big_m", "pieces"):  # their bounds are exact, which ours may never be
+    if proved_by in (
+        "big_m",
+        "pieces",
+        "choices",
+    ):  # their bounds are exact, which ours may never be
         return [(own, _BRIEF), (checked(milp.prove), math.inf), (own, patience)]
     if entrant := kit.entrants.get("moves" if proved_by == "prices" else proved_by):
         return [(checked(entrant.prove), patience), *[(own, patience)] * (len(kit.entrants) > 1)]

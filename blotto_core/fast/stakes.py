@@ -25,7 +25,7 @@ def stakes(game: Game) -> Stakes:
     Where every site can go either way, the stake is the total weight.
     """
     rule, (red, blue) = game.rule, (game.reach(side).network for side in SIDES)
-    worst, best = rule.margins(np.array([red.least - blue.most, red.most - blue.least])).clip(-1, 1)
+    worst, best = rule.outcomes(np.array([red.least, red.most]), np.array([blue.most, blue.least]))
     mobile = sum(network.totals - network.least.sum(axis=1) for network in (red, blue))
     sway = max(float(rule.steepness(np.diag(mobile)).sum()), 0.0)  # in thresholds
     heaviest = np.argsort(-game.weights, kind="stable")

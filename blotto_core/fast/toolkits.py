@@ -1,16 +1,18 @@
 """The one table that gives a game its search, its provers and its defaults."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..model import SIDES, Game, Problem
 from ..model.robots import Shape
+from .classic import knapsack
 from .particles.scaling import Scaled, scaled
-from .proofs import combined, envelopes
+from .proofs import combined, enumeration, envelopes
 from .proofs.guarded_milp import Milp
-from .proofs.lattice import prover as lattice
+from .proofs.lattice import tables
+from .proofs.lattice.prover import Lattice
 from .proofs.lifting import TABLE_ERROR
-from .proofs.move_tables.covers import Cover, curved, lifted
+from .proofs.move_tables.covers import Cover, curved, lifted, looking_ahead
 from .proofs.move_tables.prover import MoveTables
 from .proofs.move_tables.views import by_strength, unchanged
 from .proofs.proof import Prover, checked
@@ -19,8 +21,6 @@ from .schedule import EveryRound, Occasional, Schedule
 from .search import along_curves, random_steps
 from .search.climbing import Search
 from .stakes import finest_gap, stakes
-
-_DEFAULT_SHARE = 0.02  # of the stake: seconds of work on the paper's cyclic games
 
 
 class Toolkit(NamedTuple):
@@ -42,6 +42,8 @@ class Toolkit(NamedTuple):
     sharing: Callable[[Prover, Milp], Prover] | None = None  # of the work with that MILP
     response_gap: float = 0.0  # of the stake: how close a single proof gets in seconds
     table_error: float = 0.0  # of the weight in play: the floor under such a proof
+    default_share: float = 0.02  # of the stake: a gap that takes seconds on the paper's maps
+    classic: bool = False  # whether the first mixes come from the Lotto game
 
     @property
     def own(self) -> Prover:
@@ -50,7 +52,7 @@ class Toolkit(NamedTuple):
     def crowded(self, game: Game) -> Scaled | None:
         """Return the lattice for particles, if they are the better start."""
         sites = max(len(game.reach(side).network.mobile[0]) for side in SIDES)
-        lattice = scaled(game) if sites >= min(self.crowds) else None
+        lattice = scaled(game) if sites >= min(self.crowds) and not self.classic else None
         return lattice if lattice and sites >= self.crowds[not lattice.exact] else None
 
     def milp(self, solver: str) -> Milp:
@@ -63,31 +65,45 @@ class Toolkit(NamedTuple):
 
 def _curves(cover: Cover, view: Callable[[Problem], Problem] = unchanged) -> Toolkit:
     """Below 40 sites, the envelopes and a pool reach any usual gap in seconds."""
-    tables = MoveTables(along_curves.SEARCH, cover, view, fewest_sites=40)
-    provers: dict[str, Entrant] = {"envelopes": envelopes, "moves": tables}
-    return Toolkit(tables.search, provers, "pieces", EveryRound, 30, (40, 40), exact_sites=5)
+    moves = MoveTables(along_curves.SEARCH, cover, view, 40, envelopes)
+    provers: dict[str, Entrant] = {"envelopes": envelopes, "moves": moves}
+    return Toolkit(moves.search, provers, "pieces", EveryRound, 30, (40, 40), exact_sites=5)
 
 
-# On up to five sites the cycles are so short that tables on moves stay far above the lattice.
-_TABLES = MoveTables(random_steps.SEARCH, lifted, fewest_sites=6)
-_MEDIANS = Toolkit(
-    _TABLES.search, {"moves": _TABLES, "lattice": lattice}, "big_m", Occasional, 90, (12, 100)
-)._replace(rough=0.5, roams=True)
+def _steps(search: Search, cover: Cover, table: tables.Cover, **others: Entrant) -> Toolkit:
+    """On up to five sites the cycles are so short that tables on moves stay above the lattice."""
+    lattice = Lattice(search, table)
+    provers = {"moves": MoveTables(search, cover, unchanged, 6, lattice), "lattice": lattice}
+    return Toolkit(search, provers | others, "big_m", Occasional, 90, (12, 100), 0.5, roams=True)
+
+
+_MEDIANS = _steps(random_steps.ON_MEDIANS, lifted, tables.lifted_table)
+_ANY = _steps(random_steps.ON_A_CIRCUIT, looking_ahead, tables.table_ahead, enumeration=enumeration)
+_CLASSIC = _curves(curved)._replace(entrants={"knapsack": knapsack}, classic=True)
+_DIVISIBLE: dict[str, Any] = {"sharing": combined.milp_if_short, "table_error": TABLE_ERROR}
 _TOOLKITS = {
-    (Shape.CURVE, "divisible"): _curves(curved, by_strength),
-    (Shape.CURVE, "whole, of one type"): _curves(curved),
-    (Shape.CURVE, "whole"): _curves(lifted)._replace(sharing=combined.milp_to_finish),
+    **{(shape, "classic"): _CLASSIC for shape in (Shape.RAMP, Shape.CURVE)},
+    **{(shape, "one type"): _curves(curved) for shape in (Shape.RAMP, Shape.CURVE)},
+    **{(shape, "fluid"): _curves(curved, by_strength) for shape in (Shape.RAMP, Shape.CURVE)},
+    (Shape.RAMP, "types"): _curves(lifted)._replace(sharing=combined.milp_to_finish),
+    (Shape.CURVE, "types"): _curves(looking_ahead)._replace(sharing=combined.milp_to_finish),
     (Shape.MEDIAN, "whole"): _MEDIANS,
-    (Shape.MEDIAN, "divisible"): _MEDIANS._replace(
-        sharing=combined.milp_if_short, response_gap=0.01, table_error=TABLE_ERROR
-    ),
+    (Shape.MEDIAN, "divisible"): _MEDIANS._replace(**_DIVISIBLE, response_gap=0.01),
+    (Shape.ANY, "whole"): _ANY._replace(formulation="choices"),
+    (Shape.ANY, "divisible"): _ANY._replace(**_DIVISIBLE, response_gap=0.05, default_share=0.1),
 }
 
 
 def toolkit_for(game: Game) -> Toolkit:
     """Look a game up by the shape of its rule and by how its robots divide."""
-    whole = "whole" if game.robots.types > 1 else "whole, of one type"
-    return _TOOLKITS[game.rule.shape, whole if game.whole else "divisible"]
+    shape, several = game.rule.shape, game.robots.types > 1
+    if (shape, "whole") in _TOOLKITS:
+        return _TOOLKITS[shape, "whole" if game.whole else "divisible"]
+    if several and (game.whole or game.limits):  # then one type cannot stand in for another
+        return _TOOLKITS[shape, "types"]
+    if not game.whole:
+        return _TOOLKITS[shape, "fluid"]
+    return _TOOLKITS[shape, "classic" if knapsack.applies(game) else "one type"]
 
 
 def prover_for(game: Game, method: str, solver: str) -> Prover:
@@ -95,12 +111,12 @@ def prover_for(game: Game, method: str, solver: str) -> Prover:
     kit = toolkit_for(game)
     if method == "auto":
         return kit.prover(solver)
-    slack = kit.response_gap * game.rule.total_weight
-    return checked(combined.milp_to_the_end(kit.own, Milp("big_m", solver, kit.search), slack))
+    milp = Milp("choices" if game.rule.contest.jumps else "big_m", solver, kit.search)
+    return checked(combined.milp_to_the_end(kit.own, milp, kit.response_gap * game.weights.sum()))
 
 
 def default_gap(game: Game) -> float:
     """Return the gap that a solve must prove, if none was asked for."""
-    if len(game.sites) <= toolkit_for(game).exact_sites:
+    if len(game.sites) <= (kit := toolkit_for(game)).exact_sites:
         return finest_gap(game)
-    return max(_DEFAULT_SHARE * stakes(game).stake, finest_gap(game))
+    return max(kit.default_share * stakes(game).stake, finest_gap(game))

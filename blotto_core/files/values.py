@@ -13,6 +13,7 @@ _SPACES = "[ '\u2019]"  # between thousands
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234: a fraction, or thousands?
 MISSING = ("", "na", "n/a", "nan", "null", "none", "<na>")  # in lower case
+_EMPTY = ("", "~", "null", "Null", "NULL")  # in YAML
 FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
@@ -104,6 +105,15 @@ def word(value: Any, what: str) -> str:
     return tidy(value)
 
 
+def is_empty(value: Any) -> bool:
+    return value is None or (isinstance(value, Plain) and value in _EMPTY)
+
+
+def is_unlimited(value: Any, limit: str) -> bool:
+    """Tell whether this is infinity, given for the kind of limit that may be."""
+    return limit == "most" and str(value).lower() in ("inf", ".inf", "infinity", "\u221e")
+
+
 def section(
     value: Any, what: str, keys: Sequence[str], required: Sequence[str] = ()
 ) -> dict[str, Any]:
@@ -116,12 +126,7 @@ def section(
                 f"{what} has an unknown key {key!r}{hint(str(key), keys)}; "
                 f"the keys are {', '.join(keys)}"
             )
-    empty = ("", "~", "null", "Null", "NULL")
-    given = {
-        str(key): item
-        for key, item in value.items()
-        if item is not None and not (isinstance(item, Plain) and item in empty)
-    }
+    given = {str(key): item for key, item in value.items() if not is_empty(item)}
     for key in required:
         if key not in given:
             raise InputError(f"{what} lacks the key {key!r}")

@@ -2,16 +2,18 @@
 
 import json
 import numbers
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from pathlib import Path
 from typing import Any
 
 import networkx as nx
+import numpy as np
 import yaml
 
-from ..model import Game, InputError
+from ..model import Floats, Game, InputError
+from ..model.classic import is_classic
 from ..model.movement import Movement
-from ..model.robots import declared_names
+from ..model.robots import declared_names, description
 from .text import PathLike, write_atomically
 
 
@@ -30,20 +32,26 @@ def scenario_of(game: Game) -> dict[str, Any]:
     names = {site: _name(site) for site in game.sites}
     if len({json.dumps(name) for name in names.values()}) < len(names):
         raise InputError("two sites have the same name when written as text: rename one")
-    graph = {"nodes": list(names.values()), **_edges(game.graph, game), "stay": game.stay}
+    graph: dict[str, Any] = {"complete": len(names)}
+    if not is_classic(game.graph):
+        graph = {"nodes": list(names.values()), **_edges(game.graph, game)}
+    graph["stay"] = game.stay
     if nx.get_node_attributes(game.graph, "pos"):
         graph["positions"] = [list(pos) for _, pos in game.graph.nodes(data="pos", default=())]
     robots: dict[str, Any] = {"kind": game.robots.kind, "whole": game.whole}
-    robots |= {key: list(value) for key, value in vars(game.robots).items() if key != "names"}
+    robots |= description(game.robots)
     robots |= _present(names=list(declared_names(game.robots)) or None)
     return _present(
         name=game.name,
         graph=graph,
         robots=robots,
-        threshold=game.threshold,
+        contest=game.contest if game.threshold is None else None,
+        threshold=np.asarray(game.threshold).tolist(),
+        head_start=game.head_start.tolist() if game.head_start.any() else None,
         weights=game.weights.tolist(),
         red=game.red.tolist(),
         blue=game.blue.tolist(),
+        limits={side: _limits(kinds) for side, kinds in game.limits.items()} or None,
         movement=[_rule(rule, game) for rule in game.movement] or None,
     )
 
@@ -67,6 +75,11 @@ def _edges(graph: nx.Graph, game: Game) -> dict[str, Any]:
         rows.append([*(ends if graph.is_directed() else sorted(ends)), *data.values()])
     edges = [[_name(game.sites[a]), _name(game.sites[b]), *rest] for a, b, *rest in sorted(rows)]
     return {"edges": edges, "directed": graph.is_directed()}
+
+
+def _limits(kinds: Mapping[str, Floats]) -> dict[str, Any]:
+    """JSON has no infinity, so a free site has null."""
+    return {kind: np.where(rows < np.inf, rows, None).tolist() for kind, rows in kinds.items()}
 
 
 def _rule(rule: Movement, game: Game) -> dict[str, Any]:

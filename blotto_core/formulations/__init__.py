@@ -4,6 +4,7 @@ from numpy.typing import ArrayLike
 
 from ..model import Game, Mix, Problem, Side, checks, opponent
 from ..model.payoffs import as_mix
+from .choices import choices
 from .milp import Formulation, big_m
 
 __all__ = ["best_response"]
@@ -16,6 +17,9 @@ def best_response(game: Game, side: Side, against: Mix | ArrayLike) -> Formulati
     `constraints`, a list; and `allocation`, an expression of shape (types, sites). Solve it by
     `cvxpy.Problem(cvxpy.Maximize(model.objective), model.constraints).solve(solver="HIGHS")`.
     That answer rests on the solver's tolerances: `blotto_core.best_response` proves a bound.
+
+    Under `majority` and `ratio`, which jump, each site instead picks one of the things it may hold.
     """
     checks.choice(side, "side", ("red", "blue"))
-    return big_m(Problem.of(game, side, as_mix(game, against, opponent(side))))
+    problem = Problem.of(game, side, as_mix(game, against, opponent(side)))
+    return choices(problem) if problem.rule.contest.jumps else big_m(problem)

@@ -6,8 +6,10 @@ import cvxpy as cp
 import numpy as np
 from scipy import sparse
 
-from ..model import Floats, Problem
+from ..model import Floats, Ints, Problem
+from ..model.clipped import Clipped
 from ..model.network import Network
+from .gates import shares_by_gates
 from .lemmas import Bounded, lemma_3, lemma_4
 
 
@@ -23,7 +25,7 @@ class Formulation(NamedTuple):
 
 
 def arriving(network: Network) -> tuple[cp.Expression, list[cp.Constraint]]:
-    """Return what reaches each site beyond `network.least`, and the constraints on those flows."""
+    """Return what reaches each site beyond its garrison, and the constraints on those flows."""
     arcs, count, supply = network.arcs, len(network.arcs.site), network.free
     # Shares of a source keep the model well scaled; whole robots must be counted.
     unit = np.where(network.whole or supply == 0, 1, supply)
@@ -31,45 +33,70 @@ def arriving(network: Network) -> tuple[cp.Expression, list[cp.Constraint]]:
     flows = cp.Variable(most.shape, integer=network.whole, bounds=[0 * most, most])
     leaves = sparse.csr_array((np.ones(count), (np.arange(count), arcs.source)))
     amounts = cp.multiply(unit[:, arcs.source] * (most > 0), flows) @ network.arrives.T
-    return amounts, [flows @ leaves == supply / unit]
+    constraints, scale = [flows @ leaves == supply / unit], unit.max(axis=1)
+    for sign, limit in zip((-1, 1), network.limits_beyond_garrisons, strict=True):
+        kinds, sites = binding = np.nonzero((limit > 0) if sign < 0 else np.isfinite(limit))
+        if len(kinds):
+            room = np.minimum(limit, network.totals[:, None])[binding] - amounts[kinds, sites]
+            constraints.append(cp.multiply(sign / scale[kinds], room) >= 0)
+    return amounts, constraints
 
 
 def big_m(problem: Problem) -> Formulation:
-    """Write the payoff with Lemmas 3 and 4. Margins are counted in thresholds.
+    """Write the payoff with Lemmas 3 and 4, for any contest that does not jump.
 
     Every vector has an entry for each pair of an opposing allocation and a site. Pairs whose
     outcome no move can change are left out, and count as a constant.
     """
     rule, network = problem.rule, problem.network
     moved, constraints = arriving(network)
-    allocation = network.least + moved
-    # The margin never falls when robots are added, so its limits are at these two corners.
-    least, most = network.least - problem.theirs, network.most - problem.theirs
-    low, high = rule.margins(least), rule.margins(most)
+    allocation = network.garrisons + moved
+    # A share never falls when robots are added, so its limits are at these two corners.
+    low, high = (rule.outcomes(held, problem.theirs) for held in (network.least, network.most))
     worth = np.outer(problem.probabilities, rule.weights)
-    contested = (worth > 0) & (high.clip(-1, 1) > low.clip(-1, 1))
-    settled = (worth * high.clip(-1, 1))[~contested].sum()
+    contested = (worth > 0) & (high > low)
+    settled = (worth * high)[~contested].sum()
     if not contested.any():
         return Formulation(cp.Constant(settled), constraints, allocation)
     rivals, sites = np.nonzero(contested)
-    least, most = least[rivals, :, sites], most[rivals, :, sites]
-    low, high = low[contested], high[contested]
+    theirs = problem.theirs[rivals, :, sites].T
+    if isinstance(rule, Clipped):
+        shares = _utility(rule, network, moved, sites, theirs, constraints)
+    else:
+        least, most = network.least[:, sites], network.most[:, sites]
+        ours = [Bounded(allocation[n, sites], least[n], most[n]) for n in range(network.types)]
+        shares = shares_by_gates(rule, sites, ours, theirs, constraints)
+    return Formulation(worth[contested] @ shares + settled, constraints, allocation)
+
+
+def _utility(
+    rule: Clipped,
+    network: Network,
+    moved: cp.Expression,
+    sites: Ints,
+    theirs: Floats,
+    constraints: list[cp.Constraint],
+) -> cp.Expression:
+    """Return the paper's utility at each of `sites`. Margins are counted in its thresholds."""
+    corners = network.garrisons, network.least, network.most
+    fixed, least, most = (each[:, sites] - theirs for each in corners)
+    scales, ahead = rule.scales[sites], rule.ahead[sites]
+    low, high = (scales * rule.unopposed(each) + ahead for each in (least, most))
 
     def linear(form: Floats) -> Bounded:
-        ends = form * least, form * most
-        lead = (form @ moved)[sites] + ends[0].sum(axis=1)
-        return Bounded(lead, np.minimum(*ends).sum(axis=1), np.maximum(*ends).sum(axis=1))
+        ends = form * least.T, form * most.T
+        lead = cp.multiply(scales, (form @ moved)[sites] + (form * fixed.T).sum(axis=1))
+        return Bounded(lead, *(scales * end(*ends).sum(axis=1) for end in (np.minimum, np.maximum)))
 
     def greatest(first: Floats, second: Floats) -> cp.Expression:
         return lemma_4(linear(first), linear(second), linear(first - second), constraints)
 
-    margin = linear(rule.forms[0]).value
+    margin = linear(rule.forms[0]).value + ahead
     if len(rule.forms) == 3:  # eq. 24: the median of g1, g2 and g3
         g1, g2, g3 = rule.forms
         margin = margin + greatest(g2 - g1, g2 - g3) - greatest(g1 - g3, g2 - g3)
-    utility = (  # eq. 23: clip(margin, -1, 1) = max(margin + 1, 0) - max(margin - 1, 0) - 1
+    return (  # eq. 23: clip(margin, -1, 1) = max(margin + 1, 0) - max(margin - 1, 0) - 1
         lemma_3(Bounded(margin + 1, low + 1, high + 1), constraints)
         - lemma_3(Bounded(margin - 1, low - 1, high - 1), constraints)
         - 1
     )
-    return Formulation(worth[contested] @ utility + settled, constraints, allocation)

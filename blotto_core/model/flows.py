@@ -121,11 +121,25 @@ def place_spare(arcs: Arcs, flow: Floats, spare: Floats) -> None:
 
 @kernel(_nrt=False)
 def route(arcs: Arcs, spare: Floats, wanted: Floats, flows: Floats, work: Ints) -> None:
-    """In each row, send all of `spare` along `flows`, to arrive as near `wanted` as it can."""
+    """In each row, send all of `spare` along `flows`, to arrive as near `wanted` as it can.
+
+    That is an array (rows, stages, sites), whose stages add up and are served in order.
+    """
     for row in range(len(spare)):
         dust = 0.0
         for amount in spare[row]:
             dust += 1e-15 * amount
-        for site in range(wanted.shape[1]):
-            fill(arcs, flows[row], spare[row], site, wanted[row, site], dust, work)
+        for stage, site in np.ndindex(wanted.shape[1:]):
+            amount = wanted[row, stage, site]
+            missing, _ = fill(arcs, flows[row], spare[row], site, amount, dust, work)
+            if missing and _is_spent(spare[row], dust):
+                break
         place_spare(arcs, flows[row], spare[row])
+
+
+@inlined
+def _is_spent(spare: Floats, dust: float) -> bool:
+    spent = True
+    for amount in spare:
+        spent &= amount <= dust
+    return spent

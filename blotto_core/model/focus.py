@@ -13,9 +13,13 @@ _SMALL, _SHARE = 50, 0.5  # on fewer sites, or with more of them in play, there 
 
 
 def in_play(game: Game, *mixes: Mix) -> Ints:
-    """Return the columns where a side starts or can arrive, or one of the mixes has robots."""
-    held = [game.red, game.blue, *(game.reach(side).network.most for side in SIDES)]
-    used = np.vstack(held).sum(axis=0) > 0
+    """Return the columns where a side starts or can arrive, or one of the mixes has robots.
+
+    Sites count too where a head start or a curve favours a side without any.
+    """
+    held = [game.red, game.blue, *(game.reach(side).network.in_range for side in SIDES)]
+    idle = game.rule.outcomes(0 * game.red, 0 * game.blue)
+    used = np.vstack([*held, game.head_start, idle]).any(axis=0)
     for amounts, columns, _ in map(compact, mixes):
         used[columns] |= amounts.any(axis=(0, 1))
     return np.flatnonzero(used)

@@ -3,21 +3,23 @@
 import copy
 import dataclasses
 import inspect
-import numbers
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, Literal
 
 import networkx as nx
 import numpy as np
 
-from . import checks, type_names
+from . import checks, classic, rows, type_names
 from .checks import Floats, InputError, Ints
+from .clipped import rule_for
+from .contests import Contest, contest_from
 from .graphs import plain_graph
+from .limits import FREE, limits_from, require_feasible
 from .movement import Destinations, Movement, movement_of
 from .network import Network
 from .reachable_set import Reach
-from .robots import Homogeneous, Robots, titles
-from .rules import Rule
+from .robots import Homogeneous, Robots
+from .rules import Rule, relative_error
 
 Side = Literal["red", "blue"]
 SIDES: tuple[Side, Side] = ("red", "blue")
@@ -25,6 +27,7 @@ SIGN = {"red": 1, "blue": -1}  # turns a side's own payoff into red's, and back
 MOST_WHOLE_ROBOTS = 10**9
 MOST_MOVES = 4_000_000  # for one side's type, as on a complete graph of 2,000 sites
 MOST_THRESHOLDS = 1e12  # that a fleet may be worth
+_CLEAR = 4  # times the allowance for a tie: a smaller head start might be taken for rounding
 
 
 class Game:
@@ -34,68 +37,106 @@ class Game:
     ----------
     graph : networkx graph
         Its nodes are the sites, and their order is the order of columns everywhere.
+        `{"complete": n}` is the sites 1 to n, all joined. With neither a threshold nor a contest,
+        that is the classic game: whole robots, and majority.
     red, blue : array (types, sites)
         The starts. One type may be a flat list, and a row may map sites to amounts. The rows
-        may be a mapping from the types' names.
-    threshold : float
-        The margin that wins a site outright (the paper's C), in the units of the starts.
-    robots : Homogeneous, Linear or Cyclic
+        may be a mapping from the types' names. Where all sites are joined, a total will do.
+    threshold : float, list or mapping
+        The margin that wins a site outright (the paper's C), in the units of the starts. Only
+        the contest "margin" has one.
+    robots : Homogeneous, Linear, Cyclic or Ordered
         Homogeneous by default.
     weights : list or mapping, optional
         What each site is worth. A site that a mapping leaves out is worth 1.
     stay : bool
         Whether a robot may remain where it is.
     whole : bool
-        Whether robots are indivisible.
+        Whether robots are indivisible. By default they are not.
     movement : list of Movement
         Other edges or ranges, for some robot types or for one side.
     length : str
         The edge attribute that holds lengths, if the graphs have any.
     name : str, optional
+    contest : "margin", "majority", "ratio" or {"curve": [[margin, share], ...]}
+        How a margin becomes red's share of a site. By default "margin".
+    head_start : float, list or mapping, optional
+        What is added to the margin at each site. Above 0 it favours red.
+    limits : mapping, optional
+        What each site must and may hold after the step, each given as a start is:
+        `{"red": {"least": ..., "most": ...}, "blue": ...}`.
     """
 
     def __init__(
         self,
-        graph: nx.Graph,
+        graph: nx.Graph | Mapping[str, int],
         red: Any,
         blue: Any,
         *,
-        threshold: float,
+        threshold: Any = None,
         robots: Robots | None = None,
         weights: Any = None,
         stay: bool = True,
-        whole: bool = False,
+        whole: bool | None = None,
         movement: Sequence[Movement] = (),
         length: str = "length",
         name: str | None = None,
+        contest: Any = None,
+        head_start: Any = None,
+        limits: Mapping[str, Any] | None = None,
     ) -> None:
-        self.graph = plain_graph(graph, length)
-        if not len(graph):
+        given = not isinstance(graph, nx.Graph) and isinstance(graph, Mapping)
+        self.graph = plain_graph(classic.complete_graph(graph) if given else graph, length)
+        if not len(self.graph):
             raise InputError("the graph has no sites")
         if robots is not None and not isinstance(robots, Robots):
-            raise InputError("robots must be Homogeneous(), Linear(strengths) or Cyclic(ratios)")
-        self.sites: tuple[Hashable, ...] = tuple(graph)
+            raise InputError(
+                "robots must be Homogeneous(), Linear(strengths), Cyclic(ratios) or Ordered(duels)"
+            )
+        if classic.is_classic(self.graph) and threshold is None and contest is None:
+            contest, whole = "majority", True if whole is None else whole
+        self.sites: tuple[Hashable, ...] = tuple(self.graph)
         self.column = {site: column for column, site in enumerate(self.sites)}
-        self.robots = robots or Homogeneous()
-        self.threshold = checks.positive(threshold, "threshold")
+        self.robots = (robots or Homogeneous()).fitted(rows.count(red))
         self.stay = checks.flag(stay, "stay")
-        self.whole = checks.flag(whole, "whole")
+        self.whole = checks.flag(False if whole is None else whole, "whole")
         self.name = None if name is None else str(name)
-        self.weights = checks.frozen(_row(self, {} if weights is None else weights, "weights", 1))
+        chosen = contest_from("margin" if contest is None else contest)
+        self.contest, self.threshold = chosen.described, _threshold(self, chosen, threshold)
+        chosen.require(self.robots, self.whole)
+        ahead = 0 if head_start is None else head_start
+        self.head_start = checks.frozen(
+            rows.everywhere(self.column, ahead, "head_start", 0, checks.number) + 0.0
+        )
+        worth = {} if weights is None else weights
+        self.weights = checks.frozen(rows.site_row(self.column, worth, "weights", 1))
         checks.positive(self.weights.max(), "the greatest weight")
         rules = checks.listed(movement, "movement")
         self.movement = tuple(self._movement(rule, length) for rule in rules)
         graphs = [self.graph, *(rule.graph for rule in self.movement if rule.graph is not None)]
         if length != "length" and not any(nx.get_edge_attributes(g, "length") for g in graphs):
             raise InputError(f"no edge has the attribute {length!r}, which was named as the length")
-        self.red = allocation_from(self, red, "red")
-        self.blue = allocation_from(self, blue, "blue")
+        self.red, self.blue = (
+            _allocation(self, classic.start_of(start, side, self.graph, stay, self.movement), side)
+            for side, start in zip(SIDES, (red, blue), strict=True)
+        )
+        for side in SIDES:
+            require_resolvable(self, getattr(self, side).sum(axis=1), side)
+        _require_telling_head_starts(self)
+        lawful = {} if limits is None else limits
+        self.limits = limits_from(lawful, self.column, self.robots, self.whole)
         self._reach = {side: self._reach_of(side) for side in SIDES}
 
     @property
     def rule(self) -> Rule:
-        """What the sites are worth. This is for the solvers."""
-        return Rule(self.robots, self.threshold, self.weights)
+        """What the sites are worth to red. This is for the solvers."""
+        contest, widths = contest_from(self.contest), self.threshold
+        if widths is None:  # then it is the most that rounding can add to a margin
+            fleets = (self.robots.worths @ (self.red + self.blue).sum(axis=1)).max()
+            size = np.maximum(fleets, self.robots.worths.min()) + np.abs(self.head_start)
+            widths = relative_error(self.robots, contest) * size
+        widths = widths * np.ones(len(self.sites))
+        return rule_for(self.robots, contest, self.weights, widths, self.head_start)
 
     def reach(self, side: Side) -> Reach:
         """Return the reachable set of `"red"` or `"blue"`."""
@@ -103,15 +144,22 @@ class Game:
         return self._reach[side]
 
     def replace(self, **changes: Any) -> "Game":
-        """Return a game that differs in the given constructor arguments."""
+        """Return a game that differs in the given constructor arguments.
+
+        A contest that has no threshold leaves this game's behind.
+        """
         arguments = list(inspect.signature(Game).parameters)
         for key in changes:
             checks.choice(key, "the argument to replace", arguments)
+        if changes.get("contest") is not None and contest_from(changes["contest"]).name != "margin":
+            changes.setdefault("threshold", None)
+        if not self.head_start.any():  # so that the map may change its size
+            changes.setdefault("head_start", None)
         return Game(**{key: getattr(self, key) for key in arguments if key != "length"} | changes)
 
     def __repr__(self) -> str:
         title = f"{self.name!r}: " if self.name else ""
-        return f"<Game {title}{len(self.sites)} sites, {self.robots}, threshold {self.threshold:g}>"
+        return f"<Game {title}{len(self.sites)} sites, {self.robots}, {contest_title(self)}>"
 
     def _movement(self, rule: Movement, length: str) -> Movement:
         if not isinstance(rule, Movement):
@@ -131,89 +179,99 @@ class Game:
     def _reach_of(self, side: Side) -> Reach:
         start = getattr(self, side)
         rules = [movement_of(self.graph, self.movement, side, n + 1) for n in range(len(start))]
-        rows = {rule: Destinations(rule, self.sites, self.column, self.stay) for rule in rules}
+        ends = {rule: Destinations(rule, self.sites, self.column, self.stay) for rule in rules}
         moves = np.zeros(len(start), int)
         for kind, column in np.argwhere(start > 0):
-            if not rows[rules[kind]][column]:
+            if not ends[rules[kind]][column]:
                 raise InputError(
                     f"{side}'s robots at site {self.sites[column]!r} have nowhere to go: "
                     "no other site is in their range, and staying is off"
                 )
-            moves[kind] += len(rows[rules[kind]][column])
+            moves[kind] += len(ends[rules[kind]][column])
             if moves[kind] > MOST_MOVES:
                 raise InputError(
                     f"{side}'s robots have more than the limit of {MOST_MOVES:,} moves from their "
                     "sites: shorten their range"
                 )
-        return Reach(Network(start, [rows[rule] for rule in rules], self.whole))
+        own = self.limits.get(side, {})
+        limits = np.array([own.get(kind, free) + 0 * start for kind, free in FREE.items()])
+        network = Network(start, [ends[rule] for rule in rules], self.whole, limits)
+        if network.limited:
+            require_feasible(network, self.column, self.robots, side)
+        return Reach(network)
 
 
-def _row(game: Game, given: Any, what: str, default: float) -> Floats:
-    if isinstance(given, Mapping):
-        for site in given:
-            if site not in game.column:
-                raise InputError(f"{what} names an unknown site: {site!r}")
-        given = [given.get(site, default) for site in game.sites]
-    values = checks.listed(given, what)
-    if len(values) != len(game.sites):
-        raise InputError(f"{what} has {len(values)} entries for {len(game.sites)} sites")
-    pairs = zip(game.sites, values, strict=True)
-    return np.array([checks.non_negative(n, f"{what} at site {site!r}") for site, n in pairs])
-
-
-def _is_row(given: Any) -> bool:
-    return isinstance(given, Mapping) or checks.is_list(given)
-
-
-def by_type(given: Any) -> bool:
-    """Tell a mapping from types to rows from one row that maps sites to amounts."""
-    return isinstance(given, Mapping) and bool(given) and all(map(_is_row, given.values()))
-
-
-def listed_rows(given: Any, what: str) -> list[Any]:
-    """Return a list of rows, where a single one may stand alone."""
-    if isinstance(given, numbers.Real):
+def _threshold(game: Game, contest: Contest, given: Any) -> Any:
+    """Return one number if all sites share it, or else an array; or None if there is none."""
+    if contest.name != "margin":
+        if given is not None:
+            raise InputError(
+                f"only the contest margin takes a threshold, and this is {contest.name}"
+            )
+        return None
+    if given is None:
         raise InputError(
-            f"{what} is the single number {given:.12g}: give an amount for each site, as a list "
-            "or as a mapping from site to amount"
+            "the game lacks the key 'threshold': the margin that wins a site outright. Give it, or "
+            "choose another `contest`"
         )
-    rows = [given] if isinstance(given, Mapping) else checks.listed(given, what)
-    return rows if any(map(_is_row, rows)) else [rows]
+    each = rows.everywhere(game.column, given, "threshold", None, checks.positive)
+    return checks.frozen(each) if np.ptp(each) else float(each[0])
+
+
+def contest_title(game: Game) -> str:
+    """Say in a few words how a site is won."""
+    if game.threshold is None:
+        return f"contest {game.rule.contest.name}"
+    least, most = np.min(game.threshold), np.max(game.threshold)
+    return f"threshold {least:g}" + f" to {most:g}" * bool(most > least)
+
+
+def _require_telling_head_starts(game: Game) -> None:
+    """Refuse a head start that rounding would swallow, or that would swallow the robots."""
+    rule, sizes = game.rule, np.abs(game.head_start)
+    faint = (sizes > 0) & (sizes < _CLEAR * rule.widths) & rule.contest.jumps
+    for column in np.flatnonzero(faint):
+        raise InputError(
+            f"the head start at site {game.sites[column]!r} is too small to tell from a tie: with "
+            f"these fleets the limit is {_CLEAR * rule.widths[column]:.2g}"
+        )
+    if rule.extents.max() > MOST_THRESHOLDS:
+        raise InputError(
+            "a head start, a threshold or a point of the curve is too large: the limit is "
+            f"{MOST_THRESHOLDS:g} times the margin that changes a share by 1 ({rule.threshold:g})"
+        )
 
 
 def allocation_from(game: Game, given: Any, side: Side) -> Floats:
-    """Read a start or a plan: a row for each type, as a list or a mapping of sites."""
-    if by_type(given):
-        typed = type_names.in_order(given, game.robots.names, game.robots.types, side)
-        given = [{} if row is None else row for row in typed]
-    rows = listed_rows(given, side)
-    game.robots.require_types(len(rows), side)
-    labels = [side] if len(rows) == 1 else [f"{side} {title}" for title in titles(game.robots)]
-    start = np.array([_row(game, *pair, 0) for pair in zip(rows, labels, strict=True)])
+    """Read a plan as a start is read: a row for each type, as a list or a mapping of sites."""
+    allocation = _allocation(game, given, side)
+    require_resolvable(game, allocation.sum(axis=1), side)
+    return allocation
+
+
+def _allocation(game: Game, given: Any, side: Side) -> Floats:
+    start = rows.typed_rows(game.column, game.robots, given, side, 0, checks.non_negative)
     if game.whole:
-        for kind, column in np.argwhere(start != np.rint(start)):
-            raise InputError(
-                f"whole robots need whole amounts, but {labels[kind]} has "
-                f"{start[kind, column]:g} at site {game.sites[column]!r}"
-            )
-    for label, total in zip(labels, start.sum(axis=1), strict=True):
+        rows.require_whole(game.column, game.robots, start, side)
+    for label, total in zip(rows.labels(game.robots, side), start.sum(axis=1), strict=True):
         if total:
             checks.positive(total, f"the total of {label}")
         if game.whole and total > MOST_WHOLE_ROBOTS:
             raise InputError(
                 f"{label} has more than the limit of {MOST_WHOLE_ROBOTS:,} whole robots"
             )
-    require_resolvable(game, start.sum(axis=1), side)
     return checks.frozen(start)
 
 
 def require_resolvable(game: Game, amounts: Floats, what: str) -> None:
     """Refuse amounts (types) so large that rounding would decide who wins a site."""
-    if (game.robots.forms @ amounts).max() > MOST_THRESHOLDS * game.threshold:
-        raise InputError(
-            f"the threshold is too small: {what} is worth more than the limit of "
-            f"{MOST_THRESHOLDS:g} thresholds"
-        )
+    rule, limit = game.rule, f"{what} is worth more than the limit of {MOST_THRESHOLDS:g}"
+    if rule.steepness(amounts[:, None])[0] <= MOST_THRESHOLDS:
+        return
+    if rule.contest.jumps:
+        raise InputError(f"the types are too unequal to tell a tie: {limit} halves of the weakest")
+    cause = "the curve is too steep" if game.threshold is None else "the threshold is too small"
+    raise InputError(f"{cause}: {limit} thresholds")
 
 
 def narrowed(game: Game, columns: Ints) -> Game:
@@ -221,13 +279,12 @@ def narrowed(game: Game, columns: Ints) -> Game:
     part = copy.copy(game)
     part.sites = tuple(game.sites[column] for column in columns)
     part.column = {site: column for column, site in enumerate(part.sites)}
-    part.weights, part.red, part.blue = (
-        checks.frozen(each[..., columns]) for each in (game.weights, game.red, game.blue)
-    )
-    networks = {side: game.reach(side).network for side in SIDES}
-    vars(part).update(
-        _reach={side: Reach(n.part(columns, np.argwhere(n.start))) for side, n in networks.items()}
-    )
+    for name in ("weights", "red", "blue", "head_start", "threshold"):
+        if np.ndim(each := getattr(game, name)):
+            setattr(part, name, checks.frozen(each[..., columns]))
+    networks = (game.reach(side).network for side in SIDES)
+    parts = (Reach(each.part(columns, np.argwhere(each.start), each.limits)) for each in networks)
+    vars(part).update(_reach=dict(zip(SIDES, parts, strict=True)))
     return part
 
 

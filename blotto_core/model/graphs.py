@@ -8,6 +8,7 @@ import networkx as nx
 
 from . import checks
 from .checks import InputError
+from .classic import is_classic
 
 MOST_SITES = 20_000
 COORDINATES = (("x", "y"), ("longitude", "latitude"), *((x, "lat") for x in ("lon", "lng", "long")))
@@ -20,6 +21,8 @@ def plain_graph(graph: Any, length: str = "length") -> nx.Graph:
     """
     if not isinstance(graph, nx.Graph):
         raise InputError(f"graph must be a networkx graph, not {type(graph).__name__}")
+    if is_classic(graph):
+        return graph
     require_few_sites(len(graph))
     plain = nx.DiGraph() if graph.is_directed() else nx.Graph()
     for site, attributes in graph.nodes(data=True):

@@ -24,6 +24,10 @@ class Marginals(NamedTuple):
         rows = slice(self.first[site], self.first[site + 1])
         return self.amounts[rows], self.chances[rows]
 
+    def by_type(self) -> tuple[Ints, Floats, Floats]:
+        """Return the three arrays as kernels read them, with a row of amounts for each type."""
+        return self.first, np.array(self.amounts.T, order="C"), self.chances
+
 
 def marginals(allocations: Floats, probabilities: Floats) -> Marginals:
     """Merge a site's equal amounts. One may appear twice, which costs only time."""

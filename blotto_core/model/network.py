@@ -26,12 +26,19 @@ class Network:
     totals : array (types,)
     arcs : the moves from sources to sites
     arrives : sparse array (sites, arcs), with a 1 where an arc ends
-    least, most : arrays (types, sites)
-        What each site holds whatever the side does, and the most that can reach it.
+    limits : array (2, types, sites), of what each site must and may hold
+    limited : whether any limit is set
+    garrisons, in_range : arrays (types, sites)
+        The robots that can go nowhere but to each site, and all that can reach it.
+    least, most : the same, within the limits
     """
 
     def __init__(
-        self, start: Floats, destinations: Sequence[Sequence[tuple[int, ...]]], whole: bool
+        self,
+        start: Floats,
+        destinations: Sequence[Sequence[tuple[int, ...]]],
+        whole: bool,
+        limits: Floats | None = None,
     ) -> None:
         self.start, self.destinations = start, destinations
         (self.types, self.sites), self.totals = start.shape, start.sum(axis=1)
@@ -43,21 +50,27 @@ class Network:
         self.arcs = arcs = arcs_to(list(supplies), self.sites)
         rows = np.ones(len(arcs.site)), arcs.incoming, arcs.first_in
         self.arrives = sparse.csr_array(rows, (self.sites, len(arcs.site)))
-        self.stock(np.array(list(supplies.values())).T, whole)
+        self.stock(np.array(list(supplies.values())).T, whole, limits)
 
-    def stock(self, supply: Floats, whole: bool) -> None:
+    def stock(self, supply: Floats, whole: bool, limits: Floats | None) -> None:
         """Set the supply, and what follows from it. This is for making a network."""
         self.supply, self.whole = np.ascontiguousarray(supply), whole
         self.free = self.supply * (np.diff(self.arcs.first_out) > 1)
-        self.most = self.arrivals(self.supply[:, self.arcs.source])
-        self.least = self.arrivals((self.supply - self.free)[:, self.arcs.source])
+        self.in_range = self.arrivals(self.supply[:, self.arcs.source])
+        self.garrisons = self.arrivals((self.supply - self.free)[:, self.arcs.source])
+        none = np.broadcast_to([[[0]], [[np.inf]]], (2, *self.garrisons.shape))
+        self.limits = none if limits is None else limits
+        self.limited = limits is not None and bool((limits != none).any())
+        self.least, self.most = (
+            np.clip(held, *self.limits) for held in (self.garrisons, self.in_range)
+        )
 
-    def with_supply(self, supply: Floats, whole: bool) -> "Network":
+    def with_supply(self, supply: Floats, whole: bool, limits: Floats | None = None) -> "Network":
         """Return these sources and arcs with other robots, which have no start and can all move."""
         other = copy.copy(self)
-        other.stock(supply, whole)
+        other.stock(supply, whole, limits)
         other.types, other.totals = len(supply), supply.sum(axis=1)
-        other.start, other.mobile = other.least, (np.arange(self.sites), None)
+        other.start, other.mobile = other.garrisons, (np.arange(self.sites), None)
         return other
 
     def in_proportion(self, flows: Floats) -> Floats:
@@ -81,11 +94,20 @@ class Network:
 
     def flows(self, allocations: Floats) -> Floats:
         """Return flows (..., types, arcs) to the nearest of allocations (..., types, sites)."""
-        wanted = (np.rint(allocations) if self.whole else allocations).reshape(-1, self.sites)
+        wanted = np.rint(allocations) if self.whole else allocations
+        if not self.limited:
+            return self.routed(wanted[..., None, :])
+        wanted = np.clip(wanted, self.least, self.most)
+        stages = np.broadcast_arrays(self.least, wanted - self.least, self.most - wanted)
+        return self.routed(np.stack(stages, axis=-2))
+
+    def routed(self, stages: Floats) -> Floats:
+        """Return flows that serve stages (..., types, stages, sites) in turn, as far as they can."""
+        wanted = np.array(stages.reshape(-1, *stages.shape[-2:]), float, order="C")
         supply = np.tile(self.supply, (len(wanted) // self.types, 1))
         flows = np.zeros((len(wanted), len(self.arcs.site)))
-        route(self.arcs, supply, np.array(wanted, order="C"), flows, workspace(self.arcs))
-        return flows.reshape(*allocations.shape[:-1], flows.shape[1])
+        route(self.arcs, supply, wanted, flows, workspace(self.arcs))
+        return flows.reshape(*stages.shape[:-2], flows.shape[1])
 
     def arrivals(self, flows: Floats) -> Floats:
         """Return the allocations (..., types, sites) that flows (..., types, arcs) produce."""
@@ -97,6 +119,13 @@ class Network:
         parts = self.batches(allocations.reshape(-1, *self.start.shape))
         nearest = np.concatenate([self.arrivals(self.flows(part)) for part in parts])
         return nearest.reshape(allocations.shape)
+
+    def lawful(self, allocations: Floats) -> Floats:
+        """Bring allocations that the moves allow within the limits.
+
+        If only upper limits are broken, no site loses a robot that it may hold.
+        """
+        return self.nearest(allocations) if self.limited and len(allocations) else allocations
 
     def staying(self) -> Floats:
         """Return the reachable allocation nearest the start, as an array (1, types, sites)."""
@@ -111,7 +140,7 @@ class Network:
             supply = self.supply[kind, source]
             split = rng.multinomial(int(supply), shares) if self.whole else supply * shares
             allocations[:, kind, sites] += split
-        return allocations
+        return self.lawful(allocations)
 
     @functools.cached_property
     def mobile(self) -> tuple[Ints, "Network | None"]:
@@ -122,11 +151,20 @@ class Network:
         options = {(k, site): self.destinations[k][site] for k, site in np.argwhere(self.start)}
         options = {place: ends for place, ends in options.items() if len(ends) > 1}
         sites = sorted({site for (_, origin), ends in options.items() for site in (origin, *ends)})
-        if not sites or (len(sites) == self.sites and not self.least.any()):
+        if not sites or (len(sites) == self.sites and not self.garrisons.any()):
             return np.array(sites, np.int64), None
-        return np.array(sites), self.part(np.array(sites), options)
+        return np.array(sites), self.part(np.array(sites), options, self.limits_beyond_garrisons)
 
-    def part(self, sites: Ints, places: Iterable[tuple[int, int]]) -> "Network":
+    @property
+    def holdings(self) -> float:
+        """How many vectors of whole amounts the sites may hold, in all."""
+        return float((self.most - self.least + 1).prod(axis=0).sum())
+
+    @property
+    def limits_beyond_garrisons(self) -> Floats:
+        return np.maximum(self.limits - self.garrisons, 0)
+
+    def part(self, sites: Ints, places: Iterable[tuple[int, int]], limits: Floats) -> "Network":
         """Return the network of the robots at these (type, site), on sites that they stay in."""
         column, start = (
             {site: n for n, site in enumerate(sites.tolist())},
@@ -138,4 +176,4 @@ class Network:
             destinations[kind][column[site]] = tuple(
                 map(column.__getitem__, self.destinations[kind][site])
             )
-        return Network(start, destinations, self.whole)
+        return Network(start, destinations, self.whole, limits[..., sites])

@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import checks
 from .checks import Floats, InputError
-from .robots import Robots, Shape
+from .robots import Robots, Shape, forms_of
 
 
 @dataclass(frozen=True)
@@ -40,6 +40,10 @@ class Cyclic(Robots):
         i12, i23, i31 = self.ratios
         return np.array([[1, i23 * i31, i31], [i12, 1, i12 * i31], [i12 * i23, i23, 1]])
 
+    def lead(self, ours: Any, theirs: Any) -> Any:
+        g1, g2, g3 = forms_of(self, ours, theirs)
+        return np.maximum(np.minimum(g1, g2), np.minimum(np.maximum(g1, g2), g3))
+
     def eliminate(self, difference: ArrayLike) -> Floats:
         """Return the robots left at one site: positive if red's, negative if blue's."""
         return self.elimination_steps(difference)[-1]
@@ -68,7 +72,8 @@ class Cyclic(Robots):
         """Refuse a cycle of any other length, with the reason from the paper's appendix."""
         reason = (
             ". With four or more on a cycle the winner depends on the order of elimination (the "
-            "paper's appendix): (1, -1, 1, -1) ends as (0.5, 0, 0.5, 0) or as (0, -0.5, 0, -0.5)"
+            "paper's appendix): (1, -1, 1, -1) ends as (0.5, 0, 0.5, 0) or as (0, -0.5, 0, -0.5). "
+            "To fix an order, use `Ordered` robots (`kind: ordered`) with a list of `duels`"
         )
         if count != 3:
             raise InputError(

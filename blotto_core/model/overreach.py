@@ -48,11 +48,16 @@ def _misplaced(game: Game, side: Side, wanted: Floats, nearest: Floats) -> str:
     row, robots = wanted[kind], _robots(game, kind)
     for site in np.flatnonzero(game.whole & (row != np.rint(row))):
         return f"robots are whole, and site {game.sites[site]!r} has {row[site]:.12g}"
-    limits = {"get there": (1, network.most[kind]), "go nowhere else": (-1, network.least[kind])}
-    for verb, (sign, limit) in limits.items():
-        for site in np.flatnonzero(sign * (row - limit) > slack[kind]):
+    limits = {
+        "it must hold at least {:.12g}": (-1, network.limits[0]),
+        "it may hold at most {:.12g}": (1, network.limits[1]),
+        "{:.12g} can get there": (1, network.in_range),
+        "{:.12g} can go nowhere else": (-1, network.garrisons),
+    }
+    for reason, (sign, limit) in limits.items():
+        for site in np.flatnonzero(sign * (row - limit[kind]) > slack[kind]):
             has = f"site {game.sites[site]!r} has {row[site]:.12g} {robots}"
-            return f"{has}, but {limit[site]:.12g} can {verb}"
+            return f"{has}, but {reason.format(limit[kind, site])}"
     short = game.sites[(row - nearest[kind]).argmax()]
     return f"too few {robots} are in range of both site {short!r} and the sites that share them"
 

@@ -5,6 +5,8 @@ from numpy.typing import ArrayLike
 
 from . import checks
 from .checks import Floats, InputError
+from .clipped import rule_for
+from .contests import Margin
 from .focus import Focus
 from .game import Game, require_resolvable
 from .marginals import marginals
@@ -44,23 +46,24 @@ def as_mix(game: Game, given: Mix | ArrayLike, what: str) -> Mix:
 
 def lead_chances(game: Game, red: Mix, blue: Mix) -> Floats:
     """Return, for each site, the probabilities that red's margin is above and below zero."""
-    focus, sharp = Focus(game, red, blue), Rule(game.robots, _LEAD * game.threshold, np.ones(1))
+    focus = Focus(game, red, blue)
+    rule, sites = focus.game.rule, len(focus.game.sites)
+    ties = rule.widths if rule.contest.jumps else _LEAD * rule.threshold + 0 * rule.widths
+    sharp = rule_for(game.robots, Margin(), np.ones(sites), ties, rule.head_starts)
     both = [marginals(mix.allocations, mix.probabilities) for mix in map(focus.narrow, (red, blue))]
-    chances = [
-        _leading(sharp, *(each.at(site) for each in both)) for site in range(len(focus.game.sites))
-    ]
+    chances = [_leading(sharp.at([n]), *(each.at(n) for each in both)) for n in range(sites)]
     return focus.widen(np.transpose(chances)).T
 
 
 def _leading(sharp: Rule, red: tuple[Floats, Floats], blue: tuple[Floats, Floats]) -> Floats:
     if len(sharp.forms) == 1:  # then sorting does it
         ours, theirs = sharp.leads(red[0].T).ravel(), sharp.leads(blue[0].T).ravel()
-        order = np.argsort(theirs)
+        ours, order = ours + sharp.head_starts / sharp.threshold, np.argsort(theirs)
         below = np.r_[0, blue[1][order].cumsum()]
         beaten, even = (below[np.searchsorted(theirs[order], ours + lead)] for lead in (-1, 1))
         return np.array([beaten, below[-1] - even]) @ red[1]
     chances = np.zeros(2)
     for at in range(0, len(red[1]), BLOCK):
         signs = sharp.matrix(red[0][at : at + BLOCK, :, None], blue[0][:, :, None])
-        chances += [red[1][at : at + BLOCK] @ (signs == sign) @ blue[1] for sign in (1, -1)]
+        chances += [red[1][at : at + BLOCK] @ (sign * signs > 0.999) @ blue[1] for sign in (1, -1)]
     return chances

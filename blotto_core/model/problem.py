@@ -41,7 +41,8 @@ class Problem:
 
     @classmethod
     def of(cls, game: Game, side: Side, against: Mix) -> "Problem":
-        return cls(game.rule, game.reach(side).network, against.allocations, against.probabilities)
+        rule, network = game.rule.seen_by(side), game.reach(side).network
+        return cls(rule, network, against.allocations, against.probabilities)
 
     def scores(self, allocations: Floats) -> Floats:
         return self.rule.scores_against(allocations, self._columns(), self.probabilities)

@@ -45,7 +45,7 @@ class Reach:
         """Return every 0/1 transition matrix T (eq. 7), as an array (count, to, from).
 
         Columns sum to 1, and the reachable set is the convex hull of T times the type's start.
-        There are exponentially many, so this is for small graphs.
+        Limits cut that set down further. There are exponentially many, so this is for small graphs.
         """
         options = [sites or (site,) for site, sites in enumerate(self._row(robot_type))]
         _require_few(math.prod(map(len, options)), "extreme transition matrices")
@@ -59,6 +59,8 @@ class Reach:
         exponentially, so this is for small graphs.
         """
         row, amounts = self._row(robot_type), self.start[robot_type - 1]
+        if self.network.limited:
+            return _limited_vertices(self.network, robot_type - 1)
         # A state gives the destination of each occupied site, or -1 while that is undecided.
         occupied = np.flatnonzero(amounts)
         states, seen = [(-1,) * len(occupied)], set()
@@ -83,6 +85,18 @@ class Reach:
         if checks.integer(robot_type, "robot_type", 1) > len(self.start):
             raise InputError(f"robot_type must be at most {len(self.start)}, not {robot_type}")
         return tuple(self.network.destinations[robot_type - 1])
+
+
+def _limited_vertices(network: Network, kind: int) -> Floats:
+    """For each ranking, give every site what it must hold, and then in turn all that it may."""
+    least, room = network.least[kind], network.most[kind] - network.least[kind]
+    _require_few(math.factorial(np.count_nonzero(room)), "rankings of its sites")
+    one, found = network.with_supply(network.supply[[kind]], network.whole), {}
+    for ranking in itertools.permutations(np.flatnonzero(room)):
+        turns = room * np.equal.outer(ranking, range(network.sites))
+        [vertex] = one.arrivals(one.routed(np.vstack([least, turns])[None]))
+        found[tuple(np.round(vertex / (network.totals[kind] or 1), 12))] = vertex
+    return np.unique(list(found.values()), axis=0)
 
 
 def reachable(network: Network, wanted: Floats, nearest: Floats) -> NDArray[np.bool_]:

@@ -2,7 +2,7 @@
 
 import enum
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any, ClassVar
 
 import numpy as np
@@ -17,33 +17,51 @@ MOST_TYPES = 32
 class Shape(enum.Enum):
     """What a solver may assume of a site's payoff, beyond what `Rule` promises of them all."""
 
-    CURVE = "piecewise linear in a single number, the side's total strength there"
+    RAMP = "one linear form, clipped"
+    CURVE = "another curve in a single number, the side's total strength there"
     MEDIAN = "the clipped median of three linear forms in three types"
+    ANY = "nothing more"
 
 
 @dataclass(frozen=True)
 class Robots:
-    """What all kinds share: the margin is the median of some linear forms.
+    """What all kinds share. Unless a kind says otherwise, the margin is a single linear form.
 
     With `names`, one for each type, a name may stand wherever a type's number does.
     """
 
     names: Sequence[str] = field(default=(), kw_only=True, compare=False, repr=False)
     kind: ClassVar[str]
-    shape: ClassVar[Shape] = Shape.CURVE
+    shape: ClassVar[Shape] = Shape.RAMP  # under the contest `margin`
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "names", type_names.checked(self.names, self.types))
 
     @property
     def forms(self) -> Floats:
-        """The linear forms, one a row, with a column for each robot type."""
+        """The linear forms that the margin depends on, one a row, with a column for each type."""
         raise NotImplementedError
+
+    @property
+    def worths(self) -> Floats:
+        """Linear forms, the greatest of which bounds what some robots add to the margin."""
+        return self.forms
 
     @property
     def types(self) -> int:
         """The number of robot types (the paper's M)."""
         return self.forms.shape[1]
+
+    def fitted(self, types: int) -> "Robots":
+        """Return these robots for starts of so many types, if they leave that number open."""
+        return self
+
+    def lead(self, ours: Any, theirs: Any) -> Any:
+        """Return our margin, given a row for each type. See `circuits` for what this may use.
+
+        It must never fall when we gain robots, and swapping the sides must negate it.
+        """
+        return forms_of(self, ours, theirs)[0]
 
     def margin(self, difference: ArrayLike) -> Floats:
         """Return red's lead at a site; for cyclic robots, the paper's outcome interface.
@@ -74,9 +92,28 @@ class Robots:
         return values
 
 
+def forms_of(robots: Robots, ours: Any, theirs: Any) -> list[Any]:
+    """Return each linear form of the difference, given a row for each type."""
+    return [
+        sum(factor * (x - y) for factor, x, y in zip(form, ours, theirs, strict=True))
+        for form in robots.forms
+    ]
+
+
 def titles(robots: Robots) -> list[str]:
     """Return what legends and messages call the types."""
     return list(robots.names) or [f"type {number + 1}" for number in range(robots.types)]
+
+
+def description(robots: Robots) -> dict[str, list[Any]]:
+    """Return the numbers that the robots were made from, by argument."""
+    given = {key: value for key, value in vars(robots).items() if key != "names"}
+    optional = {field.name for field in fields(robots) if field.default == ()}
+    return {
+        key: [list(item) if isinstance(item, tuple) else item for item in value]
+        for key, value in given.items()
+        if value or key not in optional
+    }
 
 
 def declared_names(robots: Robots) -> Sequence[str]:

@@ -1,51 +1,103 @@
-"""What the sites are worth to a side, given both sides' robots there (the paper's eq. 23)."""
+"""What the sites are worth to a side, given both sides' robots there."""
+
+import functools
 
 import numpy as np
 
 from . import checks
 from .checks import Floats, Ints
-from .kernels import helper, kernel
+from .circuits import Circuit, traced
+from .contests import Contest
+from .evaluation import Machine, add_sites, expect_each, machine_for
 from .marginals import Marginals
-from .robots import Robots
+from .robots import Robots, Shape
 
 BLOCK = 256  # rows of a payoff matrix that are made at once, to keep it small
 
 
 class Rule:
-    """A site pays its weight times the robots' margin over the threshold, clipped to [-1, 1].
+    """A site pays its weight times the contest's share, for any robots and any contest.
 
-    Solvers may assume three things. The payoff is a sum over the sites. It never falls when a side
-    gains robots. It is odd in the difference of the amounts, so one function serves red and blue.
-    `shape` says what else holds. Amounts are arrays (..., types, sites).
+    Solvers may assume two things. The payoff is a sum over the sites, and it never falls when our
+    side gains robots. `shape` says what else holds. Amounts are arrays (..., types, sites).
+
+    `threshold` is the least margin that changes any share by 1. Where shares jump, it is half of
+    what the weakest robot counts.
     """
 
-    def __init__(self, robots: Robots, threshold: float, weights: Floats) -> None:
-        self.robots, self.threshold, self.weights = robots, threshold, checks.frozen(weights)
-        self.shape, self.total_weight = robots.shape, float(weights.sum())
-        self.forms = robots.forms / threshold
+    def __init__(
+        self, robots: Robots, contest: Contest, weights: Floats, widths: Floats, head_starts: Floats
+    ) -> None:
+        self.robots, self.contest, self.weights = robots, contest, checks.frozen(weights)
+        self.widths, self.head_starts, self.total_weight = widths, head_starts, float(weights.sum())
+        if contest.jumps or not (bends := contest.bends(widths)):
+            self.threshold = float(robots.margin(np.eye(robots.types)).min()) / 2
+            self.extents = 1 + np.abs(head_starts) / self.threshold
+        else:
+            rises = np.diff(bends[1]) + (np.ptp(bends[1]) == 0)  # a flat curve has no scale
+            self.threshold = float((np.diff(bends[0])[:, rises > 0] / rises[rises > 0]).min())
+            # How many thresholds from a tie each site's share may still change.
+            self.extents = (np.abs(bends[0]).max(axis=1) + np.abs(head_starts)) / self.threshold
+        self.forms, self.worths = robots.forms / self.threshold, robots.worths / self.threshold
+
+    @property
+    def shape(self) -> Shape:
+        on_a_line = self.robots.types == 1 or not self.contest.jumps
+        return Shape.CURVE if self.robots.shape is Shape.RAMP and on_a_line else Shape.ANY
+
+    @property
+    def by_difference(self) -> bool:
+        """Whether robots may be taken off both sides' amounts without changing the payoff."""
+        return self.robots.shape is not Shape.ANY and not self.contest.jumps
 
     def at(self, sites: Ints | list[int]) -> "Rule":
         """Return the rule of only these sites."""
-        return Rule(self.robots, self.threshold, self.weights[sites])
+        each = (values[sites] for values in (self.weights, self.widths, self.head_starts))
+        return type(self)(self.robots, self.contest, *each)
+
+    def seen_by(self, side: str) -> "Rule":
+        """Return red's rule as it is, or turn it into blue's."""
+        mirror = self.robots, self.contest.mirrored(), self.weights, self.widths, -self.head_starts
+        return self if side == "red" else type(self)(*mirror)
+
+    def with_robots(self, robots: Robots) -> "Rule":
+        return type(self)(robots, self.contest, self.weights, self.widths, self.head_starts)
+
+    @property
+    def circuit(self) -> Circuit:
+        return circuit_of(self.robots, self.contest)
+
+    def machine(self) -> Machine:
+        return machine_for(self.circuit, self.head_starts, self.widths)
 
     def leads(self, amounts: Floats) -> Floats:
         """Return the linear forms, in thresholds, as an array (..., sites, forms)."""
         return np.ascontiguousarray(np.einsum("fm,...mn->...nf", self.forms, amounts))
 
-    def margins(self, differences: Floats) -> Floats:
-        """Return the margin at each site, in thresholds."""
-        return np.median(self.leads(differences), axis=-1)
+    def unopposed(self, amounts: Floats) -> Floats:
+        """Return the margin of these robots against none, in thresholds."""
+        return self.robots.margin(np.swapaxes(amounts, -1, -2)) / self.threshold
+
+    def outcomes(self, ours: Floats, theirs: Floats) -> Floats:
+        """Return our share of each site, as an array (..., sites)."""
+        rows = (np.moveaxis(each, -2, 0) for each in np.broadcast_arrays(ours, theirs))
+        return self.contest.share(self.robots, *rows, self.head_starts, self.widths)
 
     def steepness(self, amounts: Floats) -> Floats:
         """Return the most thresholds by which these robots can change each site's margin."""
-        return self.leads(amounts).max(axis=-1)
+        return np.einsum("fm,...mn->...nf", self.worths, amounts).max(axis=-1)
 
     def rounding(self, amounts: Floats) -> float:
         """Bound the float64 error in a payoff, with up to `amounts` (types) of robots at a site.
 
         Every bound carries this allowance; see "Rounding errors" in docs/proofs.md.
         """
-        return self.total_weight * (2e-9 + 1e-14 * float(self.steepness(amounts[:, None])[0]))
+        size = float(self.steepness(amounts[:, None])[0] + (self.extents.max() - 1))
+        return self.total_weight * (2e-9 + self.error * size)
+
+    @property
+    def error(self) -> float:
+        return relative_error(self.robots, self.contest)
 
     def matrix(self, ours: Floats, theirs: Floats) -> Floats:
         """Return our payoff for each pair of allocations, with a row for each of ours."""
@@ -62,60 +114,34 @@ class Rule:
 
     def shares(self, sites: Ints, amounts: Floats, theirs: Marginals) -> Floats:
         """Return our expected share, from -1 to 1, of each of `sites` with a row of `amounts`."""
-        rivals = (
-            theirs.first,
-            np.einsum("fm,km->fk", self.forms, theirs.amounts, order="C"),
-            theirs.chances,
-        )
-        shares, terms = np.empty(len(sites)), np.empty(len(theirs.chances))
-        _expect(sites, self.leads(amounts.T), rivals, terms, shares)
+        shares, ours = np.empty(len(sites)), np.array(amounts, float, order="C")
+        expect_each(self.machine(), np.array(sites, np.int64), ours, theirs.by_type(), shares)
         return shares
 
     def columns(self, theirs: Floats) -> Floats:
-        """Return their allocations' leads in the order of the kernel (sites, forms, count)."""
-        return np.ascontiguousarray(self.leads(theirs).transpose(1, 2, 0))
+        """Return their allocations in the order of the kernel (sites, types, count)."""
+        return np.array(theirs.T, float, order="C")
+
+    @property
+    def dearness(self) -> float:
+        """How many times the work of the paper's rule it takes to score a site."""
+        return _GATE_WORK * (len(self.circuit.gates) + self.robots.types)
 
     def _matrix(self, ours: Floats, columns: Floats) -> Floats:
         matrix = np.zeros((len(ours), columns.shape[2]))
-        _add_sites(self.leads(ours), columns, self.weights, matrix)
+        rows = np.array(ours.transpose(0, 2, 1), float, order="C")
+        add_sites(self.machine(), rows, columns, self.weights, matrix)
         return matrix
 
 
-@kernel(_nrt=False, fastmath={"nnan", "nsz"})
-def _add_sites(ours: Floats, theirs: Floats, weights: Floats, matrix: Floats) -> None:
-    for index in range(len(ours)):
-        row = matrix[index]
-        for site in range(len(weights)):
-            own, other, weight = ours[index, site], theirs[site], weights[site]
-            first = own[0]
-            if len(own) == 1:
-                for k in range(len(row)):
-                    row[k] += weight * min(max(first - other[0, k], -1.0), 1.0)
-                continue
-            second, third = own[1], own[2]
-            for k in range(len(row)):
-                a, b, c = first - other[0, k], second - other[1, k], third - other[2, k]
-                row[k] += weight * _share(a, b, c)
+_GATE_WORK = 0.2
 
 
-@kernel(_nrt=False, fastmath={"nnan", "nsz"})
-def _expect(sites: Ints, ours: Floats, rivals: tuple, terms: Floats, shares: Floats) -> None:
-    (first, theirs, chances), middle, last = rivals, ours.shape[1] // 2, ours.shape[1] - 1
-    for index, site in enumerate(sites):
-        own, rows = ours[index], slice(first[site], first[site + 1])
-        a, b, c, likely = theirs[0][rows], theirs[middle][rows], theirs[last][rows], chances[rows]
-        x, y, z = own[0], own[middle], own[last]
-        for k in range(len(likely)):
-            terms[k] = likely[k] * _share(x - a[k], y - b[k], z - c[k])
-        count = len(likely)
-        while count > 1:  # by halves, which takes vectors and yet the same order on any processor
-            half, count = count >> 1, count - (count >> 1)
-            upper = terms[count:]
-            for k in range(half):
-                terms[k] += upper[k]
-        shares[index] = terms[0]
+@functools.lru_cache(maxsize=64)
+def circuit_of(robots: Robots, contest: Contest) -> Circuit:
+    return traced(functools.partial(contest.share, robots), robots.types)
 
 
-@helper(forceinline=True, fastmath={"nnan", "nsz"})
-def _share(a: float, b: float, c: float) -> float:
-    return min(max(max(min(a, b), min(max(a, b), c)), -1.0), 1.0)
+def relative_error(robots: Robots, contest: Contest) -> float:
+    """Bound a margin's float64 error, as a share of what all the robots at the site are worth."""
+    return max(1e-14, float(np.finfo(float).eps) * len(circuit_of(robots, contest).gates))

@@ -20,6 +20,7 @@ def explorer(game: Game, time_limit: float = 1.5) -> Any:
     """Return an ipywidgets panel for a game's starts, threshold and ratios.
 
     Each change is solved for at most `time_limit` seconds, so the proved interval can be wide.
+    Where thresholds differ by site, the slider has the least, and the others keep in proportion.
     """
     try:
         import ipywidgets as widgets
@@ -44,8 +45,10 @@ def explorer(game: Game, time_limit: float = 1.5) -> Any:
         if ratios:
             chosen: dict[str, Any] = {"ratios": [cell.value for cell in ratios]}
             changes["robots"] = dataclasses.replace(game.robots, **chosen)
+        if threshold:
+            changes["threshold"] = threshold[0].value * (game.threshold / least)
         try:
-            changed = game.replace(threshold=threshold.value, **changes)
+            changed = game.replace(**changes)
             result = solve(changed, time_limit=time_limit, progress=False)
         except InputError as error:
             summary.value = html.escape(str(error))
@@ -61,8 +64,8 @@ def explorer(game: Game, time_limit: float = 1.5) -> Any:
         return [slider(f"site {site}", row[n], 0, most, step) for site, n in game.column.items()]
 
     starts = {side: [sliders(row) for row in getattr(game, side)] for side in SIDES}
-    quarter = game.threshold / 4
-    threshold = slider("C", game.threshold, quarter, game.threshold * 4, quarter)
+    least = 0.0 if game.threshold is None else float(np.min(game.threshold))
+    threshold = [slider("C", least, least / 4, least * 4, least / 4)] if least else []
     given = vars(game.robots).get("ratios", ())
     ratios = [
         slider(name, ratio, min(ratio, 1.25), max(ratio, 10), 0.25)
@@ -72,7 +75,7 @@ def explorer(game: Game, time_limit: float = 1.5) -> Any:
         f"{side}, {title}": row
         for side in SIDES
         for title, row in zip(titles(game.robots), starts[side], strict=True)
-    } | {"ratios": ratios, "threshold": [threshold]}
+    } | {"ratios": ratios, "threshold": threshold}
     update()
     labels = {key: widgets.Label(key, layout={"min_width": "85px"}) for key in rows if rows[key]}
     wrapping = {"flex_flow": "row wrap"}

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from ..analysis.planning import numbered_orders, site_chances
 from ..model import SIDES, Game, Mix, Result, Side
 from ..model.mix import compact, widened
-from ..model.payoffs import as_mix
+from ..model.payoffs import as_mix, lead_chances
 from ..model.robots import titles
 from . import large_maps
 from .canvas import Canvas, panel_size
@@ -21,6 +21,7 @@ from .style import GREY, SIDE_COLOURS, TYPE_COLOURS, Figure, blank, dot, lettere
 
 Placed = Mix | ArrayLike
 _LEADERS = (SIDE_COLOURS["red"], GREY, SIDE_COLOURS["blue"])
+_LANES = (0.5, 0.3, 0.7, 0.42, 0.6)  # how far along its arrow each type's number stands
 
 
 @styled
@@ -152,7 +153,7 @@ def _draw_bars(axes: Axes, title: str, game: Game, red: Placed, blue: Placed) ->
     title = f"{title}\n(tallest bar: {amounts.max():.3g} robots)"
     canvas = Canvas(axes, game, title, 1.9 if len(game.sites) <= 6 else 1.15)
     plain = _is_plain(game, red, blue)
-    leaders = np.sign(game.robots.margin((amounts[0] - amounts[1]).T).round(12)) * plain
+    leaders = lead_chances(game, *mixes) @ [1, -1] if plain else np.zeros(len(game.sites))
     width = 1.5 * canvas.radius / (2 * types + 0.5)
     for site, (x, y) in enumerate(canvas.places):
         canvas.disc(site, edge=_LEADERS[1 - int(leaders[site])])
@@ -199,8 +200,8 @@ def _draw_arrows(axes: Axes, game: Game, title: str, moves: Any) -> list[Line2D]
     for kind, origin, destination, amount in moves.itertuples(index=False):
         width = 0.8 + 2.2 * amount / moves.amount.max()
         ends = game.column[origin], game.column[destination]
-        lane = (kind - 1) % 3
-        x, y = canvas.arrow(ends, colours[kind], width, -0.1 - 0.12 * lane, (0.5, 0.3, 0.7)[lane])
+        lane = (kind - 1) % len(_LANES)
+        x, y = canvas.arrow(ends, colours[kind], width, -0.1 - 0.12 * lane, _LANES[lane])
         if len(moves) <= 60:
             box = {"fc": "white", "ec": colours[kind], "lw": 0.6, "boxstyle": "round,pad=0.15"}
             text = f"{amount:.0f}" if amount >= 100 else f"{amount:.2g}"

@@ -47,6 +47,7 @@ def run_highs(
         if budget.stopped or (len(integers) and event.data_out.mip_dual_bound >= enough):
             event.interrupt()
 
-    (highs.cbMipInterrupt if len(integers) else highs.cbSimplexInterrupt).subscribe(poll)
+    linear = highs.cbIpmInterrupt if options.get("solver") == "ipm" else highs.cbSimplexInterrupt
+    (highs.cbMipInterrupt if len(integers) else linear).subscribe(poll)
     highs.run()
     return highs

@@ -2,5 +2,6 @@
 
 The payoff depends only on what each site is likely to hold. So a side keeps a `crowd` of equally
 likely allocations on a `board` of amounts, and `moves` them site by site against a rival, whose
-`soft_play` follows the proof's tables. `training` alternates them, and `scaling` picks the board.
+`soft_play` follows the proof's tables. `training` alternates them, `payoffs` keeps the score, and
+`scaling` picks the board.
 """

@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...model import Floats, Ints
-from ...model.kernels import helper, inlined, kernel
-from .. import simd
-from ..proofs.move_tables.chains import Chains, points, strides
-from ..simd import LANES, Singles
+from ...model import Floats, Ints, simd
+from ...model.boxes import points, strides
+from ...model.kernels import helper, inlined
+from ...model.simd import LANES, Singles
+from ..proofs.move_tables.chains import Chains
 
 
 class Board(NamedTuple):
@@ -19,7 +19,7 @@ class Board(NamedTuple):
     top: Singles  # sites x types, in steps. Greater amounts count as these.
     strides: Singles
     site: NDArray[np.int32]  # by point
-    leads: Singles  # three forms by point, in thresholds and without the garrison
+    leads: Singles  # three forms or more by point, in thresholds and without the garrison
     slopes: Singles  # of each form, for a step of each type
     sharpness: Floats  # by site and form: one over the lead at which two points are no longer alike
 
@@ -27,7 +27,8 @@ class Board(NamedTuple):
 def board_for(chains: Chains, sites: int, slopes: Floats, widths: Floats) -> Board:
     """Take the points of the sites' tables. The forms rise by `slopes[form, type]` a step."""
     top = chains.high[chains.last[-sites:]]
-    (site, amounts), slopes = points(0 * top, top), np.broadcast_to(slopes, (3, top.shape[1]))
+    (site, amounts), forms = points(0 * top, top), np.arange(max(len(slopes), 3)) % len(slopes)
+    slopes = slopes[forms]
     leads = np.pad(np.einsum("fm,pm->fp", slopes, amounts), ((0, 0), (0, LANES)))
     return Board(
         first=np.searchsorted(site, np.arange(sites + 1)),
@@ -36,46 +37,13 @@ def board_for(chains: Chains, sites: int, slopes: Floats, widths: Floats) -> Boa
         site=np.pad(site, (0, LANES), constant_values=sites).astype(np.int32),
         leads=leads.astype(np.float32, order="C"),
         slopes=slopes.astype(np.float32, order="C"),
-        sharpness=np.ascontiguousarray(1 / np.broadcast_to(widths, (sites, 3))),
+        sharpness=np.ascontiguousarray(1 / widths[:, forms]),
     )
 
 
-@kernel(_nrt=False)
-def add_payoffs(
-    ours: Board,
-    theirs: Board,
-    sites: tuple,
-    chances: Floats,
-    counted: Floats,
-    least: float,
-    out: Singles,
-) -> int:
-    """Add what our points earn against the change in their chances, where that is over `least`.
-
-    `counted` has the chances so far. `sites` are the weights, and our garrisons' leads over theirs.
-    """
-    (weights, garrisons), size, vectors = sites, len(ours.site), 0
-    for point in range(len(chances)):
-        change, site = chances[point] - counted[point], theirs.site[point]
-        if abs(change) <= least:
-            continue
-        counted[point], gain = chances[point], simd.full(change * weights[site])
-        first = simd.full(theirs.leads[0, point] - garrisons[site, 0])
-        second = simd.full(theirs.leads[1, point] - garrisons[site, 1])
-        third = simd.full(theirs.leads[2, point] - garrisons[site, 2])
-        for at in range(ours.first[site], ours.first[site + 1], LANES):
-            a = simd.subtract(simd.load(ours.leads, at), first)
-            b = simd.subtract(simd.load(ours.leads, size + at), second)
-            c = simd.subtract(simd.load(ours.leads, 2 * size + at), third)
-            median = simd.maximum(simd.minimum(a, b), simd.minimum(simd.maximum(a, b), c))
-            share = simd.minimum(simd.maximum(median, simd.full(-1)), simd.full(1))
-            _add_within(ours, site, at, gain, share, out)
-            vectors += 1
-    return vectors
-
-
 @inlined
-def _add_within(board: Board, site: int, at: int, gain: Any, shares: Any, out: Singles) -> None:
+def add_within(board: Board, site: int, at: int, gain: Any, shares: Any, out: Singles) -> None:
+    """Add `gain` times a vector of shares to those of its points that are the site's."""
     shares = simd.where_at_most(simd.load(board.site, at), simd.full(site), shares, simd.full(0))
     simd.store(out, at, simd.add(simd.load(out, at), simd.multiply(gain, shares)))
 
@@ -84,7 +52,7 @@ def _add_within(board: Board, site: int, at: int, gain: Any, shares: Any, out: S
 def likeness(board: Board, site: int, point: int, other: int) -> float:
     """Return 1 for equal points, falling to 0 as any form differs: a positive definite kernel."""
     alike = 1.0
-    for form in range(3):
+    for form in range(len(board.leads)):
         apart = abs(board.leads[form, np.uint64(point)] - board.leads[form, np.uint64(other)])
         alike *= max(1 - apart * board.sharpness[site, form], 0.0)
     return alike
@@ -96,11 +64,11 @@ def add_likeness(board: Board, site: int, point: int, amount: float, out: Single
     size, sharpness, gain = len(board.site), board.sharpness[site], simd.full(amount)
     for at in range(board.first[site], board.first[site + 1], LANES):
         alike = simd.full(1)
-        for form in range(3):
+        for form in range(len(board.leads)):
             row = form * size
             leads = simd.load(board.leads, row + at), simd.splat(board.leads, row + point)
             alike = simd.multiply(alike, tent(leads[0], leads[1], sharpness[form]))
-        _add_within(board, site, at, gain, alike, out)
+        add_within(board, site, at, gain, alike, out)
 
 
 @inlined

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...model import Floats
+from ...model.simd import Singles
 from ..proofs.move_tables.drawing import Drawer
-from ..simd import Singles
 from .moves import BATCH, Field, Particles, admit, sweep
 from .soft_play import SoftPlayer
 

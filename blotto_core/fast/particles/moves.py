@@ -9,12 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...model import Floats, Ints
+from ...model import Floats, Ints, simd
 from ...model.flows import Arcs
 from ...model.kernels import helper, inlined, kernel
-from .. import simd
+from ...model.simd import LANES, Singles
 from ..search.moves import State, between, uniform
-from ..simd import LANES, Singles
 from .board import Board, add_likeness, likeness, tent
 
 BATCH = 4 * LANES  # particles that try the same arcs, each with its own amounts
@@ -138,7 +137,7 @@ def _add_efforts(field: Field, giver: int, taker: int, trials: Singles) -> None:
     types, zero, apart = slopes.shape[1], simd.full(0), simd.full(1 + _ALONE)
     for lane in range(0, BATCH, LANES):
         here = there = one
-        for form in range(3):
+        for form in range(len(slopes)):
             rise = zero
             for kind in range(types):
                 amount = simd.load(trials, kind * BATCH + lane)

@@ -10,6 +10,7 @@ from ...model.robots import Homogeneous
 from ...model.rules import Rule
 from ..proofs.move_tables.chains import Chains, chains_for
 from ..proofs.move_tables.ladder import common_unit, ladder
+from ..proofs.move_tables.views import merged
 
 # A site tells apart so many fair shares of one type, beyond what wins an empty site. A rival that
 # sees too few misses attacks, so it gets the most whose sweep takes under this work for each move.
@@ -26,12 +27,13 @@ class Fleet(NamedTuple):
 
     network: Network
     chains: Chains
-    garrison: Floats  # the leads of the others (sites, forms)
+    garrisons: Floats  # the others, in robots (types, sites)
 
 
 class Scaled(NamedTuple):
     fleets: dict[Side, Fleet]
-    slopes: Floats  # of each form, for a step of each type
+    rule: Rule
+    steps: Floats
     weights: Floats  # with a mean of 1
     spreads: Floats  # by site and form: over about how many thresholds the mixes range there
     exact: bool  # whether the lattice holds an equilibrium
@@ -40,43 +42,42 @@ class Scaled(NamedTuple):
 def scaled(game: Game) -> Scaled | None:
     """Choose the finest lattice that is still cheap, unless even a coarse one is dear."""
     rule, networks = game.rule, {side: game.reach(side).network for side in SIDES}
-    garrisons = {side: rule.leads(networks[side].least) for side in SIDES}
     if len(rule.forms) == 1 and not game.whole:  # then only strength matters
-        supplies = {
-            side: np.einsum("fm,ms->fs", rule.robots.forms, networks[side].supply) for side in SIDES
-        }
-        networks = {side: networks[side].with_supply(supplies[side], False) for side in SIDES}
-        rule = Rule(Homogeneous(), rule.threshold, rule.weights)
+        networks = {side: merged(networks[side], rule.robots) for side in SIDES}
+        rule = rule.with_robots(Homogeneous())
     supply = np.hstack([network.free for network in networks.values()])
     fair = np.maximum(*(_fair_shares(network, rule.weights) for network in networks.values()))
-    alone = rule.margins(np.eye(len(supply)))  # where one type is scarce, another stands in for it
-    worth = np.maximum(fair.T, rule.margins(fair)[:, None] / alone / (1 + len(supply)))
-    tops = [times * worth + 2 / alone for times in _TOPS]
+    alone = rule.unopposed(np.eye(len(supply)))  # where one type is scarce, another stands in
+    worth = np.maximum(fair.T, rule.unopposed(fair)[:, None] / alone / (1 + len(supply)))
+    tops = [times * worth + (1 + rule.extents[:, None]) / alone for times in _TOPS]
     unit = common_unit(np.r_[supply[0], rule.threshold]) if len(supply) == 1 else 0
     spreads, weights = _SPREAD * (rule.leads(fair) + 1), rule.weights / rule.weights.mean()
     chosen, present = None, supply.any(axis=1)
     for steps in ladder(rule, supply, game.whole):
-        made = {side: _fleet(networks[side], steps, tops, garrisons[side]) for side in SIDES}
+        made = {side: _fleet(networks[side], steps, tops) for side in SIDES}
         if len(fleets := {side: fleet for side, fleet in made.items() if fleet}) < len(made):
             break
         exact = bool((steps == 1).all() if game.whole else steps[0] < 1.01 * unit)
         if exact or (fair.mean(axis=1) >= steps / 2)[present].all():
-            chosen = Scaled(fleets, rule.forms * steps, weights, spreads, exact)
+            chosen = Scaled(fleets, rule, steps, weights, spreads, exact)
         if exact or (fair.mean(axis=1) / steps)[present].min() > _FINE:
             break
     return chosen
 
 
-def _fleet(network: Network, steps: Floats, tops: list[Floats], garrison: Floats) -> Fleet | None:
-    counted = network.with_supply(np.round(network.free / steps[:, None], 6), False)
+def _fleet(network: Network, steps: Floats, tops: list[Floats]) -> Fleet | None:
+    supply, limits = network.free, network.limits_beyond_garrisons
+    supply, limits = (np.round(each / steps[:, None], 6) for each in (supply, limits))
+    counted = network.with_supply(supply, False, limits)
     for top in tops:
-        chains = chains_for(counted, np.ones(len(steps)), np.minimum(counted.most.T, top / steps))
+        told_apart = np.clip(top / steps, counted.least.T, counted.most.T)
+        chains = chains_for(counted, np.ones(len(steps)), told_apart)
         if chains and chains.work() <= _CHEAP_MOVE * len(chains.arc):
             break
-    if chains is None or counted.most.max() > _MOST_HELD:
+    if chains is None or counted.in_range.max() > _MOST_HELD:
         return None
     cheap = chains.work() <= _SWEEP + _A_MOVE * len(chains.arc)
-    return Fleet(counted, chains, garrison) if cheap else None
+    return Fleet(counted, chains, network.garrisons) if cheap else None
 
 
 def _fair_shares(network: Network, weights: Floats) -> Floats:

@@ -7,11 +7,11 @@ tighter bound than an equilibrium would, and has no weakness that only a rare al
 import numpy as np
 
 from ...model import Floats, Ints
+from ...model.boxes import points
 from ...model.kernels import kernel
+from ...model.simd import Singles
 from ...runtime.budget import Budget
-from ..proofs.move_tables.chains import points
 from ..proofs.move_tables.sweeps import Tables
-from ..simd import Singles
 from .board import board_for
 from .scaling import Fleet, Scaled
 
@@ -24,7 +24,8 @@ class SoftPlayer:
     def __init__(self, game: Scaled, fleet: Fleet, budget: Budget) -> None:
         chains, supply, self.network = fleet.chains, fleet.network.free.T, fleet.network
         self.tables = tables = Tables(chains, game.weights, budget)
-        self.board = board_for(chains, len(game.weights), game.slopes, game.spreads)
+        slopes = game.rule.forms * game.steps
+        self.board = board_for(chains, len(game.weights), slopes, game.spreads)
         last = chains.last[: len(supply)]
         source, totals = points(chains.low[last], chains.high[last])
         self.sent, self.held = np.split(tables.ends, [len(source)])

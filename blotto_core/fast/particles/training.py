@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from ...model import Floats, Mix, Side, opponent
+from ...model import Mix, Side, opponent
 from ...model.network import Network
 from ...runtime.budget import Budget
-from ..simd import Singles
-from .board import Board, add_payoffs
 from .crowd import Crowd
+from .payoffs import Payoffs
 from .scaling import Scaled
 from .soft_play import SoftPlayer
 
@@ -33,9 +32,8 @@ class Training:
         ours, theirs = game.fleets[side], game.fleets[opponent(side)]
         self.crowd = Crowd(SoftPlayer(game, ours, budget), rng)
         self.rival, self.real, self.rng = SoftPlayer(game, theirs, budget), real, rng
-        lead = np.broadcast_to(ours.garrison - theirs.garrison, (real.sites, 3))
-        self.ours = _Payoffs(self.crowd.board, self.rival.board, game.weights, lead)
-        self.theirs = _Payoffs(self.rival.board, self.crowd.board, game.weights, -lead)
+        self.ours = Payoffs(game, side, self.crowd.board, self.rival.board)
+        self.theirs = Payoffs(game, opponent(side), self.rival.board, self.crowd.board)
         self.turns, self.recruiting, self.pause = 0, 0, _PAUSES[0]
 
     @property
@@ -88,7 +86,7 @@ class Training:
             # A source that a particle has rounded to nothing splits as it does in the others.
             empty = np.add.reduceat(part, arcs.first_out[:-1], axis=2) == 0
             parts.append(real.arrivals(real.in_proportion(part + usual * empty[..., arcs.source])))
-        allocations = np.concatenate(parts)
+        allocations = real.lawful(np.concatenate(parts))
         keys = np.einsum("kmn,mn->k", allocations, self.rng.random(allocations.shape[1:]))
         _, distinct, counts = np.unique(keys, return_index=True, return_counts=True)
         return Mix(allocations[distinct], counts / counts.sum())
@@ -97,20 +95,3 @@ class Training:
         size = max(self.real.start.size, self.crowd.particles.flows[..., 0].size / 8)
         most = min(_MOST_PARTICLES, _MOST_AMOUNTS / size)
         return len(self.crowd) < _PARTICLES_A_TURN * self.turns and 2 * len(self.crowd) <= most
-
-
-class _Payoffs:
-    """What each point of one board earns against changing chances on the other."""
-
-    def __init__(self, ours: Board, theirs: Board, weights: Floats, garrisons: Floats) -> None:
-        self.given = ours, theirs, (weights, np.array(garrisons, order="C"))
-        self.values, self.counted = np.zeros(len(ours.site), np.float32), np.zeros(theirs.first[-1])
-        self.work = 0.0
-
-    def update(self, chances: Floats, least: float) -> Singles:
-        """Take in each chance that has changed by more than `least`; return what that adds."""
-        change = np.zeros_like(self.values)
-        vectors = add_payoffs(*self.given, chances, self.counted, least, change)
-        self.values += change
-        self.work += 2e-4 + 2e-8 * len(change) + 3e-9 * vectors  # with Python's share of a turn
-        return change

@@ -15,10 +15,10 @@ from ...model import Floats, Ints, Problem
 from ...model.flows import Arcs, fill, place_spare, workspace
 from ...model.kernels import helper, inlined, kernel
 from ...model.network import Network
+from ...model.simd import is_raised
 from ...runtime.budget import Budget
 from ..curves import Curves, curve_at, knot_below, site_curves
 from ..search.climbing import ranked
-from ..simd import is_raised
 from .proof import Goal, Proof
 
 _MOST_NODES = 2_000_000  # about 150 MB
@@ -44,7 +44,7 @@ def prove(problem: Problem, known: Floats, goal: Goal, budget: Budget) -> Proof:
     # The types that share a source split in the same proportions.
     shares = (network.supply / np.where(supply > 0, supply, 1))[:, arcs.source]
     responses = network.arrivals(shares * kept[values > -np.inf, None])
-    if network.whole:
+    if network.whole or network.limited:
         responses = network.nearest(responses)
     best = ranked(problem, np.concatenate([responses, known[:1]]))
     final = nodes >= _MOST_NODES or bound <= best.scores[0] + 2 * error

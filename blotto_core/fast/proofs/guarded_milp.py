@@ -14,6 +14,7 @@ from .proof import Goal, Proof
 
 _MILP_ERROR = 2e-9  # of the total weight: twice the solvers' tolerance
 _FINISHED = 1e-6  # of the total weight: a bound this close to its own response is the optimum
+_MOST_CHOICES = 20_000  # with more binaries, even the first node takes minutes
 _GUARD_STARTS = 8  # known responses that the guard climbs from, and twice as many random ones
 
 
@@ -29,6 +30,8 @@ class Milp(NamedTuple):
         weight, at_most = problem.rule.total_weight, problem.sitewise_bound()
         if at_most <= problem.score(known[0]) + 2 * problem.rounding():  # nothing left to gain
             return Proof(at_most, known[:1], final=True)
+        if self.formulation == "choices" and problem.network.holdings > _MOST_CHOICES:
+            return Proof(math.inf, known[:1])
         model = self.model(problem)
         error = weight * _MILP_ERROR + problem.rounding()
         limits = Limits(0.5 * goal.slack, goal.target - error, self.nodes)
@@ -47,11 +50,12 @@ class Milp(NamedTuple):
         return Proof(bound, responses, final=final, prover=f"{self.formulation}/{self.solver}")
 
     def model(self, problem: Problem) -> Any:
-        from ...formulations.milp import big_m  # CVXPY takes a second to import
+        from ...formulations.choices import choices  # CVXPY takes a second to import
+        from ...formulations.milp import big_m
         from .pieces import pieces
 
         with MODELLING:
-            return {"big_m": big_m, "pieces": pieces}[self.formulation](problem)
+            return {"big_m": big_m, "pieces": pieces, "choices": choices}[self.formulation](problem)
 
     def best_found(self, problem: Problem, response: Floats, known: Floats) -> float:
         """Search to the end, on a budget of its own: a guard that was cut short guards nothing."""

@@ -9,10 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...model import Floats
+from ...model import Floats, simd
 from ...model.kernels import inlined
-from .. import simd
-from ..simd import Singles
+from ...model.simd import Singles
 
 # Of a site's weight: all the float32 error in making a table, coarsening it and shifting it.
 TABLE_ERROR = 5e-5

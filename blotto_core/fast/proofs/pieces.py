@@ -13,7 +13,7 @@ def pieces(problem: Problem) -> Formulation:
     """Return the model, in which each site fills its curve's pieces in order."""
     rule, curves = problem.rule, site_curves(problem)
     moved, constraints = arriving(problem.network)
-    allocation, knots = problem.network.least + moved, len(curves.strength)
+    allocation, knots = problem.network.garrisons + moved, len(curves.strength)
     owner = np.repeat(np.arange(problem.network.sites), np.diff(curves.first))
     # A knot's variable is how much of the piece that ends there is filled; first knots are full.
     filled, full = cp.Variable(knots, bounds=[0, 1]), cp.Variable(knots, boolean=True)

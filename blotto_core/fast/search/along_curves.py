@@ -6,10 +6,10 @@ import numpy as np
 
 from ...model import Floats, Problem
 from ...model.kernels import inlined, kernel
+from ...model.simd import is_raised
 from ..curves import Curves, curve_at, knot_below, site_curves
-from ..simd import is_raised
 from .climbing import Search
-from .moves import Batch, State, between, capacity, draw_sites, shift, uniform
+from .moves import Batch, State, allowed, between, capacity, draw_sites, shift, uniform
 
 _MOVES_A_SITE = 30  # and type, in one climb. Few will do, since each lands on a knot.
 
@@ -40,21 +40,22 @@ def _step_to_a_knot(
 
 @kernel(_nrt=False)
 def _climb(curves: Curves, strengths: Floats, moves: int, held: Floats, batch: Batch) -> None:
-    arcs, whole, all_flows, allocations, values, state, flag = batch
+    arcs, whole, limits, all_flows, allocations, values, state, flag = batch
     for index in range(len(allocations)):
         if is_raised(flag):
             return
-        flows, dust = all_flows[index], 0.0
+        flows, amounts, dust = all_flows[index], allocations[index], 0.0
         for site in range(len(held)):
             held[site] = 0
             for kind in range(len(strengths)):
-                held[site] += strengths[kind] * allocations[index, kind, site]
+                held[site] += strengths[kind] * amounts[kind, site]
             values[site] = curve_at(curves, site, held[site])
             dust += 1e-11 * held[site]
         for _ in range(moves):
             giver, via, taker = draw_sites(arcs, state)
             kind = between(state, 0, len(strengths))
-            most = capacity(arcs, flows, kind, giver, via, taker) * strengths[kind]
+            most = capacity(arcs, flows, kind, giver, via, taker)
+            most = min(most, allowed(limits, amounts, kind, giver, taker)) * strengths[kind]
             if giver == taker or most <= dust:
                 continue
             step = _step_to_a_knot(curves, held, giver, taker, most, dust, state)
@@ -69,3 +70,5 @@ def _climb(curves: Curves, strengths: Floats, moves: int, held: Floats, batch: B
                 held[taker] += step
                 robots = np.rint(step / strengths[kind]) if whole else step / strengths[kind]
                 shift(arcs, flows, kind, giver, via, taker, robots)
+                amounts[kind, giver] -= robots
+                amounts[kind, taker] += robots

@@ -31,7 +31,7 @@ def ranked(problem: Problem, allocations: Floats, work: float = 0.0) -> Found:
     """Score allocations exactly, and sort them."""
     scores = problem.scores(allocations)
     order = np.argsort(-scores, kind="stable")
-    work += 6e-10 * allocations.size * len(problem.theirs)
+    work += 6e-10 * allocations.size * len(problem.theirs) * problem.rule.dearness
     return Found(allocations[order], scores[order], work)
 
 
@@ -49,9 +49,11 @@ class Search(NamedTuple):
             return ranked(problem, starts)
         (climb, work), network = self.prepare(moving.part), moving.part.network
         state, found = rng.integers(2**63, size=1, dtype=np.uint64), []
+        limits = np.array([np.where(network.limits[0], network.least, -np.inf), network.limits[1]])
         for flows in (network.flows(moving.inwards(part)) for part in network.batches(starts)):
             at_first, values = network.arrivals(flows), np.empty(network.sites)
-            climb(Batch(network.arcs, network.whole, flows, at_first, values, state, budget.flag))
+            given = network.arcs, network.whole, limits
+            climb(Batch(*given, flows, at_first, values, state, budget.flag))
             budget.check()
             found.append(moving.outwards(network.arrivals(flows)))
         return ranked(problem, np.concatenate(found), len(starts) * work)

@@ -18,8 +18,9 @@ class Batch(NamedTuple):
 
     arcs: Arcs
     whole: bool
+    limits: Floats  # on what each site holds (2, types, sites); infinite where there is none
     flows: Floats  # starts x types x arcs
-    allocations: Floats  # that the flows give at first
+    allocations: Floats  # that the flows give
     values: Floats  # scratch space for each site's payoff
     state: State
     flag: NDArray  # raised when it must stop
@@ -80,6 +81,13 @@ def capacity(arcs: Arcs, flows: Floats, kind: int, giver: int, via: int, taker: 
     if via < 0:
         return movable(arcs, flows, kind, giver, taker)
     return min(movable(arcs, flows, kind, giver, via), movable(arcs, flows, kind, via, taker))
+
+
+@inlined
+def allowed(limits: Floats, amounts: Floats, kind: int, giver: int, taker: int) -> float:
+    """Return how much may pass from one site to another within their limits."""
+    spare = amounts[kind, giver] - limits[0, kind, giver]
+    return max(min(spare, limits[1, kind, taker] - amounts[kind, taker]), 0.0)
 
 
 @inlined

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ...model import SIDES, Floats, Game, Mix, Side
+from ...model import SIDES, SIGN, Floats, Game, Mix, Side
 from ...model.rules import BLOCK
 from ...runtime.budget import Budget
 from ...subgame import NEGLIGIBLE
@@ -92,17 +92,17 @@ class Pool:
 
         def extend(side: Side) -> None:
             if side == "red":
-                self._fill(matrix[len(rows) :], red[len(rows) :], blue, 1)
+                self._fill(matrix[len(rows) :], red[len(rows) :], blue, side)
             else:
                 part = matrix[: len(rows), len(columns) :].T
-                self._fill(part, blue[len(columns) :], red[: len(rows)], -1)
+                self._fill(part, blue[len(columns) :], red[: len(rows)], side)
             half = slice(0, middle) if side == "red" else slice(middle, len(rows))
             matrix[half, : len(columns)] = old.take(rows[half], 0).take(columns, 1)
 
         self.budget.both(extend)
         self._matrix = matrix
         new_entries = matrix.size - len(rows) * len(columns)
-        self.work += 1e-9 * matrix.size + 2e-10 * red[0].size * new_entries
+        self.work += 1e-9 * matrix.size + 2e-10 * red[0].size * new_entries * self.rule.dearness
         return len(red) + len(blue) - len(rows) - len(columns)
 
     def solve_exactly(self) -> Equilibrium:
@@ -111,7 +111,7 @@ class Pool:
         # What was played last round, or has just been found, is likely to be played now.
         red, blue = (stock.played + 1e-2 / (1 + 20 * stock.idle) for stock in self.stocks.values())
         red, blue, work = solve_exactly(matrix - self._middle, self.budget, (red, blue))
-        self.work += work + 4e-10 * matrix.size * self.game.red.size
+        self.work += work + 4e-10 * matrix.size * self.game.red.size * self.rule.dearness
         return self._mixes(red, blue, 0), float(np.einsum("i,ij,j", red, matrix, blue))
 
     def solve_roughly(self, tolerance: float) -> Equilibrium:
@@ -133,9 +133,10 @@ class Pool:
             for side, played in zip(SIDES, (red, blue), strict=True)
         }
 
-    def _fill(self, part: np.ndarray, ours: Floats, theirs: Floats, sign: int) -> None:
+    def _fill(self, part: np.ndarray, ours: Floats, theirs: Floats, side: Side) -> None:
+        rule, sign = self.rule.seen_by(side), SIGN[side]
         for at in range(0, len(ours), BLOCK):
-            block = self.rule.matrix(ours[at : at + BLOCK], theirs)
+            block = rule.matrix(ours[at : at + BLOCK], theirs)
             levels = block * (sign / self._unit) - self._middle / self._unit
             part[at : at + BLOCK] = np.rint(levels.clip(-_LEVELS, _LEVELS))
             self.budget.check()

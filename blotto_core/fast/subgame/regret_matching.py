@@ -9,10 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...model import Floats
+from ...model import Floats, simd
 from ...model.kernels import helper, kernel
-from .. import simd
-from ..simd import Singles
+from ...model.simd import Singles
 
 
 def match_regrets(

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ...model import SIDES, InputError, checks
-from ...model.game import by_type, listed_rows
+from ...model.rows import by_type, listed_rows
 from .. import values
 from ..names import Sites, label, typed_label
 from ..references import READING, path_of, reading_options
@@ -27,7 +27,7 @@ def source_of(given: Any, what: str, folder: Path | None, sites: Sites) -> Sourc
 
 def amounts(given: Any, request: Request, folder: Path | None, sites: Sites) -> Fleet:
     """Return rows of numbers, each a list or a mapping by site."""
-    role = request.role
+    role, limit = request.title, request.limit
     if source := source_of(given, role, folder, sites):
         return read_site_table(source, _with_columns(request, given), sites)
     if by_type(given):
@@ -35,10 +35,12 @@ def amounts(given: Any, request: Request, folder: Path | None, sites: Sites) -> 
         for kind in kinds:
             if isinstance(kind, int) and not 1 <= kind <= request.types:
                 raise InputError(f"{role} has robot type {kind}, but there are {request.types}")
-        return Fleet(kinds, [_row(row, f"{role} {kind}", sites) for kind, row in given.items()])
+        rows = [_row(row, f"{role} {kind}", sites, limit) for kind, row in given.items()]
+        return Fleet(kinds, rows)
     rows = listed_rows(values.number(given, role) if isinstance(given, str) else given, role)
     names = [role] if len(rows) == 1 else [f"{role} type {n + 1}" for n in range(len(rows))]
-    return Fleet([None] * len(rows), [_row(*pair, sites) for pair in zip(rows, names, strict=True)])
+    pairs = zip(rows, names, strict=True)
+    return Fleet([None] * len(rows), [_row(row, name, sites, limit) for row, name in pairs])
 
 
 def _type(given: Any) -> Label:
@@ -60,12 +62,16 @@ def _with_columns(request: Request, given: Any) -> Request:
     return request._replace(columns=columns, site=site)
 
 
-def _row(given: Any, what: str, sites: Sites) -> Any:
+def _row(given: Any, what: str, sites: Sites, limit: str) -> Any:
+    def read(item: Any, what: str) -> float | None:
+        free = (limit and values.is_empty(item)) or values.is_unlimited(item, limit)
+        return None if free else values.number(item, what)
+
     if not isinstance(given, Mapping):
         items = enumerate(checks.listed(given, what), 1)
-        return [values.number(item, f"entry {n} of {what}") for n, item in items]
+        return [read(item, f"entry {n} of {what}") for n, item in items]
     row = by_site(given, what, sites)
-    return {site: values.number(item, f"{what} at site {site!r}") for site, item in row.items()}
+    return {site: read(item, f"{what} at site {site!r}") for site, item in row.items()}
 
 
 def by_site(given: Mapping[Any, Any], what: str, sites: Sites) -> dict[Hashable, Any]:

@@ -34,13 +34,18 @@ _OTHER = {
 class Request(NamedTuple):
     """What is wanted of a table."""
 
-    role: str  # red, blue, weights or positions
-    types: int  # or for weights and positions, the number of columns
+    role: str  # red, blue, weights, positions, threshold or head_start
+    types: int  # or unless the role is a side, the number of columns
     game_types: int
     names: Sequence[str] = ()  # of the types
     served: Sequence[str] = ()  # all the keys that the scenario takes from this table
     columns: Sequence[str] | Mapping[Label, str] = ()
     site: str | None = None
+    limit: str = ""  # least or most, if the side's limit is wanted and not its start
+
+    @property
+    def title(self) -> str:
+        return f"{self.role} {self.limit}".strip()
 
 
 def side_of(heading: str, names: Sequence[str] = ()) -> str | None:
@@ -77,7 +82,7 @@ def chosen(
     table: Table, request: Request, taken: set[int | None], by_row: bool
 ) -> list[tuple[Label, int]]:
     """Return columns, each with the type that its name gives. `by_row`: a column has the sides."""
-    role, count, given = request.role, request.types, request.columns
+    role, what, count, given = request.role, request.title, request.types, request.columns
     if isinstance(given, Mapping):
         return [(kind, table.named(name, "one of `columns`")) for kind, name in given.items()]
     if given:
@@ -94,14 +99,14 @@ def chosen(
     if len(columns) != count and not fewer:
         number = f"{count} column{'s' * (count > 1)} of numbers"
         example = {"positions": "`x` and `y`", "weights": "`weight`"}.get(role)
-        example = example or (f"`{role}`" if count == 1 else f"`{role} 1`, `{role} 2` and so on")
+        example = example or (f"`{what}`" if count == 1 else f"`{what} 1`, `{what} 2` and so on")
         problem = f"`columns` has {len(given)}" if given else "the header does not show which"
         raise InputError(
-            f"{role} needs {number}, and {problem} ({some(filter(None, table.header), 12)}): call "
+            f"{what} needs {number}, and {problem} ({some(filter(None, table.header), 12)}): call "
             f"them {example}, or name them with `columns` in the scenario"
         )
     if fewer and (rest := [table.header[n] for n in leftovers(table, {*taken, *columns})]):
-        warn(f"{role} has columns for {len(columns)} of {count} types; {some(rest)} is not used")
+        warn(f"{what} has columns for {len(columns)} of {count} types; {some(rest)} is not used")
     return [(label_of(table.header[n], request.names), n) for n in columns]
 
 

@@ -38,7 +38,7 @@ def site_table(source: Source, request: Request, sites: Sites, most: int) -> Ite
     def likely(cells: list[str]) -> bool:
         return len(cells) > 1 and bool({*SITE, *_OF_NUMBERS} & {*map(key, filter(None, cells))})
 
-    with account.reading(source.path), opened(source, likely, [request.role]) as sheet:
+    with account.reading(source.path), opened(source, likely, [request.title]) as sheet:
         rows = list(itertools.islice(sheet.rows(), most + 1))
         if len(rows) > most:
             raise InputError(f"it has over {most:,} rows, too many for {len(sites.order):,} sites")
@@ -166,7 +166,8 @@ def type_column(table: Table, request: Request, taken: set[int | None]) -> int |
         return None
     if (column := table.column(("robottype", "unittype"))) is not None:
         return column
-    own = [name for name in table.header if side_of(name, request.names) == request.role]
+    free = (name for n, name in enumerate(table.header) if n not in taken)
+    own = [name for name in free if side_of(name, request.names) == request.role]
     if len(request.columns or own) > 1:
         return None
     column = table.column(["type"])

@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...model import SIDES, Floats, Game, InputError, Mix, Side, checks
-from ...model.game import allocation_from, by_type
+from ...model.game import allocation_from
 from ...model.overreach import miscount, out_of_reach
+from ...model.rows import by_type
 from .. import account, tables
 from ..documents import read_document
 from ..names import Sites

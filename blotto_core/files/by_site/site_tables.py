@@ -1,6 +1,6 @@
-"""Starts, weights and coordinates from a table with a row for each site."""
+"""Starts, limits, weights, coordinates and other numbers from a table with a row for each site."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 
 from ...model import SIDES, InputError
 from ...model.type_names import letters
@@ -8,21 +8,26 @@ from .. import account
 from ..names import Sites, by_value, typed_label
 from ..tables import Row, Source, Table
 from ..tables.table import key
+from ..values import is_unlimited
 from . import layout
 from .columns import Request, chosen, is_weight, side_of
 from .fleets import Fleet, Label, label_of, one_spelling
+from .rule_columns import RULES, as_start, rule_column, set_aside, warn_of_unused_rules
+
+_NEVER_BLANK, _SIGNED = ("weights", "threshold"), ("positions", "head_start")
 
 
 def read_site_table(source: Source, request: Request, sites: Sites) -> Fleet:
-    """Return mappings from site to number, for `red`, `blue`, `weights` or `positions`."""
+    """Return mappings from site to number."""
     # A long table has a row for each side and type, and may serve for the weights too.
     most = 2 * request.game_types * len(sites.order) + layout.SPARE_ROWS
     with layout.site_table(source, request, sites, most) as table:
-        if letters(table.sheet) == request.role:  # then the other keys have other sheets
-            request = request._replace(served=[request.role])
+        if letters(table.sheet) == letters(request.title):  # then other keys have other sheets
+            request = request._replace(served=[request.title])
         table = _upright(table, request, sites)
-        fleet = fleet_of(table, request, sites, source.decimal)
+        fleet = fleet_of(table, request, sites, source.decimal, set_aside(table, request))
         _warn_of_unused(table, request)
+        warn_of_unused_rules(table, request)
         return fleet
 
 
@@ -33,7 +38,7 @@ def _upright(table: Table, request: Request, sites: Sites) -> Table:
         return table
     table.require_narrow_rows()
     account.tell("the sites run across, so its rows count as columns")
-    header = ["site", *(request.role if 0 in named else row.cells[0] for row in table.rows)]
+    header = ["site", *(request.title if 0 in named else row.cells[0] for row in table.rows)]
     line = table.rows[0].line if table.rows else 1
     rows = [
         Row(line, [str(named.get(column, heading)), *table.cells(column)])
@@ -43,14 +48,20 @@ def _upright(table: Table, request: Request, sites: Sites) -> Table:
     return table._replace(header=header, rows=rows)
 
 
-def fleet_of(table: Table, request: Request, sites: Sites, decimal: str | None) -> Fleet:
+def fleet_of(
+    table: Table, request: Request, sites: Sites, decimal: str | None, aside: Iterable[int] = ()
+) -> Fleet:
     """Read the rows. Each of the chosen columns is a type, unless a column has the types."""
     role, name = request.role, layout.site_column(table, request, sites)
     table.require_narrow_rows()
-    side = layout.side_column(table, request)
-    kind = layout.type_column(table, request, {name, side})
-    wide = request if kind is None else request._replace(types=1)
-    columns = chosen(table, wide, {name, side, kind}, side is not None)
+    headed, wanted = as_start(table, request) if request.limit else (table, request)
+    side = layout.side_column(headed, wanted)
+    kind = layout.type_column(headed, wanted, {name, side, *aside})
+    wide, taken = wanted if kind is None else wanted._replace(types=1), {name, side, kind, *aside}
+    if role in RULES:
+        columns = rule_column(table, request, taken)
+    else:
+        columns = chosen(headed, wide, taken, side is not None)
     read = table.number_reader([column for _, column in columns], decimal)
     kinds = [] if kind is None else [type_in(row, kind, request) for row in table.rows]
     labels = list(dict.fromkeys(kinds)) or [label for label, _ in columns]
@@ -63,18 +74,19 @@ def fleet_of(table: Table, request: Request, sites: Sites, decimal: str | None) 
         site = sites.find(typed_label(row.cell(name)), f"line {row.line}")
         for index, (_, column) in enumerate(columns, places[kinds[number]] if kinds else 0):
             what = f"{table.title(column)} at site {site!r}"
-            amount = read(row, column, what) if row.cell(column) or role == "weights" else None
+            blank = not row.cell(column) or is_unlimited(row.cell(column), request.limit)
+            amount = None if blank and role not in _NEVER_BLANK else read(row, column, what)
             agrees = role not in SIDES and found[index].get(site) == amount
             if (earlier := lines.setdefault((site, index), number)) != number and not agrees:
                 line = table.rows[earlier].line
                 raise InputError(f"line {row.line} repeats site {site!r} of line {line}")
             if amount is not None:
                 found[index][site] = amount
-                if amount < 0 and role != "positions":
+                if amount < 0 and role not in _SIGNED:
                     raise InputError(f"line {row.line}: {what} must not be negative")
     if not lines:
-        raise InputError(f"no row gives {role}")
-    uses = {name: "site", side: "side", kind: "robot type"} | {n: role for _, n in columns}
+        raise InputError(f"no row gives {request.title}")
+    uses = {name: "site", side: "side", kind: "robot type"} | {n: request.title for _, n in columns}
     for used, purpose in uses.items():
         if used is not None:
             table.use(used, purpose)
@@ -105,7 +117,8 @@ def _warn_of_unused(table: Table, request: Request) -> None:
     """A column that is named for a key was probably meant for it."""
     for heading in table.header:
         role = side_of(heading) or ("weights" if is_weight(heading) else None)
-        if role and role not in request.served and not account.record().uses.get(heading):
+        served = role in (name.partition(" ")[0] for name in request.served)
+        if role and not served and not account.record().uses.get(heading):
             account.warn(
                 f"its column {heading!r} is not used; to use it, give this file for `{role}`"
             )

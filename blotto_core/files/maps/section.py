@@ -1,4 +1,4 @@
-"""A scenario's `graph`: edges or a matrix written out, or a map file."""
+"""A scenario's `graph`: edges or a matrix written out, a map file, or a number of sites."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -7,6 +7,7 @@ from typing import Any
 import networkx as nx
 
 from ...model import InputError, checks
+from ...model.classic import complete_graph
 from ...model.graphs import require_few_sites
 from .. import account, tables, values
 from ..documents import Plain
@@ -25,6 +26,10 @@ def graph_from(
     given: Mapping[str, Any], folder: Path | None, known: Sites | None = None
 ) -> nx.Graph:
     """Read the game's graph, or with `known` sites, other edges among them."""
+    if "complete" in given:
+        for key in given.keys() & {*GRAPH_KEYS}:
+            raise InputError(f"graph cannot have `{key}` beside `complete`")
+        return complete_graph({"complete": values.integer(given["complete"], "complete")})
     forms = {"file": (*_OF_A_FILE, "rows"), "matrix": ("nodes", "rows"), "edges": ("nodes",)}
     form = next((key for key in forms if key in given), "edges")
     for key in given.keys() & {*GRAPH_KEYS} - {form, *forms[form], "directed"}:
@@ -83,7 +88,7 @@ def _listed(
     given: Mapping[str, Any], directed: bool | None, known: Sites | None, warning: bool
 ) -> nx.Graph:
     if not given.keys() & {"nodes", "edges"}:
-        raise InputError("graph needs `nodes` and `edges`, a `matrix` or a `file`")
+        raise InputError("graph needs `nodes` and `edges`, a `matrix`, a `file` or `complete`")
     graph = nx.MultiGraph() if directed is False else nx.MultiDiGraph()
     graph.add_nodes_from(known.find(node, "graph") if known else node for node in _nodes(given))
     sites = known or (Sites(graph) if "nodes" in given else None)

@@ -1,4 +1,4 @@
-"""The proof for cyclic robots. docs/proofs.md gives the argument.
+"""The proof for three types on small maps. docs/proofs.md gives the argument.
 
 The `atlas` holds `tables` that bound each site's payoff on a lattice, and `convolution` maximises
 their sum over a `tree` of sites. `branching` restores the cuts that the tree misses and refines the

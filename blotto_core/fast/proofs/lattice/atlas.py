@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from ....model import Floats, Ints, Problem
 from ....runtime.budget import Budget
 from .covering import shifted
-from .grid import Divisions, Grid, outwards
-from .tables import Table, covering_table, exact_table
+from .grid import Divisions, Grid, outwards, ranges
+from .tables import Cover, Table, exact_table
 
 _CACHE_BYTES = 150e6
 _FINE_CELLS = 47  # at most, along a block: its points then fit three vectors
@@ -19,9 +19,9 @@ _FINE_CELLS = 47  # at most, along a block: its points then fit three vectors
 class Atlas:
     """All the tables of one problem."""
 
-    def __init__(self, problem: Problem, grid: Grid, budget: Budget) -> None:
-        self.problem, self.grid, self.budget = problem, grid, budget
-        self.least, self.most = problem.network.least.T, problem.network.most.T
+    def __init__(self, problem: Problem, grid: Grid, budget: Budget, cover: Cover) -> None:
+        self.problem, self.grid, self.budget, self.cover = problem, grid, budget, cover
+        self.least, self.most = (held.T for held in ranges(problem.network))
         # Tables are lifted on a finer lattice. With more sites, that costs less beside convolution.
         self.fineness = 3 if len(self.least) > 3 and not grid.steep else 2
         self.side = _FINE_CELLS // self.fineness
@@ -77,7 +77,7 @@ class Atlas:
             if self.grid.is_exact(divisions):
                 block, work = exact_table(self.problem, site, low, cells)
             else:
-                block, work = covering_table(
+                block, work = self.cover(
                     self.problem, site, low * steps, steps, cells, self.fineness
                 )
             self._blocks[key] = np.ascontiguousarray(block)

@@ -3,10 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ....model import Floats, Ints
+from ....model import Floats, Ints, simd
 from ....model.kernels import inlined, kernel
 from ....runtime.budget import Budget
-from ... import simd
 from .tables import Table
 
 _ROWS = 4

@@ -3,6 +3,8 @@
 import numpy as np
 
 from ....model import Floats, Problem
+from ....model.limits import ROUNDING
+from ....model.network import Network
 
 # A limit this close to a lattice point, in steps, counts as on it. The bound pays for that.
 SNAP = 1e-10
@@ -20,7 +22,7 @@ class Grid:
         self.supply = problem.network.supply
         self.totals = self.supply.sum(axis=1)
         self.whole = problem.network.whole
-        self.sway = self.totals * np.linalg.norm(problem.rule.robots.forms, axis=0)
+        self.sway = self.totals * np.linalg.norm(problem.rule.robots.worths, axis=0)
         self.steep = self.sway.max() > _STEEP * problem.rule.threshold
 
     def divisions(self, resolution: float) -> Divisions:
@@ -65,6 +67,15 @@ class Grid:
 
     def _at_most_whole(self, kind: int, count: int) -> int:
         return int(self.totals[kind]) if self.whole and _MORE * count > self.totals[kind] else count
+
+
+def ranges(network: Network) -> tuple[Floats, Floats]:
+    """Return the least and the most at each site, with room for limits that are only just met."""
+    leeway = 2 * ROUNDING * network.totals[:, None] * (not network.whole)
+    least, most = network.limits
+    return np.maximum(least - leeway, network.garrisons), np.minimum(
+        most + leeway, network.in_range
+    )
 
 
 def outwards(low: Floats, high: Floats, step: Floats | float) -> tuple[Floats, Floats]:

@@ -4,7 +4,7 @@ import numpy as np
 
 from ....model import Floats, Ints
 from ....model.kernels import kernel
-from ...simd import LANES, Singles
+from ....model.simd import LANES, Singles
 from ..lifting import Lift, open_terms, scratch_for, sum_terms
 
 _ROWS = 4

@@ -1,4 +1,4 @@
-"""The prover for cyclic robots. It branches and refines until the goal or the effort is met.
+"""The prover for three types. It branches and refines until the goal or the effort is met.
 
 Its course depends on neither, so `verify` reaches a stored bound again, unless the rules change.
 """
@@ -6,18 +6,19 @@ Its course depends on neither, so `verify` reaches a stored bound again, unless 
 import contextlib
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from ....model import Floats, Problem
 from ....model.network import Network
 from ....runtime.budget import Budget, Stopped
-from ...search.climbing import Found, ranked
-from ...search.random_steps import SEARCH
+from ...search.climbing import Found, Search, ranked
 from ..proof import Goal, Proof
 from .atlas import Atlas
 from .branching import Node, Step, branch, root, work_on
 from .grid import Grid
+from .tables import Cover
 from .tree import Tree, candidate_merges
 
 # With more sites no tree is worth its cost, and with more sources it misses too many cuts to win.
@@ -29,24 +30,29 @@ _ROOT_STEPS = 16  # across a site on that node, at most: one vector
 _KEPT = 32  # of the best responses met, to join the pool; and the most nodes between two climbs
 
 
-def entry(network: Network) -> float:
-    """Estimate the work by which the trees have shown their pace."""
-    small = network.sites <= _MOST_SITES and network.supply.shape[1] <= _MOST_SOURCES
-    return _TRIAL_WORK * (1 + _CHAINS) if small else math.inf
+class Lattice(NamedTuple):
+    """The prover."""
 
+    search: Search
+    cover: Cover
 
-def prove(problem: Problem, known: Floats, goal: Goal, budget: Budget) -> Proof:
-    """Bound the best response of cyclic robots."""
-    return _Attempt(problem, known, budget).advance(goal)
+    def entry(self, network: Network) -> float:
+        """Estimate the work by which the trees have shown their pace."""
+        small = network.sites <= _MOST_SITES and network.supply.shape[1] <= _MOST_SOURCES
+        return _TRIAL_WORK * (1 + _CHAINS) if small and network.types == 3 else math.inf
+
+    def prove(self, problem: Problem, known: Floats, goal: Goal, budget: Budget) -> Proof:
+        """Bound the best response of three types."""
+        return _Attempt(self, problem, known, budget).advance(goal)
 
 
 class _Attempt:
     """A proof that can be carried further."""
 
-    def __init__(self, problem: Problem, known: Floats, budget: Budget) -> None:
+    def __init__(self, how: Lattice, problem: Problem, known: Floats, budget: Budget) -> None:
         self.problem, self.budget = problem, budget
-        self.given, self.scout = known[:1], _Scout(problem, budget)
-        self.steps = _steps(problem, self.scout, budget)
+        self.given, self.scout = known[:1], _Scout(problem, how.search, budget)
+        self.steps = _steps(Atlas(problem, Grid(problem), budget, how.cover), self.scout)
         self.proof = Proof(problem.sitewise_bound(), known)
         self.work, self.final = 0.0, False
 
@@ -76,8 +82,9 @@ class _Attempt:
 class _Scout:
     """Turns some of the maximisers into reachable responses, and keeps the best."""
 
-    def __init__(self, problem: Problem, budget: Budget) -> None:
+    def __init__(self, problem: Problem, search: Search, budget: Budget) -> None:
         self.problem, self.budget, self.rng = problem, budget, np.random.default_rng(0)
+        self.search = search
         self.best = ranked(problem, problem.network.scattered(1, self.rng))
         self.met: list[Floats] = []
         self.visits = 0
@@ -93,18 +100,17 @@ class _Scout:
 
     def climb(self) -> float:
         starts = self.problem.network.nearest(np.maximum(self.met[::-8], 0))
-        climbed = SEARCH.climb(self.problem, np.repeat(starts, 2, axis=0), self.rng, self.budget)
+        climbed = self.search.climb(self.problem, starts.repeat(2, axis=0), self.rng, self.budget)
         merged = np.unique(np.concatenate([self.best.allocations, climbed.allocations]), axis=0)
         allocations, scores, work = ranked(self.problem, merged, climbed.work)
         self.best, self.met = Found(allocations[:_KEPT], scores[:_KEPT], work), []
         return work
 
 
-def _steps(problem: Problem, scout: _Scout, budget: Budget) -> Iterator[Step]:
+def _steps(atlas: Atlas, scout: _Scout) -> Iterator[Step]:
     """Give each candidate tree a short trial, and go on with the one that got lowest."""
-    network = problem.network
+    network = atlas.problem.network
     trees = [Tree(network, merges) for merges in candidate_merges(network, _CHAINS)]
-    atlas = Atlas(problem, Grid(problem), budget)
     searches = [branch(tree, atlas, _first_node(tree, atlas), scout.found) for tree in trees]
     reached = []
     for trial in searches:

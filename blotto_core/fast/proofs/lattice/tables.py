@@ -1,11 +1,13 @@
 """Site tables on a lattice. A table covers a payoff if its trilinear interpolant is never below."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ....model import Floats, Ints, Problem
+from ....model.clipped import Clipped
 from ..lifting import TABLE_ERROR, lift_for
 from .covering import coarsened, coarsened_steps
 from .grid import SNAP
@@ -28,21 +30,27 @@ class Table(NamedTuple):
         return Table(self.values[begin[0] : end[0], begin[1] : end[1], begin[2] : end[2]], low)
 
 
-def covering_table(
+# Covers a site's payoff on some cells, given its arguments below; and counts the work.
+Cover = Callable[[Problem, int, Floats, Floats, Ints, int], tuple[NDArray[np.float32], float]]
+
+
+def lifted_table(
     problem: Problem, site: int, corner: Floats, steps: Floats, cells: Ints, fineness: int
 ) -> tuple[NDArray[np.float32], float]:
     """Cover the site's payoff on `cells` cells of sides `steps` from `corner`; count the work.
 
     The payoff is lifted on a lattice `fineness` times finer, where the lift is far smaller.
     """
-    forms, (theirs, chances) = problem.rule.forms, problem.marginals().at(site)
+    rule, (theirs, chances) = problem.rule, problem.marginals().at(site)
+    assert isinstance(rule, Clipped)
+    forms, ahead = rule.forms * rule.scales[site], rule.ahead[site]
     slopes = forms * np.where(cells > 0, steps / fineness, 0)
     most = problem.network.most[:, site]
     # Amounts are uncertain by float64 rounding, and by being snapped to the lattice.
     doubt = 1e-14 * (corner + steps * cells + np.abs(theirs).max(axis=0))
     doubt += SNAP * steps * (most > 0)
-    lift = lift_for(slopes, np.einsum("fm,m", forms, doubt))
-    leads = np.ascontiguousarray(np.einsum("fm,km->fk", forms, corner - theirs))
+    lift = lift_for(slopes, np.einsum("fm,m", forms, doubt) + 1e-14 * abs(ahead))
+    leads = np.ascontiguousarray(np.einsum("fm,km->fk", forms, corner - theirs)) + ahead
     points = cells * fineness + 1
     values, vectors = lifted_payoffs(leads, chances, slopes, lift, points)
     work = VECTOR_WORK * vectors + 3e-9 * values.size + 4e-4
@@ -58,9 +66,24 @@ def covering_table(
     return (values + np.float32(TABLE_ERROR)) * np.float32(problem.rule.weights[site]), work
 
 
+def table_ahead(
+    problem: Problem, site: int, corner: Floats, steps: Floats, cells: Ints, fineness: int
+) -> tuple[NDArray[np.float32], float]:
+    """Cover any rule, since none ever falls: take each fine point's payoff one fine cell further."""
+    rule, rivals, shape = problem.rule, problem.marginals(), cells * fineness + 1
+    ahead = (np.indices(tuple(shape)).reshape(3, -1).T + (cells > 0)) / fineness + SNAP
+    amounts = np.minimum(corner + ahead * steps, problem.network.most[:, site])
+    shares = rule.shares(np.full(len(amounts), site), amounts, rivals)
+    values = coarsened(shares.reshape(shape).astype(np.float32), fineness)
+    work = 4e-4 + len(amounts) * rule.dearness * (2e-8 + 3e-10 * len(rivals.at(site)[1]))
+    return (values + np.float32(TABLE_ERROR)) * np.float32(rule.weights[site]), work
+
+
 def exact_table(problem: Problem, site: int, low: Ints, cells: Ints) -> tuple[Floats, float]:
     """Return the site's payoff for whole robots from `low` to `low + cells`, and the work."""
     amounts = (np.indices(tuple(cells + 1)).reshape(3, -1).T + low).astype(np.float64)
     rule, theirs = problem.rule.at([site]), problem.theirs[:, :, [site]]
     values = rule.scores(amounts[:, :, None], theirs, problem.probabilities)
-    return values.reshape(cells + 1), 1e-4 + 1.5e-9 * values.size * len(problem.theirs)
+    return values.reshape(cells + 1), 1e-4 + 1.5e-9 * values.size * len(
+        problem.theirs
+    ) * rule.dearness

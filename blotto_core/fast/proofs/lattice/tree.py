@@ -5,6 +5,7 @@ import numpy as np
 from ....model import Floats, Ints
 from ....model.network import Network
 from .circulation import indexed, tighten
+from .grid import ranges
 
 
 class Tree:
@@ -27,6 +28,8 @@ class Tree:
         everything = np.repeat(self.totals[:, None], self.nodes, axis=1)
         self.low = np.hstack([0 * everything, supply, 0 * supply[:, arcs.source]])
         self.high = np.hstack([everything, supply, supply[:, arcs.source]])
+        if network.limited:
+            self.low[:, : self.sites], self.high[:, : self.sites] = ranges(network)
         for kind in range(3):
             self.narrow(kind, self.low[kind], self.high[kind])
 

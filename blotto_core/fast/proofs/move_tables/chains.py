@@ -12,8 +12,9 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from ....model import Floats, Ints
+from ....model.boxes import strides
 from ....model.network import Network
-from ...simd import LANES
+from ....model.simd import LANES
 
 _MOST_ENTRIES = 1e7  # of 8 bytes each, and as much again for the sites' payoffs
 _FRAMES = 12  # entries take as much room as a place in the sweeps' widest frame
@@ -41,8 +42,8 @@ class Chains(NamedTuple):
     def work(self) -> float:
         """Count the work of a soft sweep."""
         wide, sizes = self.wide.astype(float), np.diff(self.first)
-        strides = wide[..., ::-1].cumprod(axis=-1)[..., ::-1] / wide
-        spans = [((self.high - self.low)[self.joints + n] * strides).sum(axis=-1) for n in (0, 1)]
+        apart = strides(wide)
+        spans = [((self.high - self.low)[self.joints + n] * apart).sum(axis=-1) for n in (0, 1)]
         vectors = np.diff(self.first_price)[:, None] * (2 + np.minimum(*spans) / LANES)
         return float(2.5e-9 * vectors.sum() + 4e-9 * sizes.sum() + 1e-6 * len(self.cells))
 
@@ -83,17 +84,3 @@ def _ranks(network: Network) -> Ints:
     ends, size = (arcs.source, sources + arcs.site), sources + network.sites
     links = sparse.csr_matrix((np.ones(len(arcs.site)), ends), (size, size))
     return np.argsort(csgraph.reverse_cuthill_mckee(links)[::-1])
-
-
-def points(low: Ints, high: Ints) -> tuple[Ints, Ints]:
-    """List the points of some boxes in order: the box of each, and its coordinates."""
-    shapes = high - low + 1
-    sizes = shapes.prod(axis=1)
-    box = np.repeat(np.arange(len(sizes)), sizes)
-    within = np.arange(len(box)) - (sizes.cumsum() - sizes)[box]
-    return box, low[box] + within[:, None] // strides(shapes)[box] % shapes[box]
-
-
-def strides(shapes: Ints) -> Ints:
-    """Return how far apart the neighbours on each axis are, in flat tables of these shapes."""
-    return shapes[..., ::-1].cumprod(axis=-1)[..., ::-1] // shapes

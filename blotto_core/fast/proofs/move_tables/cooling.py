@@ -41,13 +41,14 @@ def lattices_for(shares: Shares) -> list[Lattice]:
     """List the lattices that fit in memory, from coarse to fine."""
     network, tops, lattices = shares.problem.network, shares.tops(), []
     rivals = len(shares.theirs.chances) / network.sites * (network.types > 1)
+    dearness = shares.problem.rule.dearness
     for steps in ladder(shares.problem.rule, network.free, network.whole):
         if (chains := chains_for(network, steps, tops)) is None:
             break
         exact = network.whole and bool((steps == 1).all())
         cells = 0 if exact else np.maximum(chains.high - chains.low, 1)[chains.last].prod(1).sum()
         if _SPARE * cells < most_patches(network.types):
-            cost = 2 * chains.work() + 1e-4 + cells * (4e-7 + 5e-11 * rivals)
+            cost = 2 * chains.work() + 1e-4 + cells * (4e-7 + 5e-11 * rivals * dearness)
             lattices.append(Lattice(steps, chains, exact, float(cost)))
         shares.work += 1e-3 + 1e-6 * len(chains.cells)
     return lattices

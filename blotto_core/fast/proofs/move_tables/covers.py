@@ -11,9 +11,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....model import Floats, Ints, Problem
+from ....model.clipped import Clipped
 from ....model.kernels import kernel
+from ....model.simd import LANES
 from ...curves import Curves, curve_at, knot_below, site_curves
-from ...simd import LANES
 from ..lifting import TABLE_ERROR, lift_for, open_terms, scratch_for, sum_terms
 
 # The shares of a site's room that are tried for its top. Nearer 1, too little would be saved.
@@ -50,21 +51,35 @@ class Shares:
     """What each site pays against a mix. `work` counts what that has cost."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.theirs, self.least = (
+        network, self.work = problem.network, 3e-8 * problem.theirs.size
+        self.problem, self.theirs, self.garrisons = (
             problem,
             problem.marginals(),
-            problem.network.least.T,
+            network.garrisons.T,
         )
-        self.room, self.work = problem.network.most.T - self.least, 3e-8 * problem.theirs.size
+        self.needed, self.room = (
+            np.maximum(held.T - self.garrisons, 0) for held in (network.least, network.most)
+        )
         self.most = self.at(np.arange(len(self.room)), self.room)
 
     def at(self, sites: Ints, amounts: Floats) -> Floats:
-        """Return the shares for amounts (len(sites), ..., types). More than can come is lost."""
+        """Return the shares for amounts (len(sites), ..., types). More than may come is lost."""
         places = np.repeat(sites, math.prod(amounts.shape[1:-1]))
         held = np.minimum(amounts.reshape(-1, amounts.shape[-1]), self.room[places])
-        self.work += 1e-4 + 5e-8 * len(places) + 3e-10 * np.diff(self.theirs.first)[places].sum()
-        shares = self.problem.rule.shares(places, held + self.least[places], self.theirs)
+        rule, pairs = self.problem.rule, np.diff(self.theirs.first)[places].sum()
+        self.work += 1e-4 + 5e-8 * len(places) + 3e-10 * pairs * rule.dearness
+        shares = rule.shares(places, held + self.garrisons[places], self.theirs)
         return shares.reshape(amounts.shape[:-1])
+
+    def fines(self, sites: Ints, amounts: Floats, steps: Floats) -> Floats:
+        """Return what a site forfeits for holding less than it must, in greatest weights.
+
+        No allocation does that, so any fine keeps a bound valid. This is the most that the missing
+        robots can earn elsewhere.
+        """
+        needed = self.needed[sites].reshape(len(sites), *[1] * (amounts.ndim - 2), len(steps))
+        rates = np.minimum(self.problem.rule.steepness(np.eye(len(steps))), 2 / steps)
+        return np.einsum("...m,m", np.maximum(needed - amounts, 0), rates)
 
     def tops(self) -> Floats:
         """Return how many robots of each type a site need tell apart (sites, types).
@@ -75,7 +90,7 @@ class Shares:
         trials = self.room[:, :, None] * _TOPS
         shares = self.at(np.arange(sites), trials[..., None] * np.eye(types)[:, None])
         enough = shares >= self.most[:, None, None] - _NEARLY
-        return np.where(enough, trials, self.room[:, :, None]).min(axis=2)
+        return np.maximum(np.where(enough, trials, self.room[:, :, None]).min(axis=2), self.needed)
 
 
 Cover = Callable[[Shares, Boxes], Floats]
@@ -89,7 +104,7 @@ def looking_ahead(shares: Shares, boxes: Boxes) -> Floats:
 
 def curved(shares: Shares, boxes: Boxes) -> Floats:
     """Cover the curve of one type: raise each cell's ends by what its chord misses of a knot."""
-    rule, held = shares.problem.rule, shares.least[boxes.site, None] + boxes.at(grid(1))
+    rule, held = shares.problem.rule, shares.garrisons[boxes.site, None] + boxes.at(grid(1))
     values = np.empty(held.shape[:2])
     _follow(site_curves(shares.problem), boxes.site, rule.robots.forms[0, 0] * held[..., 0], values)
     shares.work += 1e-4 + 3e-8 * values.size
@@ -99,22 +114,22 @@ def curved(shares: Shares, boxes: Boxes) -> Floats:
 def lifted(shares: Shares, boxes: Boxes) -> Floats:
     """Cover the median of one or three forms, by raising it only near its kinks."""
     (first, theirs, chances), types = shares.theirs, boxes.low.shape[1]
-    forms = np.broadcast_to(shares.problem.rule.forms, (3, types))
-    corners, sizes = (
-        shares.least[boxes.site] + boxes.low,
-        np.maximum.reduceat(np.abs(theirs), first[:-1]),
-    )
-    doubts = 1e-14 * np.einsum("fm,bm->bf", forms, corners + boxes.width + sizes[boxes.site])
-    rises = forms * boxes.width[:, None]
+    rule = shares.problem.rule
+    assert isinstance(rule, Clipped)
+    forms, scales = np.broadcast_to(rule.forms, (3, types)), rule.scales[boxes.site, None]
+    corners = shares.garrisons[boxes.site] + boxes.low
+    largest = corners + boxes.width + np.maximum.reduceat(np.abs(theirs), first[:-1])[boxes.site]
+    doubts = 1e-14 * (np.einsum("fm,bm->bf", forms, largest) + np.abs(rule.ahead[boxes.site, None]))
+    rises = forms * (boxes.width * scales)[:, None]
     lift = lift_for(rises / intervals(types), doubts)
     values = np.empty((len(corners), len(grid(types))))
     each = (
         np.flatnonzero(~lift.looks_ahead),
         boxes.site,
-        np.einsum("fm,bm->bf", forms, corners),
+        np.einsum("fm,bm->bf", forms, corners) * scales,
         rises,
     )
-    rivals = first, -np.einsum("fm,km->fk", forms, theirs, order="C"), chances
+    rivals = first, -np.tile(rule.to_beat(shares.theirs), (3 // len(rule.forms), 1)), chances
     points = grid(types), np.empty((values.shape[1] // LANES, 3, LANES), np.float32), np.empty(3)
     scratch = scratch_for(len(shares.problem.theirs))
     terms = _lift(rivals, each, (lift.ahead, lift.constants()), points, scratch, values)

@@ -3,10 +3,11 @@
 import numpy as np
 
 from ....model import Floats, Ints
+from ....model.boxes import points, strides
 from ....model.kernels import kernel
 from ....model.network import Network
 from ...search.moves import State, uniform
-from .chains import Chains, points, strides
+from .chains import Chains
 from .sweeps import Tables
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ....model import Floats
-from ...simd import Singles
-from .chains import points
+from ....model.boxes import points
+from ....model.simd import Singles
 from .covers import Shares
 from .sweeps import Tables
 
@@ -20,6 +20,7 @@ class Exact:
         site, amounts = points(chains.low[last], chains.high[last])
         full = ((amounts == chains.high[last][site]) & (amounts < shares.room[site])).any(axis=1)
         paid = weights[site] * shares.at(site, np.where(full[:, None], np.inf, amounts))
+        paid -= weights.max() * shares.fines(site, amounts, np.ones(amounts.shape[1]))
         self.paid = np.r_[np.zeros(len(tables.ends) - len(paid)), paid]
         tables.ahead[tables.ends] = self.paid
 

@@ -8,10 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ....model import Floats, Ints
+from ....model import Floats, Ints, simd
 from ....model.kernels import inlined, kernel
-from ... import simd
-from ...simd import LANES, Singles
+from ....model.simd import LANES, Singles
 from .sums import NOTHING, exponential
 
 _DEEPEST = 40  # temperatures below the best: smaller chances would slow some processors down

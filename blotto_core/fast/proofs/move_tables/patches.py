@@ -8,8 +8,8 @@ has a single patch, of no size and no payoff, at its supply.
 import numpy as np
 
 from ....model import Floats, Ints
-from ...simd import Singles
-from .chains import points, strides
+from ....model.boxes import points, strides
+from ....model.simd import LANES, Singles
 from .covers import Boxes, Cover, Shares, grid, intervals
 from .interpolation import Pieces, add_roundings, find_peaks
 from .sums import NOTHING
@@ -31,7 +31,8 @@ _BYTES, _AT_ONCE = 200e6, 2048  # for all patches; and how many are covered betw
 
 def most_patches(types: int) -> float:
     """Return how many patches fit in their share of the memory."""
-    return _BYTES / (4 * len(grid(types)) + 8 * 2**types + 24 * types + 8)
+    points_in = (intervals(types) + 1) ** types
+    return _BYTES / (4 * (points_in + -points_in % LANES) + 8 * 2**types + 24 * types + 8)
 
 
 class Patches:
@@ -99,8 +100,11 @@ class Patches:
         chances /= np.bincount(node, chances)[node]
         likely = np.flatnonzero((chances > _UNLIKELY) & self._sway(boxes).any(axis=1))
         chosen, where, boxes = chosen[likely], where[likely], boxes.only(likely)
-        true = self.shares.at(boxes.site, boxes.low + boxes.width * grid(self.types)[where])
-        added = chances[likely] * (self.all.values[chosen, where] - true * self.weights[boxes.site])
+        amounts = boxes.low + boxes.width * grid(self.types)[where]
+        true = self.shares.at(boxes.site, amounts) * self.weights[boxes.site]
+        added = chances[likely] * (
+            self.all.values[chosen, where] - true + self._fines(boxes, amounts)
+        )
         if added.sum() > enough:
             order = np.argsort(-added, kind="stable")
             needed = np.count_nonzero(added[order].cumsum() < _SPLIT * added.sum()) + 1
@@ -161,7 +165,13 @@ class Patches:
             full = ((ends >= tops) & (tops < self.room[boxes.site])) @ (grid(types) == 1).T
             values = np.where(full, np.maximum(shares.most[boxes.site, None], values), values)
             paid = np.maximum(values, -2) * self.weights[boxes.site, None]
+            if shares.needed.any():  # a cell that reaches the limit is spared, unless it is exact
+                cell = ~exact[:, None, None] / intervals(types)
+                paid -= self._fines(boxes, boxes.at(grid(types) + cell))
             patches.values[part] = np.where(values > -np.inf, paid, NOTHING)
+
+    def _fines(self, boxes: Boxes, amounts: Floats) -> Floats:
+        return self.weights.max() * self.shares.fines(boxes.site, amounts, self.steps)
 
     def _peaks(self, table: Singles, chosen: Ints, locate: bool = False) -> tuple:
         """Return the most by which each patch exceeds a table's interpolant, where, and by node."""

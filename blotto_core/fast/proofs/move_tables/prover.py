@@ -15,6 +15,7 @@ from ....model.network import Network
 from ....runtime.budget import Budget, Stopped
 from ...search.climbing import Search, ranked
 from ..proof import Goal, Proof
+from ..racing import Entrant
 from .cooling import Cooling, Lattice, lattices_for
 from .covers import Cover, Shares, looking_ahead
 from .drawing import Drawer
@@ -35,7 +36,8 @@ class MoveTables(NamedTuple):
     search: Search
     cover: Cover = looking_ahead
     view: Callable[[Problem], Problem] = unchanged
-    fewest_sites: int = 0  # on a smaller map, another prover is always better
+    fewest_sites: int = 0  # on a smaller map, this other prover is always better if it applies
+    better: Entrant | None = None
 
     def prove(self, problem: Problem, known: Floats, goal: Goal, budget: Budget) -> Proof:
         """Bound the best response under any rule, for any number of types."""
@@ -43,9 +45,13 @@ class MoveTables(NamedTuple):
 
     def entry(self, network: Network) -> float:
         """Estimate the work of the first cooling."""
-        return (
-            0.02 + 2e-4 * len(network.arcs.site) if network.sites >= self.fewest_sites else math.inf
-        )
+        if (
+            network.sites < self.fewest_sites
+            and self.better
+            and self.better.entry(network) < math.inf
+        ):
+            return math.inf
+        return 0.02 + 2e-4 * len(network.arcs.site)
 
 
 class _Attempt:
@@ -55,7 +61,8 @@ class _Attempt:
         self.how, self.problem, self.budget, network = how, problem, budget, problem.network
         self.proof, self.given = Proof(problem.sitewise_bound(), known), ranked(problem, known[:1])
         even = network.in_proportion(np.ones((1, 1, len(network.arcs.site))))
-        self.found, self.rng = ranked(problem, network.arrivals(even)), np.random.default_rng(0)
+        self.rng = np.random.default_rng(0)
+        self.found = ranked(problem, network.lawful(network.arrivals(even)))
         self.course, self.work, self.final = self._course(), 0.0, False
 
     def advance(self, goal: Goal) -> Proof:

@@ -9,10 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from ....model import Ints
+from ....model import Ints, simd
 from ....model.kernels import helper, inlined
-from ... import simd
-from ...simd import LANES, Singles
+from ....model.simd import LANES, Singles
 
 NOTHING = np.float32(-1e30)  # stands for minus infinity, whose differences are not numbers
 BLOCK = 2 * LANES  # outputs at a time. A laid-out table has as many of NOTHING on either side.

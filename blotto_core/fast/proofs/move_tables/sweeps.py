@@ -10,10 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....model import Floats, Ints
+from ....model.boxes import points, strides
 from ....model.kernels import inlined, kernel
+from ....model.simd import LANES, Singles, full, is_raised, store
 from ....runtime.budget import Budget
-from ...simd import LANES, Singles, full, is_raised, store
-from .chains import Chains, points, strides
+from .chains import Chains
 from .sums import BLOCK, FOLDING, NOTHING, best_pair, best_shifts
 
 _STRIDE = 1.6  # times the way to the best table for a move: overshooting spreads news faster

@@ -2,8 +2,11 @@
 
 import numpy as np
 
-from ....model import Problem
-from ....model.robots import Homogeneous
+from ....model import Floats, Problem
+from ....model.clipped import rule_for
+from ....model.contests import Margin
+from ....model.network import Network
+from ....model.robots import Homogeneous, Robots
 from ....model.rules import Rule
 from .ladder import common_unit
 
@@ -15,20 +18,36 @@ def unchanged(problem: Problem) -> Problem:
     return problem
 
 
+def merged(network: Network, robots: Robots) -> Network:
+    """Count divisible robots by their strength, as one type. Their limits add up."""
+    supply = np.einsum("fm,ms->fs", robots.forms, network.supply)
+    return network.with_supply(
+        supply, False, np.einsum("fm,lmn->lfn", robots.forms, network.limits)
+    )
+
+
 def by_strength(problem: Problem) -> Problem:
-    """Count divisible robots by their strength, as one type; in whole units if there are any."""
-    rule, network, strengths = problem.rule, problem.network, problem.rule.robots.forms
-    supply = np.einsum("fm,ms->fs", strengths, network.supply)
-    theirs, threshold = np.einsum("fm,kmn->kfn", strengths, problem.theirs), rule.threshold
-    # Where every knot and supply is a multiple of a unit, so is some best response.
-    unit = common_unit(np.r_[supply.ravel(), threshold, theirs[:: len(theirs) // 16 + 1].ravel()])
-    whole = bool(supply.max() < _MOST_UNITS * unit)
-    if whole:
-        counts = [np.rint(amounts / unit) for amounts in (supply, theirs, threshold)]
-        misfit = np.abs(supply - unit * counts[0]).sum() + np.abs(theirs - unit * counts[1]).max()
-        whole = bool(misfit + abs(threshold - unit * counts[2]) < _MISFIT * threshold)
-        supply, theirs, threshold = counts if whole else (supply, theirs, threshold)
-    if not whole and strengths.tolist() == [[1]]:
+    """Count divisible robots as one type; in whole units if there are any."""
+    rule, strengths = problem.rule, problem.rule.robots.forms
+    network = merged(problem.network, rule.robots)
+    theirs = np.einsum("fm,kmn->kfn", strengths, problem.theirs)
+    if unit := _unit(rule, network, theirs):
+        counted = network.with_supply(np.rint(network.supply / unit), True)
+        widths, ahead = (np.rint(each / unit) for each in (rule.widths, rule.head_starts))
+        rule = rule_for(Homogeneous(), rule.contest, rule.weights, widths, ahead)
+        return Problem(rule, counted, np.rint(theirs / unit), problem.probabilities)
+    if strengths.tolist() == [[1]]:
         return problem  # which has its curves already
-    rule = Rule(Homogeneous(), float(threshold), rule.weights)
-    return Problem(rule, network.with_supply(supply, whole), theirs, problem.probabilities)
+    return Problem(rule.with_robots(Homogeneous()), network, theirs, problem.probabilities)
+
+
+def _unit(rule: Rule, network: Network, theirs: Floats) -> float:
+    """Where every knot and supply is a multiple of a unit, so is some best response. Or return 0."""
+    supply, by_site = network.supply, np.abs([rule.widths, rule.head_starts])
+    some = theirs[:: len(theirs) // 16 + 1]
+    unit = common_unit(np.r_[supply.ravel(), by_site.ravel(), some.ravel()])
+    if network.limited or rule.contest != Margin() or not supply.max() < _MOST_UNITS * unit:
+        return 0.0
+    misfits = [np.abs(each - unit * np.rint(each / unit)) for each in (supply, theirs, by_site)]
+    misfit = misfits[0].sum() + misfits[1].max() + misfits[2].sum(axis=0).max()
+    return unit if misfit < _MISFIT * rule.threshold else 0.0

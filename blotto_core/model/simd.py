@@ -103,6 +103,7 @@ def _greater(builder: Any, a: Any, b: Any) -> Any:
 add = _lanewise(lambda builder, a, b: builder.fadd(a, b, flags=["contract"]))
 subtract = _lanewise(lambda builder, a, b: builder.fsub(a, b))
 multiply = _lanewise(lambda builder, a, b: builder.fmul(a, b, flags=["contract"]))
+divide = _lanewise(lambda builder, a, b: builder.fdiv(a, b))
 maximum = _lanewise(_greater)
 minimum = _lanewise(lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
 distance = _lanewise(lambda builder, a, b: _call(builder, "fabs", builder.fsub(a, b)))

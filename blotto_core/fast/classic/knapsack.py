@@ -1,0 +1,92 @@
+"""Sharing out a total among the sites, exactly, by dynamic programming."""
+
+import numpy as np
+
+from ...model import SIDES, Floats, Game, Ints, Problem
+from ...model.kernels import kernel
+from ...model.network import Network
+from ...runtime.budget import Budget
+from ..curves import site_curves
+from ..proofs.proof import Goal, Proof
+from ..search.climbing import ranked
+
+NOTHING = -1e300  # the value of an amount that is not allowed
+_MOST_ENTRIES, _MOST_STEPS = 5e6, 1e10  # sites times robots, and that times robots again
+_STEP_WORK = 2e-10
+
+
+def applies(game: Game) -> bool:
+    """Tell whether each side has one source, of few enough whole robots of one type."""
+
+    def fits(network: Network) -> bool:
+        entries = network.sites * (network.totals[0] + 1)
+        small = entries <= _MOST_ENTRIES and entries * network.totals[0] <= _MOST_STEPS
+        return network.whole and network.supply.shape == (1, 1) and bool(small)
+
+    return all(fits(game.reach(side).network) for side in SIDES)
+
+
+class Knapsack:
+    """Site j may take 0 robots or more, with the values `first[j]:first[j + 1]`."""
+
+    def __init__(self, first: Ints, total: int) -> None:
+        most = np.r_[0, (np.diff(first) - 1).cumsum()]
+        # After each site, the totals that are possible and can still be completed.
+        self.spans = np.maximum(total - (most[-1] - most), 0), np.minimum(most, total)
+        self.first, self.best, self.work = first, np.empty((len(first), total + 1)), 0.0
+
+    def fill(self, values: Floats) -> tuple[float, Ints]:
+        """Return the greatest sum of values that uses up the total, and the amounts that give it."""
+        amounts = np.zeros(len(self.first) - 1, np.int64)
+        self.work += 2e-5 + _STEP_WORK * _fill(self.first, values, self.spans, self.best, amounts)
+        return float(self.best[-1, -1]), amounts
+
+
+@kernel(_nrt=False, fastmath={"nnan", "nsz"})
+def _fill(first: Ints, values: Floats, spans: tuple, best: Floats, amounts: Ints) -> int:
+    """Set `best[j, t]` to the most that t robots earn on the first j sites. Count the steps."""
+    (low, high), steps = spans, 0
+    best[0, 0] = 0
+    for site in range(len(amounts)):
+        for total in range(low[site + 1], high[site + 1] + 1):
+            best[site + 1, total] = NOTHING
+        for amount, value in enumerate(values[first[site] : first[site + 1]]):
+            begin, end = max(low[site], low[site + 1] - amount), high[site + 1] - amount
+            count = min(high[site], end) - begin + 1 if value > NOTHING else 0
+            before, after = best[site, begin:], best[site + 1, begin + amount :]
+            for k in range(count):
+                after[k] = max(after[k], before[k] + value)
+            steps += max(count, 0) + 20
+    left = best.shape[1] - 1
+    for site in range(len(amounts) - 1, -1, -1):
+        most, last = -np.inf, min(first[site + 1] - first[site] - 1, left - low[site])
+        for amount in range(max(left - high[site], 0), last + 1):
+            earned = best[site, left - amount] + values[first[site] + amount]
+            if earned > most:
+                most, amounts[site] = earned, amount
+        left -= amounts[site]
+    return steps
+
+
+def entry(network: Network) -> float:
+    """Estimate the work of the proof."""
+    return _STEP_WORK * network.sites * network.totals[0] ** 2
+
+
+def prove(problem: Problem, known: Floats, goal: Goal, budget: Budget) -> Proof:
+    """Find the best response of a single source. An extra site takes the robots that gain nothing."""
+    network, curves, tables = problem.network, site_curves(problem), []
+    strength, least = problem.rule.robots.forms[0, 0], network.least[0]
+    for site, most in enumerate(network.most[0]):
+        knots = slice(curves.first[site], curves.first[site + 1])
+        held = strength * np.arange(least[site], most + 1)
+        values = np.interp(held, curves.strength[knots], curves.payoff[knots])
+        useful = np.r_[True, values[1:] > np.maximum.accumulate(values)[:-1]]
+        tables.append(np.where(useful, values, NOTHING)[: values.argmax() + 1])
+    spare = int(network.totals[0] - least.sum())
+    tables.append(np.zeros(spare + 1))
+    knapsack = Knapsack(np.cumsum([0, *map(len, tables)]), spare)
+    value, amounts = knapsack.fill(np.concatenate(tables))
+    best = ranked(problem, np.stack([network.nearest((least + amounts[:-1])[None]), known[0]]))
+    work = knapsack.work + 3e-5 * network.sites + 1e-8 * knapsack.best.size
+    return Proof(value + problem.rounding(), best.allocations, work, final=True, prover="knapsack")
