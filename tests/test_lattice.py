@@ -36,7 +36,7 @@ def test_tables_lie_above_the_payoff(ratios, count, steps, moved):
     mix = reference.random_mix(game, "blue", count, steps)
     problem = Problem.of(game, "red", mix)
     grid, divisions = Grid(problem), (steps, steps + 1, steps + 3)
-    atlas, sides = Atlas(problem, grid, Budget()), grid.steps(divisions)
+    atlas, sides = Atlas(problem, grid, Budget(), tables.lifted_table), grid.steps(divisions)
     for site in range(3):
         least, most, zero = atlas.least[site], atlas.most[site], moved * rng.random(3)
         low, high = np.array(outwards(least - zero, most - zero, sides), int)
@@ -68,9 +68,7 @@ def uncovered_kinks(count):
         if theirs.min() >= 0:
             game = blotto.Game(nx.path_graph(2), *[[[60, 0]] * 3] * 2, threshold=1, robots=robots)
             problem = Problem.of(game, "red", blotto.Mix([np.column_stack([theirs, theirs])]))
-            table, _ = tables.covering_table(
-                problem, 0, corner, steps, np.full(3, 2), int(fineness)
-            )
+            table, _ = tables.lifted_table(problem, 0, corner, steps, np.full(3, 2), int(fineness))
             uncovered += map_coordinates(table.astype(float), where[:, None], order=1)[0] < margin
     return uncovered
 
@@ -152,7 +150,7 @@ def test_a_points_entry_does_not_depend_on_the_box_it_is_asked_in(moved):
     game, rng = reference.random_game(0, "cyclic"), np.random.default_rng(0)
     problem = Problem.of(game, "red", reference.random_mix(game, "blue", 4, 0))
     grid, divisions, zero = Grid(problem), (70, 60, 50), moved * rng.random(3)
-    atlas = Atlas(problem, grid, Budget())
+    atlas = Atlas(problem, grid, Budget(), tables.lifted_table)
     low, high = np.array(
         outwards(atlas.least[1] - zero, atlas.most[1] - zero, grid.steps(divisions)), int
     )

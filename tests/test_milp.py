@@ -10,7 +10,7 @@ import pytest
 import blotto_core as blotto
 from blotto_core.fast.proofs import guarded_milp
 from blotto_core.fast.proofs.proof import Goal
-from blotto_core.fast.search.random_steps import SEARCH
+from blotto_core.fast.search.random_steps import ON_MEDIANS as SEARCH
 from blotto_core.formulations.milp import Formulation
 from blotto_core.model.problem import Problem
 from blotto_core.runtime.budget import Budget

@@ -7,8 +7,10 @@ import numpy as np
 import pytest
 
 import blotto_core as blotto
-from blotto_core.fast.proofs.lattice import branching, prover
-from blotto_core.fast.search.random_steps import SEARCH
+from blotto_core.fast.proofs.lattice import branching, prover, tables
+from blotto_core.fast.proofs.lattice.atlas import Atlas
+from blotto_core.fast.proofs.lattice.grid import Grid
+from blotto_core.fast.search.random_steps import ON_MEDIANS as SEARCH
 from blotto_core.model.problem import Problem
 from blotto_core.runtime.budget import Budget
 
@@ -20,8 +22,9 @@ KINDS = ["homogeneous", "linear", "cyclic"]
 def raw_bounds(problem, nodes):
     """The branching's own bounds, before any known response is allowed to prop them up."""
     budget = Budget()
-    scout, bounds, work = prover._Scout(problem, budget), [], 0
-    for step in itertools.islice(prover._steps(problem, scout, budget), nodes):
+    scout, bounds, work = prover._Scout(problem, SEARCH, budget), [], 0
+    atlas = Atlas(problem, Grid(problem), budget, tables.lifted_table)
+    for step in itertools.islice(prover._steps(atlas, scout), nodes):
         scout.visit(step.allocation)
         bounds.append(step.bound)
         work += step.work

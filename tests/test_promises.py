@@ -22,10 +22,17 @@ RESULTS = {
 def broken(before, now):
     """List the released names that are gone, or that no longer take every call that they did."""
 
+    def eased(parameter, new):
+        """A required argument may get a default. `whole` is None where it was False."""
+        name, kind, default = parameter
+        if parameter == ["whole", "KEYWORD_ONLY", "False"]:
+            return [name, kind, "None"] in new
+        return default is None and [name, kind] in [each[:2] for each in new]
+
     def still_takes(old, new):
         ordered = [[p for p in each if p[1] != "KEYWORD_ONLY"] for each in (old, new)]
         added = [parameter for parameter in new if parameter not in old]
-        kept = all(parameter in new for parameter in old)
+        kept = all(p in new or eased(p, new) for p in old)
         same_order = ordered[1][: len(ordered[0])] == ordered[0]
         return kept and same_order and all(default is not None for *_, default in added)
 
@@ -82,6 +89,13 @@ def test_a_checkpoint_resumes_and_a_sweep_finds_its_results(release, tmp_path):
     table = blotto.sweep(folder / "ring.yaml", folder / "sweep", vary={"threshold": [1, 2]})
     assert list(table.status) == ["converged"] * 2
     assert before == {path: path.read_bytes() for path in folder.glob("sweep/*.json")}
+
+
+def test_robots_on_a_graph_are_divisible_by_default_and_a_threshold_is_asked_for():
+    graph = record.ring().graph
+    assert blotto.Game(graph, [1, 0, 0], [0, 1, 0], threshold=1).whole is False
+    with pytest.raises(blotto.InputError, match="lacks the key 'threshold'"):
+        blotto.Game(graph, [1, 0, 0], [0, 1, 0])
 
 
 def test_a_game_whose_threshold_is_set_is_solved_as_it_is_stored():

@@ -18,7 +18,7 @@ from distributed import Client, LocalCluster
 
 import blotto_core as blotto
 from blotto_core.cli import main, solving
-from blotto_core.fast.search.random_steps import SEARCH
+from blotto_core.fast.search.random_steps import ON_MEDIANS as SEARCH
 from blotto_core.model.problem import Problem
 from blotto_core.runtime.budget import Budget
 

@@ -59,9 +59,10 @@ def test_only_the_table_asks_what_kind_of_robots_a_game_has():
     asking = re.compile(r"import .*\b(Cyclic|Linear|Shape)\b|\.kind *(==|!=|in\b) *[\"'(]")
     assert {name for name, path in FILES.items() if asking.search(path.read_text("utf-8"))} == {
         "__init__.py",  # exports them
-        "files/scenarios.py",  # builds them
+        "files/robot_kinds.py",  # builds them
         "plots/dominance.py",  # draws the paper's figures of cyclic robots
-        "model/outcome_interface.py",  # declares its shape
+        *("model/outcome_interface.py", "model/battle_order.py"),  # declare their shapes
+        *("model/rules.py", "model/clipped.py"),  # derive the rule's shape from those
         "fast/toolkits.py",
     }
 

@@ -10,7 +10,7 @@ import numpy as np
 from ..analysis.inspection import oddities
 from ..files.account import InputWarning, Record, accounting
 from ..files.results import load_either
-from ..model import SIDES, Game, Result
+from ..model import SIDES, Floats, Game, Result
 from ..model.game import contest_title
 from ..model.movement import movement_of
 from ..model.robots import description, titles
@@ -59,7 +59,7 @@ def _print_rest(count: int, shown: int | None) -> None:
 
 def _print_sites(game: Game, shown: int | None) -> None:
     kinds = [f" {title}" * (game.robots.types > 1) for title in titles(game.robots)]
-    typed = {side: getattr(game, side) for side in SIDES}
+    typed: dict[str, Floats] = {side: getattr(game, side) for side in SIDES}
     typed |= {f"{s} {kind}": each for s, own in game.limits.items() for kind, each in own.items()}
     summed = {"weight": game.weights}
     summed |= {key + kind: each[n] for key, each in typed.items() for n, kind in enumerate(kinds)}

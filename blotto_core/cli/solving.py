@@ -12,9 +12,9 @@ from ..files import values
 from ..files.account import located
 from ..files.documents import parse_yaml
 from ..files.names import label
+from ..files.results import FaultyResult, load_either, load_result, save_result
 from ..files.robot_kinds import described
 from ..files.scenarios import contest_in
-from ..files.results import FaultyResult, load_either, load_result, save_result
 from ..files.text import require_writable
 from ..model import Game, InputError, Result
 from ..solving.resuming import same_game

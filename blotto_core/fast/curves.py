@@ -57,7 +57,7 @@ def site_curves(problem: Problem) -> Curves:
 
 
 def _sampled(problem: Problem, unit: float) -> Curves:
-    """Put a knot at every whole amount; or, where they thin out, pay each the most up to the next."""
+    """Put a knot at every whole amount. Where knots thin out, each pays the most up to the next."""
     network = problem.network
     spans = network.most[0] - network.least[0]
     steps = np.ceil(np.log(max(spans.max() / _DENSE, 1)) * _DENSE)

@@ -73,8 +73,9 @@ def _curves(cover: Cover, view: Callable[[Problem], Problem] = unchanged) -> Too
 def _steps(search: Search, cover: Cover, table: tables.Cover, **others: Entrant) -> Toolkit:
     """On up to five sites the cycles are so short that tables on moves stay above the lattice."""
     lattice = Lattice(search, table)
-    provers = {"moves": MoveTables(search, cover, unchanged, 6, lattice), "lattice": lattice}
-    return Toolkit(search, provers | others, "big_m", Occasional, 90, (12, 100), 0.5, roams=True)
+    moves = MoveTables(search, cover, unchanged, 6, lattice)
+    provers: dict[str, Entrant] = {"moves": moves, "lattice": lattice, **others}
+    return Toolkit(search, provers, "big_m", Occasional, 90, (12, 100), 0.5, roams=True)
 
 
 _MEDIANS = _steps(random_steps.ON_MEDIANS, lifted, tables.lifted_table)

@@ -79,7 +79,10 @@ def _edges(graph: nx.Graph, game: Game) -> dict[str, Any]:
 
 def _limits(kinds: Mapping[str, Floats]) -> dict[str, Any]:
     """JSON has no infinity, so a free site has null."""
-    return {kind: np.where(rows < np.inf, rows, None).tolist() for kind, rows in kinds.items()}
+    return {
+        kind: [[n if n < np.inf else None for n in row] for row in rows.tolist()]
+        for kind, rows in kinds.items()
+    }
 
 
 def _rule(rule: Movement, game: Game) -> dict[str, Any]:

@@ -16,11 +16,11 @@ def choices(problem: Problem) -> Formulation:
     rule, network = problem.rule, problem.network
     if network.holdings > MOST_CHOICES:
         raise InputError(
-            f"under {rule.contest.name}, the MILP has a binary for each thing that a site may hold, "
-            f"and here that is {network.holdings:,.0f}; the limit is {MOST_CHOICES:,}"
+            f"under {rule.contest.name}, the MILP has a binary for each thing that a site may "
+            f"hold, and here that is {network.holdings:,.0f}; the limit is {MOST_CHOICES:,}"
         )
     site, amounts = points(network.least.T.astype(int), network.most.T.astype(int))
-    payoffs = rule.weights[site] * rule.shares(site, 1.0 * amounts, problem.marginals())
+    payoffs = rule.weights[site] * rule.shares(site, amounts.astype(float), problem.marginals())
     (moved, constraints), picked = arriving(network), cp.Variable(len(site), boolean=True)
     owns = sparse.csr_array((np.ones(len(site)), (site, np.arange(len(site)))))
     constraints.append(owns @ picked == 1)

@@ -32,12 +32,12 @@ class Ordered(Robots):
     shape: ClassVar[Shape] = Shape.ANY
 
     def __post_init__(self) -> None:
-        given: Any = self.strengths
-        if isinstance(given, Mapping) or (given is not None and checks.listed(given, "strengths")):
-            survivors = Linear(given, names=self.names)
+        given, strengths = () if self.strengths is None else self.strengths, ()
+        if isinstance(given, Mapping) or checks.listed(given, "strengths"):
+            survivors: Any = Linear(self.strengths, names=self.names)
             object.__setattr__(self, "names", survivors.names)
-            given = survivors.strengths
-        object.__setattr__(self, "strengths", given if given is not None and len(given) else ())
+            strengths = survivors.strengths
+        object.__setattr__(self, "strengths", strengths)
         duels = checks.listed(self.duels, "duels")
         if len(duels) > MOST_DUELS:
             raise InputError(f"there are {len(duels):,} duels; the limit is {MOST_DUELS}")
@@ -62,8 +62,8 @@ class Ordered(Robots):
             raise InputError(f"the ratio of {what} must be from 1e-6 to 1e6, not {ratio:g}")
         if i == j and ratio != 1:
             raise InputError(
-                f"{what} sets a type against itself, so its ratio must be 1, not {ratio:g}: neither "
-                "side's robots are the stronger"
+                f"{what} sets a type against itself, so its ratio must be 1, not {ratio:g}: "
+                "neither side's robots are the stronger"
             )
         return i, j, ratio
 

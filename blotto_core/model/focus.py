@@ -19,7 +19,7 @@ def in_play(game: Game, *mixes: Mix) -> Ints:
     """
     held = [game.red, game.blue, *(game.reach(side).network.in_range for side in SIDES)]
     idle = game.rule.outcomes(0 * game.red, 0 * game.blue)
-    used = np.vstack([*held, game.head_start, idle]).any(axis=0)
+    used = np.count_nonzero(np.vstack([*held, game.head_start, idle]), axis=0) > 0
     for amounts, columns, _ in map(compact, mixes):
         used[columns] |= amounts.any(axis=(0, 1))
     return np.flatnonzero(used)

@@ -10,7 +10,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from . import checks
-from .checks import Floats, InputError, Ints
+from .checks import InputError, Ints
 from .network import Network
 from .robots import Robots, titles
 from .rows import Columns, require_whole, typed_rows
@@ -21,7 +21,7 @@ _NAMED = 12  # sites in a message
 
 
 def limits_from(given: Any, sites: Columns, robots: Robots, whole: bool) -> dict[str, Any]:
-    """Return arrays (types, sites) by side and kind of limit. Those that say nothing are left out."""
+    """Return arrays (types, sites) by side and kind of limit, without any that are all free."""
     found: dict[str, Any] = {}
     for side, kinds in _entries(given, "limits", ("red", "blue")).items():
         for kind, amounts in _entries(kinds, f"{side}'s limits", tuple(FREE)).items():
@@ -78,8 +78,8 @@ def require_feasible(network: Network, sites: Columns, robots: Robots, side: str
                 refuse(kind, stuck, f"may hold at most {wanted:.12g}", but)
 
 
-def _sharing(network: Network, used: Floats, site: int, short: bool) -> Ints:
-    """Find the sites that could pass robots on to a site that is short, or else take some off it."""
+def _sharing(network: Network, used: Any, site: int, short: bool) -> Ints:
+    """Find the sites that could pass robots on to a site that is short, or else relieve it."""
     arcs, shape = network.arcs, (network.sites, network.supply.shape[1])
     can, does = (
         sparse.csr_array((np.ones(each.sum()), (arcs.site[each], arcs.source[each])), shape)

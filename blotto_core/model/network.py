@@ -102,7 +102,7 @@ class Network:
         return self.routed(np.stack(stages, axis=-2))
 
     def routed(self, stages: Floats) -> Floats:
-        """Return flows that serve stages (..., types, stages, sites) in turn, as far as they can."""
+        """Return flows that serve stages (..., types, stages, sites) in turn, as far as they go."""
         wanted = np.array(stages.reshape(-1, *stages.shape[-2:]), float, order="C")
         supply = np.tile(self.supply, (len(wanted) // self.types, 1))
         flows = np.zeros((len(wanted), len(self.arcs.site)))

@@ -80,8 +80,8 @@ class Rule:
 
     def outcomes(self, ours: Floats, theirs: Floats) -> Floats:
         """Return our share of each site, as an array (..., sites)."""
-        rows = (np.moveaxis(each, -2, 0) for each in np.broadcast_arrays(ours, theirs))
-        return self.contest.share(self.robots, *rows, self.head_starts, self.widths)
+        ours, theirs = (np.moveaxis(each, -2, 0) for each in np.broadcast_arrays(ours, theirs))
+        return self.contest.share(self.robots, ours, theirs, self.head_starts, self.widths)
 
     def steepness(self, amounts: Floats) -> Floats:
         """Return the most thresholds by which these robots can change each site's margin."""

@@ -67,12 +67,13 @@ def compiled(data: dict[str, Any], constant: float) -> Model:
     binaries, low, high = list(data["bool_vars_idx"]), data["lower_bounds"], data["upper_bounds"]
     low, high = np.array(low, float), np.array(high, float)
     low[binaries], high[binaries] = 0, 1
+    at_most = np.zeros(0) if data["h"] is None else data["h"]  # a model may have only equations
     return Model(
         cost=data["c"],
         constant=constant,
-        rows=sparse.csr_array(sparse.vstack([data["A"], data["G"]])),
-        row_low=np.concatenate([data["b"], np.full(len(data["h"]), -np.inf)]),
-        row_high=np.concatenate([data["b"], data["h"]]),
+        rows=sparse.csr_array(sparse.vstack([data[key] for key in "AG" if data[key] is not None])),
+        row_low=np.concatenate([data["b"], np.full(len(at_most), -np.inf)]),
+        row_high=np.concatenate([data["b"], at_most]),
         low=low,
         high=high,
         integers=np.array(sorted([*binaries, *data["int_vars_idx"]]), np.int64),

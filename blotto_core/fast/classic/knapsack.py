@@ -36,7 +36,7 @@ class Knapsack:
         self.first, self.best, self.work = first, np.empty((len(first), total + 1)), 0.0
 
     def fill(self, values: Floats) -> tuple[float, Ints]:
-        """Return the greatest sum of values that uses up the total, and the amounts that give it."""
+        """Return the greatest sum of values that uses up the total, and its amounts."""
         amounts = np.zeros(len(self.first) - 1, np.int64)
         self.work += 2e-5 + _STEP_WORK * _fill(self.first, values, self.spans, self.best, amounts)
         return float(self.best[-1, -1]), amounts
@@ -74,7 +74,7 @@ def entry(network: Network) -> float:
 
 
 def prove(problem: Problem, known: Floats, goal: Goal, budget: Budget) -> Proof:
-    """Find the best response of a single source. An extra site takes the robots that gain nothing."""
+    """Find the best response of a single source. An extra site takes the spare robots."""
     network, curves, tables = problem.network, site_curves(problem), []
     strength, least = problem.rule.robots.forms[0, 0], network.least[0]
     for site, most in enumerate(network.most[0]):

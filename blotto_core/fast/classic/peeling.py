@@ -25,38 +25,39 @@ def peeled(
     allocation takes only half of what it could, and a linear program chooses among them.
     """
     knapsack = Knapsack(wanted.first, int(network.totals[0] - network.least.sum()))
-    sites, work = network.sites, 0.0
-    rows, chances = _peel(wanted, knapsack, 1, miss, _MOST_AMOUNTS / sites, budget)
+    sites, worth, work = network.sites, (weights / weights.mean())[wanted.sites], 0.0
+    unwanted = np.log(NEGLIGIBLE) * (1 + sites * worth)  # below any sum of chances' logarithms
+
+    def peel(share: float, most: float) -> tuple[Ints, Floats]:
+        """Return up to `most` allocations, as rows of `wanted`, and the chance that each takes.
+
+        Each is made of amounts that have much chance left, and takes a `share` of the least. What
+        is left thus stays spread out, and keeps the right total on average. Where no such
+        allocation has the right total, the site that is worth least makes up the difference.
+        """
+        left, rest = wanted.chances.copy(), 1.0
+        picks: list[Ints] = []
+        taken: list[float] = []
+        while not picks or (rest > miss and len(picks) < most):
+            budget.check()
+            values = np.log(left, where=left > NEGLIGIBLE, out=unwanted.copy())
+            picks.append(rows := wanted.first[:-1] + knapsack.fill(values)[1])
+            taken.append(share * left[rows].min(initial=rest, where=left[rows] > NEGLIGIBLE))
+            left[rows], rest = left[rows] - taken[-1], rest - taken[-1]
+        return np.array(picks), np.array(taken)
+
+    rows, chances = peel(1, _MOST_AMOUNTS / sites)
+    given = np.bincount(rows.ravel(), chances.repeat(sites), len(worth))
     needed = _FOR_EACH * np.count_nonzero(wanted.chances > NEGLIGIBLE)
-    if 1 - chances.sum() > miss and needed * sites <= _MOST_TERMS:
-        rows = np.unique(np.r_[rows, _peel(wanted, knapsack, 0.5, 0, needed, budget)[0]], axis=0)
-        chances = _refitted(rows, wanted.chances, (weights / weights.mean())[wanted.sites], budget)
-        work = 5e-5 * rows.size
+    if (
+        worth @ np.maximum(given - wanted.chances, 0) > miss * sites
+        and needed * sites <= _MOST_TERMS
+    ):
+        rows = np.unique(np.r_[rows, peel(0.5, needed)[0]], axis=0)
+        chances, work = _refitted(rows, wanted.chances, worth, budget), 5e-5 * rows.size
     played = chances > NEGLIGIBLE
     mix = Mix(wanted.amounts[rows[played], 0], chances[played] / chances[played].sum())
     return mix, knapsack.work + work
-
-
-def _peel(
-    wanted: Marginals, knapsack: Knapsack, share: float, miss: float, most: float, budget: Budget
-) -> tuple[Ints, Floats]:
-    """Return up to `most` allocations, as rows of `wanted`, and the chance that each takes.
-
-    Each is made of amounts that have much chance left, and takes a `share` of the least. What is
-    left thus stays spread out, and keeps the right total on average, so that more can be taken.
-    """
-    left, rest, picks, taken = wanted.chances.copy(), 1.0, [], []
-    spent = np.log(NEGLIGIBLE) * len(wanted.first)  # worse than any allocation with chances left
-    while rest > miss and len(picks) < most:
-        budget.check()
-        values = np.log(left, where=left > NEGLIGIBLE, out=np.full(len(left), spent))
-        rows = wanted.first[:-1] + knapsack.fill(values)[1]
-        if (least := left[rows].min()) <= NEGLIGIBLE and picks:
-            break
-        picks.append(rows)
-        taken.append(max(share * least, 2 * NEGLIGIBLE))
-        left[rows], rest = left[rows] - taken[-1], rest - taken[-1]
-    return np.array(picks), np.array(taken)
 
 
 def _refitted(rows: Ints, wanted: Floats, worth: Floats, budget: Budget) -> Floats:
@@ -66,7 +67,7 @@ def _refitted(rows: Ints, wanted: Floats, worth: Floats, budget: Budget) -> Floa
     uses = sparse.csc_array(entries, (len(wanted), count))
     matrix = sparse.bmat([[uses, -sparse.eye(len(wanted))], [np.ones((1, count)), None]])
     cost, row_limits = np.r_[np.zeros(count), worth], (np.r_[0 * wanted, 1], np.r_[wanted, 1])
-    options = {"solver": __import__("os").environ.get("S", "simplex"), "presolve": "off"}
+    options = {"solver": "ipm", "presolve": "off"}  # the simplex method takes over 20 times as long
     highs = run_highs(cost, matrix, row_limits, (0 * cost, 1 + 0 * cost), budget, options)
     budget.check()
     return np.array(highs.getSolution().col_value[:count])

@@ -13,7 +13,7 @@ from .scaling import Scaled
 
 
 class Payoffs:
-    """`values` are by point, in mean weights. A point with less than its site must hold is fined."""
+    """`values` are by point, in mean weights. One with less than its site must hold is fined."""
 
     def __init__(self, game: Scaled, side: Side, ours: Board, theirs: Board) -> None:
         rule, fleet, other = game.rule.seen_by(side), game.fleets[side], game.fleets[opponent(side)]

@@ -24,7 +24,7 @@ def entry(network: Network) -> float:
     choices, counts = np.diff(network.arcs.first_out), []
     for free, room in zip(network.free, network.in_range - network.garrisons, strict=True):
         by_source = sum(map(_log_splits, free, choices))
-        counts.append(min(by_source, _log_splits(free.sum(), max(np.count_nonzero(room), 1))))
+        counts.append(min(by_source, _log_splits(free.sum(), int(np.count_nonzero(room)) or 1)))
     small = max(counts) < math.log(_MOST_LISTED / network.sites)
     if not (network.whole and small and network.holdings <= _MOST_POINTS):
         return math.inf
@@ -41,7 +41,7 @@ def prove(problem: Problem, known: Floats, goal: Goal, budget: Budget) -> Proof:
     network, listed = problem.network, _allocations(problem.network)
     least, most = (each.T.astype(np.int64) for each in (network.least, network.most))
     site, amounts = points(least, most)
-    shares = problem.rule.shares(site, 1.0 * amounts, problem.marginals())
+    shares = problem.rule.shares(site, amounts.astype(float), problem.marginals())
     kinds = np.argsort([len(each) for each in listed], kind="stable")  # the longest loop is inmost
     apart = strides(most - least + 1)
     places = np.concatenate([(listed[n] - least[:, n]) * apart[:, n] for n in kinds])

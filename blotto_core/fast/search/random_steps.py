@@ -48,7 +48,9 @@ ON_MEDIANS, ON_A_CIRCUIT = Search(_on_medians), Search(_on_a_circuit)
 
 
 @inlined
-def _draw_step(size: float, span: float, leap: bool, types: int, whole: bool, state: State) -> float:
+def _draw_step(
+    size: float, span: float, leap: bool, types: int, whole: bool, state: State
+) -> float:
     """Draw one type's step, in either direction. Of many types, no more take part than of three."""
     if uniform(state) >= _TAKING_PART[int(leap)] * min(3 / types, 1.0):
         return 0.0

@@ -74,7 +74,7 @@ class SiteKeys:
         return found
 
     def arguments(self, robots: Robots) -> dict[str, Any]:
-        """Return what `Game` takes for the other keys, and the robots, which the starts may name."""
+        """Return what `Game` takes for the other keys, and the robots, as the starts name them."""
         self.fleets = {key: self._fleet(key, robots) for key in self.given if key != "positions"}
         robots = named_after(robots, [self.fleets[side] for side in SIDES if side in self.fleets])
         found: dict[str, Any] = {"robots": robots} | self.numbers
@@ -85,7 +85,9 @@ class SiteKeys:
                 found[key] = fleet.rows[0]
             else:
                 raise InputError(f"{key} must be one list, or a mapping from site to number")
-        limits = {side: {kind: found.pop(f"{side} {kind}", None) for kind in FREE} for side in SIDES}
+        limits = {
+            side: {kind: found.pop(f"{side} {kind}", None) for kind in FREE} for side in SIDES
+        }
         return found | {"limits": limits}
 
     def warn_of_lists(self) -> None:

@@ -117,7 +117,7 @@ def _warn_of_unused(table: Table, request: Request) -> None:
     """A column that is named for a key was probably meant for it."""
     for heading in table.header:
         role = side_of(heading) or ("weights" if is_weight(heading) else None)
-        served = role in (name.partition(" ")[0] for name in request.served)
+        served = role in {name.partition(" ")[0] for name in request.served}
         if role and not served and not account.record().uses.get(heading):
             account.warn(
                 f"its column {heading!r} is not used; to use it, give this file for `{role}`"

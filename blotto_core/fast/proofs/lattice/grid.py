@@ -73,9 +73,8 @@ def ranges(network: Network) -> tuple[Floats, Floats]:
     """Return the least and the most at each site, with room for limits that are only just met."""
     leeway = 2 * ROUNDING * network.totals[:, None] * (not network.whole)
     least, most = network.limits
-    return np.maximum(least - leeway, network.garrisons), np.minimum(
-        most + leeway, network.in_range
-    )
+    least, most = least - leeway, most + leeway
+    return np.maximum(least, network.garrisons), np.minimum(most, network.in_range)
 
 
 def outwards(low: Floats, high: Floats, step: Floats | float) -> tuple[Floats, Floats]:

@@ -69,7 +69,7 @@ def lifted_table(
 def table_ahead(
     problem: Problem, site: int, corner: Floats, steps: Floats, cells: Ints, fineness: int
 ) -> tuple[NDArray[np.float32], float]:
-    """Cover any rule, since none ever falls: take each fine point's payoff one fine cell further."""
+    """Cover any rule, since none ever falls: take each fine point's payoff one cell further."""
     rule, rivals, shape = problem.rule, problem.marginals(), cells * fineness + 1
     ahead = (np.indices(tuple(shape)).reshape(3, -1).T + (cells > 0)) / fineness + SNAP
     amounts = np.minimum(corner + ahead * steps, problem.network.most[:, site])
@@ -84,6 +84,5 @@ def exact_table(problem: Problem, site: int, low: Ints, cells: Ints) -> tuple[Fl
     amounts = (np.indices(tuple(cells + 1)).reshape(3, -1).T + low).astype(np.float64)
     rule, theirs = problem.rule.at([site]), problem.theirs[:, :, [site]]
     values = rule.scores(amounts[:, :, None], theirs, problem.probabilities)
-    return values.reshape(cells + 1), 1e-4 + 1.5e-9 * values.size * len(
-        problem.theirs
-    ) * rule.dearness
+    work = 1e-4 + 1.5e-9 * values.size * len(problem.theirs) * rule.dearness
+    return values.reshape(cells + 1), work

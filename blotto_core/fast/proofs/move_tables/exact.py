@@ -20,7 +20,7 @@ class Exact:
         site, amounts = points(chains.low[last], chains.high[last])
         full = ((amounts == chains.high[last][site]) & (amounts < shares.room[site])).any(axis=1)
         paid = weights[site] * shares.at(site, np.where(full[:, None], np.inf, amounts))
-        paid -= weights.max() * shares.fines(site, amounts, np.ones(amounts.shape[1]))
+        paid -= weights.max() * shares.fines(site, amounts.astype(float), np.ones(amounts.shape[1]))
         self.paid = np.r_[np.zeros(len(tables.ends) - len(paid)), paid]
         tables.ahead[tables.ends] = self.paid
 

@@ -166,7 +166,7 @@ class Patches:
             values = np.where(full, np.maximum(shares.most[boxes.site, None], values), values)
             paid = np.maximum(values, -2) * self.weights[boxes.site, None]
             if shares.needed.any():  # a cell that reaches the limit is spared, unless it is exact
-                cell = ~exact[:, None, None] / intervals(types)
+                cell = np.reshape(~exact, (-1, 1, 1)) / intervals(types)
                 paid -= self._fines(boxes, boxes.at(grid(types) + cell))
             patches.values[part] = np.where(values > -np.inf, paid, NOTHING)
 

@@ -45,11 +45,8 @@ class MoveTables(NamedTuple):
 
     def entry(self, network: Network) -> float:
         """Estimate the work of the first cooling."""
-        if (
-            network.sites < self.fewest_sites
-            and self.better
-            and self.better.entry(network) < math.inf
-        ):
+        small = network.sites < self.fewest_sites
+        if small and self.better and self.better.entry(network) < math.inf:
             return math.inf
         return 0.02 + 2e-4 * len(network.arcs.site)
 

@@ -42,7 +42,7 @@ def by_strength(problem: Problem) -> Problem:
 
 
 def _unit(rule: Rule, network: Network, theirs: Floats) -> float:
-    """Where every knot and supply is a multiple of a unit, so is some best response. Or return 0."""
+    """Where every knot and supply is a multiple of a unit, so is some best response; else 0."""
     supply, by_site = network.supply, np.abs([rule.widths, rule.head_starts])
     some = theirs[:: len(theirs) // 16 + 1]
     unit = common_unit(np.r_[supply.ravel(), by_site.ravel(), some.ravel()])

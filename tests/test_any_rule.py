@@ -1,0 +1,91 @@
+"""Seeded random games with the rules in combination, against code that shares nothing with them.
+
+`make fuzz` runs many more of them, through the option `--games`.
+"""
+
+import by_hand
+import numpy as np
+import pytest
+
+import blotto_core as blotto
+from blotto_core.fast.proofs.guarded_milp import Milp
+from blotto_core.fast.proofs.proof import Goal, checked
+from blotto_core.fast.toolkits import prover_for, toolkit_for
+from blotto_core.model.problem import Problem
+from blotto_core.runtime.budget import Budget
+
+import reference
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+LOT = 0.5  # divisible robots start in such lots, and are tried in halves of them
+
+
+def pytest_generate_tests(metafunc):
+    if "seed" in metafunc.fixturenames:
+        metafunc.parametrize("seed", range(metafunc.config.getoption("games")))
+
+
+def bounds(game, side, mix, rng):
+    """Yield each prover's bound. None is given a good response, which might prop it up."""
+    problem, kit = Problem.of(game, side, mix), toolkit_for(game)
+    known = game.reach(side).sample(1, rng)
+    fitting = {n: p for n, p in kit.entrants.items() if p.entry(problem.network) < np.inf}
+    provers = {name: each.prove for name, each in fitting.items()}
+    provers |= {"moves": kit.entrants["moves"].prove} if "moves" in kit.entrants else {}
+    provers |= {f"{name}, moving robots": checked(each) for name, each in provers.items()}
+    provers["auto"] = prover_for(game, "auto", "highs")
+    provers[kit.formulation] = checked(Milp(kit.formulation, "highs", kit.search).prove)
+    for name, prover in provers.items():
+        yield name, prover(problem, known, Goal(effort=0.05), Budget()).bound
+
+
+def opposing(spec, side, rng, lot=1):
+    options = by_hand.allocations(spec, "blue" if side == "red" else "red", lot)
+    count = rng.integers(1, 4)
+    return blotto.Mix(rng.choice(options, count), rng.dirichlet(np.ones(count)))
+
+
+def test_whole_games_match_enumeration_and_one_linear_program(seed):
+    spec = by_hand.random_game(seed)
+    result = reference.solve(by_hand.built(spec), gap=1e-6)
+    assert result.status == "converged"
+    assert result.lower - 1e-9 <= by_hand.value(spec) <= result.upper + 1e-9
+    for side, other, bound in (
+        ("red", result.blue, result.upper),
+        ("blue", result.red, -result.lower),
+    ):
+        options = by_hand.allocations(spec, side)
+        assert by_hand.earned(spec, side, options, other).max() <= bound
+        played = getattr(result, side).allocations
+        assert {a.tobytes() for a in played + 0.0} <= {a.tobytes() for a in options}
+    assert blotto.verify(result).faults == ()
+
+
+def test_no_bound_is_below_the_best_whole_response(seed):
+    spec, rng = by_hand.random_game(seed), np.random.default_rng(seed)
+    game, side = by_hand.built(spec), rng.choice(["red", "blue"])
+    mix = opposing(spec, side, rng)
+    best = by_hand.earned(spec, side, by_hand.allocations(spec, side), mix).max()
+    assert {n: bound for n, bound in bounds(game, side, mix, rng) if not bound >= best} == {}, best
+    response = blotto.best_response(game, side, mix, method="paper")
+    assert (1 if side == "red" else -1) * response.value == pytest.approx(best, abs=1e-6)
+
+
+def test_no_divisible_response_beats_a_bound(seed):
+    spec, rng = by_hand.random_game(seed, False, LOT), np.random.default_rng(seed)
+    game, side = by_hand.built(spec), rng.choice(["red", "blue"])
+    mix = opposing(spec, side, rng, LOT)
+    if rng.random() < 0.5:  # off the lattice
+        mix = blotto.Mix(0.7 * mix.allocations + 0.3 * mix.allocations[0], mix.probabilities)
+    tried = by_hand.allocations(spec, side, LOT / 2 if game.robots.types < 3 else LOT)
+    searched = toolkit_for(game).search.climb(
+        Problem.of(game, side, mix), game.reach(side).sample(20, rng), rng, Budget()
+    )
+    milp = blotto.best_response(game, side, mix, method="paper")
+    found = np.array([*searched.allocations[:3], milp.allocation])
+    assert len(by_hand.lawful(spec, side, found, 1e-9)) == len(found)
+    earned = by_hand.earned(spec, side, np.concatenate([tried, found]), mix)
+    assert earned[-1] >= earned.max() - 1e-6  # Lemma 3 is exact
+    assert (1 if side == "red" else -1) * milp.bound == pytest.approx(earned[-1], abs=1e-5)
+    best = earned.max()
+    assert {n: bound for n, bound in bounds(game, side, mix, rng) if not bound >= best} == {}, best
