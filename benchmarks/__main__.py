@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from . import measure, refusals, report
-from .cases import CASES, FIRST, LARGER, MAPS, OVERTIME, SHORT
+from .cases import CASES, CLASSIC, FIRST, LARGER, MAPS, OVERTIME, RULES, SHORT
 
 MEASURED = Path("benchmarks/measured.json")
 RESPONSES = [
@@ -43,6 +43,17 @@ def on_a_map(name: str) -> dict[str, Any]:
     return {key: _solve(name, "auto", "highs", *aim) for key, aim in aims.items()}
 
 
+def under_a_rule(name: str) -> dict[str, Any]:
+    """Where no gap is required, the solve runs for its whole time."""
+    case = RULES[name]
+    runs = {"auto": _solve(name, "auto", "highs", case.gap or 1e-3, case.within)}
+    if case.push:
+        runs["push"] = _solve(name, "auto", "highs", *case.push)
+    if name in CLASSIC:
+        runs["flow_lp"] = measure.isolated(measure.solve_flow_lp, name)
+    return runs
+
+
 def _solve(name: str, method: str, solver: str, gap: float, limit: float) -> dict[str, Any]:
     run = measure.isolated(measure.solve, name, method, solver, gap, limit)
     proved = run["upper"] - run["lower"]
@@ -62,7 +73,7 @@ def machine() -> str:
 
 
 def main(names: list[str]) -> None:
-    parts = [*CASES, *MAPS, "growth", "first", "refusals", "report"]
+    parts = [*CASES, *MAPS, *RULES, "growth", "first", "refusals", "report"]
     for name in set(names) - set(parts):
         sys.exit(f"no part is named {name}; the parts are {', '.join(parts)}")
     measured = json.loads(MEASURED.read_text()) if names and MEASURED.exists() else {}
@@ -71,6 +82,8 @@ def main(names: list[str]) -> None:
             measured[name] = side_by_side(name)
         elif name in MAPS:
             measured[name] = on_a_map(name)
+        elif name in RULES:
+            measured[name] = under_a_rule(name)
         elif name == "growth":
             measured["larger"] = {
                 key: _solve(key, "auto", "highs", case.gap or 0, case.within)

@@ -124,6 +124,46 @@ MAPS = {
     ),
 }
 
+
+def classic(sites: int, red: int, blue: int, equal: bool, contest: str) -> blotto.Game:
+    weights = None if equal else range(1, sites + 1)
+    return blotto.Game({"complete": sites}, red, blue, weights=weights, contest=contest, whole=True)
+
+
+def four_types() -> blotto.Game:
+    """One robot of each type for each site, with the duels of the paper's appendix."""
+    graph = nx.node_link_graph(topohub.get(RENATER), edges="edges")
+    robots = blotto.Ordered([(1, 2, 2), (3, 4, 2), (2, 3, 2), (4, 1, 2)])
+    starts = scattered(graph, len(graph), 4)
+    return blotto.Game(graph, *starts, threshold=2, robots=robots, whole=True)
+
+
+def ordered_g2() -> blotto.Game:
+    """The paper's elimination as duels, scored by the survivors."""
+    duels = [(1, 1, 1), (2, 2, 1), (3, 3, 1), (1, 2, 2), (3, 1, 2), (2, 3, 2)]
+    return paper("cyclic_g2")().replace(robots=blotto.Ordered(duels))
+
+
+def _classic(sites: int, red: int, blue: int, equal: bool, contest: str = "majority") -> tuple:
+    kind = f"{sites} equal sites" if equal else f"{sites} sites worth 1 to {sites}"
+    title = f"{contest.title()}, {kind}, {red} against {blue}"
+    return title, partial(classic, sites, red, blue, equal, contest)
+
+
+# Here `paper` is the seconds that the flow LP gets. It can finish the first row, which has no aim.
+CLASSIC = {
+    "classic_35": Case(*_classic(35, 125, 70, False), 0.002 * 630, 5, paper=120),
+    "classic_100": Case(*_classic(100, 500, 200, False), 0.002 * 5050, 5, (0.002 * 5050, 1), 120),
+    "classic_equal": Case(*_classic(100, 1000, 800, True), 0.1, 20, (0.01, 20), 120),
+    "classic_3": Case(*_classic(3, 1000, 1000, True), 1e-4, 30, (1e-6, 30), 120),
+    "classic_ratio": Case(*_classic(50, 200, 100, False, "ratio"), 1e-4 * 1275, 5, paper=120),
+}
+ORDERED = {
+    "four_types": Case("Four whole types, Renater", four_types, 0.03 * 24, 120, (0.01 * 24, 120)),
+    "ordered_g2": Case("Three divisible types, G2", ordered_g2, None, 120, (0.2, 120)),
+}
+RULES = CLASSIC | ORDERED
+
 FIRST = {"linear_g2": "Linear G2", "cyclic_g2": "Cyclic G2"}  # scenarios to compile for
 
 # Solved to a gap in proportion to the sites in play, within a minute.

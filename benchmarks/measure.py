@@ -15,7 +15,10 @@ import blotto_core as blotto
 from blotto_core.model.kernels import COMPILATION
 from blotto_core.model.result import Round
 
-from .cases import CASES, LARGER, MAPS, paper
+from . import flow_lp
+from .cases import CASES, CLASSIC, LARGER, MAPS, RULES, paper
+
+FLOW_LP_BYTES = 6e9  # of address space, which is three times what our own solves may use
 
 
 def isolated(function: Callable[..., dict[str, Any]], *arguments: Any) -> dict[str, Any]:
@@ -33,6 +36,11 @@ def _with_memory(function: Callable[..., dict[str, Any]], *arguments: Any) -> di
 
 def _warm_up(game: blotto.Game) -> None:
     """Compile or load every kernel for such robots, on rings that need them all."""
+    if game.threshold is None:
+        blotto.solve(
+            blotto.Game({"complete": 3}, 6, 5, contest=game.contest, whole=True), progress=False
+        )
+        return
     for sites, whole in ((4, False), (40, False), (40, True)):
         start = np.ones((game.robots.types, sites))
         ring = nx.cycle_graph(sites, nx.DiGraph)
@@ -42,7 +50,7 @@ def _warm_up(game: blotto.Game) -> None:
 
 def solve(name: str, method: str, solver: str, gap: float, limit: float) -> dict[str, Any]:
     """Time a solve after compilation and imports, and note when each better gap was proved."""
-    game, trace = (CASES | LARGER | MAPS)[name].game(), [(0.0, np.inf)]
+    game, trace = (CASES | LARGER | MAPS | RULES)[name].game(), [(0.0, np.inf)]
     _warm_up(game)
     if method == "paper":
         small = paper("homogeneous_g2")()
@@ -82,6 +90,18 @@ def solve(name: str, method: str, solver: str, gap: float, limit: float) -> dict
         "weight": float(game.weights.sum()),
         "trace": points,
     }
+
+
+def solve_flow_lp(name: str) -> dict[str, Any]:
+    """Time the baseline, with the building of its model."""
+    case, began = CLASSIC[name], time.perf_counter()
+    resource.setrlimit(resource.RLIMIT_AS, (int(FLOW_LP_BYTES), resource.RLIM_INFINITY))
+    try:
+        value = flow_lp.value(case.game(), case.paper)
+        status = "time_limit" if value is None else "converged"
+    except MemoryError:
+        value, status = None, "memory"
+    return {"status": status, "value": value, "seconds": time.perf_counter() - began}
 
 
 def first_solve(name: str) -> dict[str, Any]:

@@ -11,10 +11,11 @@ from blotto_core.plots import save
 from blotto_core.plots.history import plain_logarithms
 from blotto_core.plots.style import BLUE, GREEN, INK, RED, Figure, blank, styled
 
-from .cases import CASES, FIRST, LARGER, MAPS
+from .cases import CASES, CLASSIC, FIRST, LARGER, MAPS, ORDERED, Case
 from .refusals import FILES
 
 PAGE = Path("docs/benchmarks.md")
+_AIMS = ["Game", "Target", "`auto`", "Met", "Aim", "`auto`", "Met"]
 Run = dict[str, Any]
 
 
@@ -86,12 +87,44 @@ def sections(measured: dict[str, Any]) -> dict[str, str]:
         "targets": _table(
             ["Game", "Target", "`auto`", "`paper`, HiGHS", "`paper`, Gurobi", "Sooner"], targets
         ),
-        "maps": _table(["Game", "Target", "`auto`", "Met", "Aim", "`auto`", "Met"], maps),
+        "maps": _table(_AIMS, maps),
+        "classic": _table([*_AIMS, "Flow LP"], _under_rules(CLASSIC, measured)),
+        "ordered": _table(_AIMS, _under_rules(ORDERED, measured)),
         "pushes": _table(["Game", "Aim", "`auto`", "Met"], pushes),
         "first": _table(["Game", "Compiling", "Solving"], first),
         "larger": _table(["Game", "Gap asked", "`auto`", "Met"], larger),
         "responses": _table(["Game", "Opposing allocations", "Best response"], responses),
     }
+
+
+def _under_rules(cases: dict[str, Case], measured: dict[str, Any]) -> list[list[str]]:
+    """Gaps on three sites are absolute, and the others in % of the weight."""
+
+    def cells(run: Run, gap: float | None, seconds: float) -> list[str]:
+        if gap and run["weight"] > 3:
+            return _in_percent(run, gap, seconds)
+        return [f"{gap or 'any'} in {seconds:g} s", _run(run), _met(run, seconds) if gap else "yes"]
+
+    return [
+        [
+            case.title,
+            *cells(runs["auto"], case.gap, case.within),
+            *(cells(runs["push"], *case.push) if case.push else [""] * 3),
+            *([_flow_lp(runs)] if "flow_lp" in runs else []),
+        ]
+        for name, case in cases.items()
+        if (runs := measured.get(name))
+    ]
+
+
+def _flow_lp(runs: dict[str, Run]) -> str:
+    run, ours = runs["flow_lp"], runs["auto"]
+    ending = {"memory": "out of memory after", "time_limit": "no answer in"}.get(run["status"])
+    if not ending:
+        leeway = 1e-6 * ours["weight"]  # the solver's tolerance
+        agrees = ours["lower"] - leeway <= run["value"] <= ours["upper"] + leeway
+        ending = f"a value {'within' if agrees else 'outside'} our bounds in"
+    return f"{ending} {run['seconds']:.0f} s, {run['megabytes']} MB"
 
 
 def _up(gap: float) -> str:

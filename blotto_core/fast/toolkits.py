@@ -7,12 +7,12 @@ from ..model import SIDES, Game, Problem
 from ..model.robots import Shape
 from .classic import knapsack
 from .particles.scaling import Scaled, scaled
-from .proofs import combined, enumeration, envelopes
+from .proofs import cells, combined, enumeration, envelopes
 from .proofs.guarded_milp import Milp
 from .proofs.lattice import tables
 from .proofs.lattice.prover import Lattice
 from .proofs.lifting import TABLE_ERROR
-from .proofs.move_tables.covers import Cover, curved, lifted, looking_ahead
+from .proofs.move_tables.covers import Cover, by_planes, curved, lifted
 from .proofs.move_tables.prover import MoveTables
 from .proofs.move_tables.views import by_strength, unchanged
 from .proofs.proof import Prover, checked
@@ -79,7 +79,13 @@ def _steps(search: Search, cover: Cover, table: tables.Cover, **others: Entrant)
 
 
 _MEDIANS = _steps(random_steps.ON_MEDIANS, lifted, tables.lifted_table)
-_ANY = _steps(random_steps.ON_A_CIRCUIT, looking_ahead, tables.table_ahead, enumeration=enumeration)
+_ANY = _steps(
+    random_steps.ON_A_CIRCUIT,
+    by_planes,
+    tables.table_of_planes,
+    enumeration=enumeration,
+    cells=cells,
+)
 _CLASSIC = _curves(curved)._replace(entrants={"knapsack": knapsack}, classic=True)
 _DIVISIBLE: dict[str, Any] = {"sharing": combined.milp_if_short, "table_error": TABLE_ERROR}
 _TOOLKITS = {
@@ -87,11 +93,13 @@ _TOOLKITS = {
     **{(shape, "one type"): _curves(curved) for shape in (Shape.RAMP, Shape.CURVE)},
     **{(shape, "fluid"): _curves(curved, by_strength) for shape in (Shape.RAMP, Shape.CURVE)},
     (Shape.RAMP, "types"): _curves(lifted)._replace(sharing=combined.milp_to_finish),
-    (Shape.CURVE, "types"): _curves(looking_ahead)._replace(sharing=combined.milp_to_finish),
+    (Shape.CURVE, "types"): _curves(by_planes)._replace(sharing=combined.milp_to_finish),
     (Shape.MEDIAN, "whole"): _MEDIANS,
     (Shape.MEDIAN, "divisible"): _MEDIANS._replace(**_DIVISIBLE, response_gap=0.01),
     (Shape.ANY, "whole"): _ANY._replace(formulation="choices"),
-    (Shape.ANY, "divisible"): _ANY._replace(**_DIVISIBLE, response_gap=0.05, default_share=0.1),
+    (Shape.ANY, "divisible"): _ANY._replace(
+        **_DIVISIBLE, response_gap=0.03, default_share=0.04, crowds=(12, 20)
+    ),
 }
 
 

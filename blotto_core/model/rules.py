@@ -13,6 +13,7 @@ from .marginals import Marginals
 from .robots import Robots, Shape
 
 BLOCK = 256  # rows of a payoff matrix that are made at once, to keep it small
+_GATE_WORK = 0.2  # of the paper's whole rule, as timed on circuits of 5 to 44 gates
 
 
 class Rule:
@@ -132,9 +133,6 @@ class Rule:
         rows = np.array(ours.transpose(0, 2, 1), float, order="C")
         add_sites(self.machine(), rows, columns, self.weights, matrix)
         return matrix
-
-
-_GATE_WORK = 0.2
 
 
 @functools.lru_cache(maxsize=64)

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from ....model import Floats, Ints, Problem
 from ....model.clipped import Clipped
+from .. import planes
 from ..lifting import TABLE_ERROR, lift_for
 from .covering import coarsened, coarsened_steps
 from .grid import SNAP
@@ -75,8 +76,18 @@ def table_ahead(
     amounts = np.minimum(corner + ahead * steps, problem.network.most[:, site])
     shares = rule.shares(np.full(len(amounts), site), amounts, rivals)
     values = coarsened(shares.reshape(shape).astype(np.float32), fineness)
-    work = 4e-4 + len(amounts) * rule.dearness * (2e-8 + 3e-10 * len(rivals.at(site)[1]))
+    work = 4e-4 + len(amounts) * rule.dearness * (2e-8 + 1e-9 * len(rivals.at(site)[1]))
     return (values + np.float32(TABLE_ERROR)) * np.float32(rule.weights[site]), work
+
+
+def table_of_planes(
+    problem: Problem, site: int, corner: Floats, steps: Floats, cells: Ints, fineness: int
+) -> tuple[NDArray[np.float32], float]:
+    """Cover a rule by planes where they suit it. A finer lattice for those does not pay."""
+    if not planes.suit(problem.rule, np.where(cells > 0, steps, 0)[None])[0]:
+        return table_ahead(problem, site, corner, steps, cells, fineness)
+    [shares], work = planes.covered(problem, np.array([site]), corner[None], steps[None], cells)
+    return ((shares + TABLE_ERROR) * problem.rule.weights[site]).astype(np.float32), work
 
 
 def exact_table(problem: Problem, site: int, low: Ints, cells: Ints) -> tuple[Floats, float]:

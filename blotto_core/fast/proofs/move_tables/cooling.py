@@ -47,7 +47,7 @@ def lattices_for(shares: Shares) -> list[Lattice]:
             break
         exact = network.whole and bool((steps == 1).all())
         cells = 0 if exact else np.maximum(chains.high - chains.low, 1)[chains.last].prod(1).sum()
-        if _SPARE * cells < most_patches(network.types):
+        if exact or _SPARE * cells < most_patches(network.types):
             cost = 2 * chains.work() + 1e-4 + cells * (4e-7 + 5e-11 * rivals * dearness)
             lattices.append(Lattice(steps, chains, exact, float(cost)))
         shares.work += 1e-3 + 1e-6 * len(chains.cells)

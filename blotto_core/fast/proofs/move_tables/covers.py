@@ -15,6 +15,7 @@ from ....model.clipped import Clipped
 from ....model.kernels import kernel
 from ....model.simd import LANES
 from ...curves import Curves, curve_at, knot_below, site_curves
+from .. import planes
 from ..lifting import TABLE_ERROR, lift_for, open_terms, scratch_for, sum_terms
 
 # The shares of a site's room that are tried for its top. Nearer 1, too little would be saved.
@@ -100,6 +101,19 @@ def looking_ahead(shares: Shares, boxes: Boxes) -> Floats:
     """Cover any rule, since none ever falls: take each point's payoff one cell further on."""
     types = boxes.low.shape[1]
     return shares.at(boxes.site, boxes.at(np.minimum(grid(types) + 1 / intervals(types), 1)))
+
+
+def by_planes(shares: Shares, boxes: Boxes) -> Floats:
+    """Cover a rule that has no jumps, unless a cell spans so much that looking ahead is better."""
+    types = boxes.low.shape[1]
+    steps, values = boxes.width / intervals(types), np.empty((len(boxes.site), len(grid(types))))
+    suited = planes.suit(shares.problem.rule, steps)
+    corners, cells = shares.garrisons[boxes.site] + boxes.low, np.full(types, intervals(types))
+    each = (field[suited] for field in (boxes.site, corners, steps))
+    tables, work = planes.covered(shares.problem, *each, cells)
+    values[suited] = tables[:, *np.rint(grid(types) * cells).astype(int).T]
+    values[~suited], shares.work = looking_ahead(shares, boxes.only(~suited)), shares.work + work
+    return values
 
 
 def curved(shares: Shares, boxes: Boxes) -> Floats:

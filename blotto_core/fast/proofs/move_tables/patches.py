@@ -26,11 +26,14 @@ _SPLIT, _GROWTH, _FEW = 0.8, 0.5, 1000
 # Patches are split at once, up to so many a site, if a cell of theirs spans this many thresholds
 # and the site's share rises by this much across them.
 _STEEP_PATCHES, _STEEP, _OPEN = 300, 0.6, 0.3
+_MOST_TYPES = 6  # a patch has 3 points along each, and with more none is ever split finely enough
 _BYTES, _AT_ONCE = 200e6, 2048  # for all patches; and how many are covered between two checks
 
 
 def most_patches(types: int) -> float:
     """Return how many patches fit in their share of the memory."""
+    if types > _MOST_TYPES:
+        return 0
     points_in = (intervals(types) + 1) ** types
     return _BYTES / (4 * (points_in + -points_in % LANES) + 8 * 2**types + 24 * types + 8)
 
