@@ -150,13 +150,13 @@ def _classic(sites: int, red: int, blue: int, equal: bool, contest: str = "major
     return title, partial(classic, sites, red, blue, equal, contest)
 
 
-# Here `paper` is the seconds that the flow LP gets. It can finish the first row, which has no aim.
+# Here `paper` is the seconds that the flow LP gets. The first row is one that it can finish.
 CLASSIC = {
-    "classic_35": Case(*_classic(35, 125, 70, False), 0.002 * 630, 5, paper=120),
-    "classic_100": Case(*_classic(100, 500, 200, False), 0.002 * 5050, 5, (0.002 * 5050, 1), 120),
-    "classic_equal": Case(*_classic(100, 1000, 800, True), 0.1, 20, (0.01, 20), 120),
-    "classic_3": Case(*_classic(3, 1000, 1000, True), 1e-4, 30, (1e-6, 30), 120),
-    "classic_ratio": Case(*_classic(50, 200, 100, False, "ratio"), 1e-4 * 1275, 5, paper=120),
+    "classic_10": Case(*_classic(10, 60, 40, False), 1e-6 * 55, 5, paper=60),
+    "classic_100": Case(*_classic(100, 500, 200, False), 0.002 * 5050, 5, (0.002 * 5050, 1), 60),
+    "classic_equal": Case(*_classic(100, 1000, 800, True), 0.1, 20, (0.01, 20), 60),
+    "classic_3": Case(*_classic(3, 1000, 1000, True), 1e-4, 30, (1e-6, 30), 60),
+    "classic_ratio": Case(*_classic(50, 200, 100, False, "ratio"), 1e-4 * 1275, 5, paper=60),
 }
 ORDERED = {
     "four_types": Case("Four whole types, Renater", four_types, 0.03 * 24, 120, (0.01 * 24, 120)),

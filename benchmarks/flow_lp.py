@@ -15,7 +15,7 @@ from blotto_core.model import Floats, Ints
 
 
 def _steps(sites: int, robots: int) -> tuple[sparse.csr_array, sparse.csr_array]:
-    """Return, for each edge of the layered graph, its head less its tail, and its (site, amount)."""
+    """Give each edge of the layered graph its head less its tail, and its site and amount."""
     width, (before, after) = robots + 1, np.triu_indices(robots + 1)
     site, before, after = np.repeat(range(sites), len(before)), *np.tile([before, after], sites)
     used = ((site > 0) | (before == 0)) & ((site < sites - 1) | (after == robots))

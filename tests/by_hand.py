@@ -1,7 +1,7 @@
 """Games under any rule, worked out in fractions from their definition in docs/rules.md.
 
-A game is the dictionary of `Game`'s arguments, with its robots as a scenario gives them. Only `built`
-touches the product.
+A game is the dictionary of `Game`'s arguments, with its robots as a scenario gives them. Only
+`built` touches the product.
 """
 
 import functools

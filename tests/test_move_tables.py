@@ -9,11 +9,12 @@ import pytest
 import blotto_core as blotto
 from blotto_core.fast.proofs import racing
 from blotto_core.fast.proofs.move_tables import cooling, covers, exact, sweeps
-from blotto_core.fast.proofs.move_tables.chains import chains_for, points
+from blotto_core.fast.proofs.move_tables.chains import chains_for
 from blotto_core.fast.proofs.move_tables.prover import MoveTables
 from blotto_core.fast.proofs.proof import Goal, Proof
 from blotto_core.fast.search.climbing import Search
 from blotto_core.fast.toolkits import toolkit_for
+from blotto_core.model.boxes import points
 from blotto_core.model.problem import Problem
 from blotto_core.model.rules import Rule
 from blotto_core.runtime.budget import Budget

@@ -9,7 +9,7 @@ from .stakes import game_rounding
 from .toolkits import toolkit_for
 
 # Where the proofs weaken; see docs/proofs.md.
-_MANY_SITES = 5
+_MANY_SITES, _MANY_TYPES = 5, 3
 _LARGE_RATIO = 4
 _STEEP = 50  # thresholds that can reach one site; the paper's cyclic games have 28
 _STEEP_ROUNDING = 1e-8  # of the total weight: from here, most of the rounding is due to steepness
@@ -36,6 +36,13 @@ def advice(result: Result) -> str:
     }.get(status, "Resuming with more time would narrow it.")
     seen = min((r.upper_estimate - r.lower_estimate for r in result.history[-3:]), default=math.inf)
     sites = max(map(len, in_play))
+    many = len(game.rule.forms) > _MANY_TYPES
+    if many and (not game.whole or {"cells", "sites"} & {*result.proved_by.values()}):
+        wide = (
+            "No tight prover is known for so many types and amounts: the bounds hold, but are wide."
+        )
+        remedies = ["fewer types", "fewer robots" if game.whole else "a few whole robots"]
+        return f"{wide} {more} {_sentence(remedies)}"
     if seen > 0.5 * gap:
         remedies = _gentler(game) if status == "stalled" else []
         return f"Search still beats the mixes. {more} {_sentence(remedies)}".strip()
@@ -53,10 +60,15 @@ def _gentler(game: Game) -> list[str]:
     """List the ways to make a steep payoff less so."""
     most = np.maximum(*(game.reach(side).network.most for side in SIDES))
     steep = game.rule.steepness(most).max() > _STEEP
+    jumps, ratios = game.rule.contest.jumps, vars(game.robots).get("ratios", [1])
+    ratios = [*ratios, *(max(r, 1 / r) for *_, r in vars(game.robots).get("duels", ()))]
     options = {
-        "a larger threshold": steep,
-        "smaller ratios": max(vars(game.robots).get("ratios", [1])) > _LARGE_RATIO,
-        "dropping `whole` and giving the starts in larger units": steep and game.whole,
+        "a gentler curve" if game.threshold is None else "a larger threshold": steep and not jumps,
+        "fewer robots": steep and jumps,
+        "smaller ratios": max(ratios) > _LARGE_RATIO,
+        "dropping `whole` and giving the starts in larger units": steep
+        and game.whole
+        and not jumps,
     }
     return [remedy for remedy, applies in options.items() if applies]
 

@@ -75,6 +75,8 @@ def entry(network: Network) -> float:
 
 def prove(problem: Problem, known: Floats, goal: Goal, budget: Budget) -> Proof:
     """Find the best response of a single source. An extra site takes the spare robots."""
+    if budget.stopped:
+        return Proof(problem.sitewise_bound(), known)
     network, curves, tables = problem.network, site_curves(problem), []
     strength, least = problem.rule.robots.forms[0, 0], network.least[0]
     for site, most in enumerate(network.most[0]):

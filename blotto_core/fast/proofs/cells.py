@@ -117,7 +117,7 @@ class _Attempt:
         return Cells(site, low, high, rule.weights[site] * rule.shares(site, high, rivals))
 
     def _price(self, forgetting: bool) -> float:
-        """Let each site mix its offered cells, and keep to the flows on average; return the value."""
+        """Let the sites mix their offered cells, within the flows on average; return the value."""
         network, unit = self.problem.network, self.problem.rule.weights.mean()
         site, low, _, payoff = (field[self.offered] for field in self.cells)
         totals, arcs = np.where(network.totals > 0, network.totals, 1), network.arcs

@@ -56,7 +56,7 @@ def _cover(
     registers: Floats,
     tables: Floats,
 ) -> int:
-    """Halve each box down to its cells. A rival without a kink in a part is settled for all of it."""
+    """Halve each box down to its cells. A rival with no kink in a part is settled for all of it."""
     (first, theirs, chances), (sites, corners, steps), types = rivals, boxes, len(shape)
     depth, runs = 2 + types + int(np.log2(shape).sum()), 0
     # For each part that waits: its cells, the plane of its settled rivals, and the others.

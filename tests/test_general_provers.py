@@ -1,0 +1,113 @@
+"""The provers that serve any rule, each with a fault put in to show that its check can fail."""
+
+import by_hand
+import numpy as np
+import pytest
+from scipy.ndimage import map_coordinates
+
+import blotto_core as blotto
+from blotto_core.fast.classic import knapsack
+from blotto_core.fast.proofs import cells, enumeration, planes
+from blotto_core.fast.proofs.lattice import tables
+from blotto_core.fast.proofs.proof import Goal
+from blotto_core.model.problem import Problem
+from blotto_core.runtime.budget import Budget
+
+
+def against_a_mix(seed, whole, count=3):
+    spec, rng = by_hand.random_game(seed, whole), np.random.default_rng(seed)
+    theirs = rng.choice(by_hand.allocations(spec, "blue"), count)
+    mix = blotto.Mix(theirs if whole else theirs * rng.uniform(0.5, 1, theirs.shape))
+    return spec, mix, Problem.of(by_hand.built(spec), "red", mix), rng
+
+
+def excesses(cover, seeds):
+    """Return how far interpolated tables lie above the exact shares, at random points."""
+    found = []
+    for seed in seeds:
+        spec, mix, problem, rng = against_a_mix(seed, False, 20)
+        types = problem.network.types
+        counts = rng.integers(0, 5 if types < 4 else 3, types)
+        corner, steps = rng.uniform(0, 1, types), rng.choice([0.02, 0.1, 0.4], types)
+        if (table := cover(problem, corner, steps, counts)) is not None:
+            for at in rng.random((15, types)) * counts:
+                own = corner + at * steps
+                exact = np.mean([by_hand.share(spec, 0, own, y[:, 0]) for y in mix.allocations])
+                covered = map_coordinates(table.astype(float), at[:, None], order=1, mode="nearest")
+                found.append(covered[0] - float(exact))
+    return np.array(found)
+
+
+def by_planes(problem, corner, steps, counts):
+    return planes.covered(problem, np.array([0]), corner[None], steps[None], counts)[0][0]
+
+
+def test_planes_cover_every_rule_and_closely():
+    above = excesses(by_planes, range(60))
+    assert above.min() >= -1e-12 and np.median(above) < 0.005
+
+
+def test_looking_ahead_covers_every_rule_of_three_types():
+    def ahead(problem, corner, steps, counts):
+        if len(counts) == 3 and (corner + steps * counts <= problem.network.most[:, 0]).all():
+            table, _ = tables.table_ahead(problem, 0, corner, steps, counts, 2)
+            return table / problem.rule.weights[0]
+
+    above = excesses(ahead, range(3, 400, 5))
+    assert len(above) > 50 and above.min() >= 0
+
+
+def test_a_table_of_the_bare_shares_is_no_cover():
+    def bare(problem, corner, steps, counts):
+        amounts = corner + steps * np.indices(counts + 1).reshape(len(counts), -1).T
+        sites = np.zeros(len(amounts), int)
+        return problem.rule.shares(sites, amounts, problem.marginals()).reshape(counts + 1)
+
+    assert excesses(bare, range(20)).min() < -1e-3
+
+
+def margins(prover, whole=True):
+    """Return how far a prover's bounds lie above the best responses, on the games that it takes."""
+    found = []
+    for seed in range(60):
+        spec, mix, problem, _ = against_a_mix(seed, whole)
+        one_source = problem.network.supply.shape == (1, 1)
+        if prover is not knapsack or one_source:
+            best = by_hand.earned(spec, "red", by_hand.allocations(spec, "red"), mix).max()
+            proof = prover.prove(problem, problem.network.staying(), Goal(effort=0.06), Budget())
+            found.append((proof.bound - best) / problem.rule.total_weight)
+    return np.array(found)
+
+
+@pytest.mark.parametrize("prover", [knapsack, enumeration], ids=["knapsack", "enumeration"])
+def test_the_exact_provers_are_exact(prover):
+    above = margins(prover)
+    assert len(above) > 3 and 0 <= above.min() <= above.max() < 1e-8
+
+
+@pytest.mark.parametrize("whole", [True, False])
+def test_priced_cells_bound_every_game_and_usually_well(whole):
+    above = margins(cells, whole)
+    assert above.min() >= 0 and np.median(above) < 0.02
+
+
+def test_cells_fail_if_they_are_paid_for_their_bottom_corner(monkeypatch):
+    paid = cells._Attempt._paid
+
+    def stingy(self, site, low, high):
+        return paid(self, site, low, low)._replace(high=high)
+
+    monkeypatch.setattr(cells._Attempt, "_paid", stingy)
+    assert margins(cells).min() < -1e-3
+
+
+def test_enumeration_fails_if_it_skips_an_allocation(monkeypatch):
+    listed = enumeration._allocations
+    monkeypatch.setattr(enumeration, "_allocations", lambda n: [a[::2] for a in listed(n)])
+    assert margins(enumeration).min() < -1e-3
+
+
+def test_the_knapsack_fails_if_it_keeps_a_robot_back(monkeypatch):
+    whole = knapsack.Knapsack
+    monkeypatch.setattr(knapsack, "Knapsack", lambda first, total: whole(first, max(total - 1, 0)))
+    assert margins(knapsack).min() < -1e-3
