@@ -23,4 +23,4 @@ def pytest_runtest_setup(item):
 
 
 def pytest_addoption(parser):
-    parser.addoption("--games", type=int, default=45, help="how many games test_fuzz.py draws")
+    parser.addoption("--games", type=int, default=45, help="how many games each fuzz test draws")

@@ -89,3 +89,36 @@ def test_no_divisible_response_beats_a_bound(seed):
     assert (1 if side == "red" else -1) * milp.bound == pytest.approx(earned[-1], abs=1e-5)
     best = earned.max()
     assert {n: bound for n, bound in bounds(game, side, mix, rng) if not bound >= best} == {}, best
+
+
+def rescaled(spec, rng):
+    """Return a divisible game whose numbers are huge, tiny or very unequal, and its unit."""
+    unit, steep = 10 ** rng.uniform(-7, 9), rng.choice([1, 1e-2, 1e-6])
+    changed = {key: unit * spec[key] for key in ("red", "blue", "head_start")}
+    changed["weights"] = spec["weights"] * 10 ** rng.uniform(-6, 6, len(spec["weights"]))
+    changed["limits"] = {
+        side: {kind: unit * each for kind, each in own.items()}
+        for side, own in spec["limits"].items()
+    }
+    if spec["contest"] == "margin":
+        changed["threshold"] = unit * spec["threshold"] * steep ** rng.random(len(spec["weights"]))
+    else:
+        changed["contest"] = {"curve": np.multiply(spec["contest"]["curve"], [unit * steep, 1])}
+    if "duels" in (robots := spec["robots"]) and steep == 1:
+        duels = [[i, j, r * 10 ** (rng.uniform(-2, 2) * (i != j))] for i, j, r in robots["duels"]]
+        changed["robots"] = robots | {"duels": duels}
+    return spec | changed, unit
+
+
+@pytest.mark.filterwarnings("ignore:the paper's MILP gives no")
+def test_no_bound_is_false_at_any_scale(seed):
+    plain, rng = by_hand.random_game(seed, False, LOT), np.random.default_rng(seed)
+    (spec, unit), side = rescaled(plain, rng), rng.choice(["red", "blue"])
+    game, mix = by_hand.built(spec), opposing(plain, side, rng, LOT)
+    mix = blotto.Mix(unit * mix.allocations, mix.probabilities)
+    searched = toolkit_for(game).search.climb(
+        Problem.of(game, side, mix), game.reach(side).sample(20, rng), rng, Budget()
+    )
+    tried = [*unit * by_hand.allocations(plain, side, LOT), *searched.allocations[:3]]
+    best = by_hand.earned(spec, side, tried, mix).max()
+    assert {n: bound for n, bound in bounds(game, side, mix, rng) if not bound >= best} == {}, best

@@ -20,7 +20,17 @@ PAGES = {page.name: page for page in [ROOT / "README.md", *ROOT.glob("docs/*.md"
 
 
 @pytest.mark.parametrize(
-    "name", ["README.md", "api.md", "files.md", "maps.md", "sweeps.md", "tables.md", "your-game.md"]
+    "name",
+    [
+        "README.md",
+        "api.md",
+        "files.md",
+        "maps.md",
+        "rules.md",
+        "sweeps.md",
+        "tables.md",
+        "your-game.md",
+    ],
 )
 def test_examples(name, tmp_path, monkeypatch):
     """A block that begins `# file: NAME` is written; `$ blotto` lines and `>>>` lines are run."""

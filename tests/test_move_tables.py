@@ -15,6 +15,7 @@ from blotto_core.fast.proofs.proof import Goal, Proof
 from blotto_core.fast.search.climbing import Search
 from blotto_core.fast.toolkits import toolkit_for
 from blotto_core.model.boxes import points
+from blotto_core.model.contests import Margin
 from blotto_core.model.problem import Problem
 from blotto_core.model.rules import Rule
 from blotto_core.runtime.budget import Budget
@@ -138,7 +139,10 @@ def test_any_rule_and_any_number_of_types(types, whole):
     robots, graph = blotto.Linear([1] * types), nx.cycle_graph(3, nx.DiGraph)
     starts = np.random.default_rng(types).multinomial(2, np.ones(3) / 3, (2, types))
     game = blotto.Game(graph, *starts, threshold=1, robots=robots, whole=whole)
-    theirs, rule = game.reach("blue").sample(4), Votes(robots, 1.0, game.weights)
+    theirs, rule = (
+        game.reach("blue").sample(4),
+        Votes(robots, Margin(), game.weights, np.ones(3), np.zeros(3)),
+    )
     problem = Problem(rule, game.reach("red").network, theirs, np.full(4, 0.25))
     parts = 1 if whole or types > 2 else 8
     options = reference.whole_allocations(parts * game.red, [reference.one_step(game)] * types)

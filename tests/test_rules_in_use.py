@@ -85,7 +85,10 @@ def test_every_command(name, tmp_path, monkeypatch, capsys):
     assert paper.lower <= result.upper and result.lower <= paper.upper and blotto.verify(paper)
 
     tampered = json.loads((tmp_path / "r.json").read_text())
-    write(tmp_path / "r.json", json.dumps(tampered | {"upper": result.lower - 0.01, "lower": result.lower - 0.02}))
+    write(
+        tmp_path / "r.json",
+        json.dumps(tampered | {"upper": result.lower - 0.01, "lower": result.lower - 0.02}),
+    )
     assert "upper is false" in run("verify r.json", 1)
 
 

@@ -9,6 +9,9 @@ import numpy as np
 import pytest
 
 import blotto_core as blotto
+from blotto_core.fast.proofs.proof import Proof
+from blotto_core.fast.schedule import Occasional
+from blotto_core.runtime.budget import Budget
 from blotto_core.solving import checkpoints
 
 import reference
@@ -260,3 +263,12 @@ def test_ctrl_c_that_numba_has_wrapped_still_returns_a_result():
     assert blotto.solve(game, progress=wrapped).status == "interrupted"
     with pytest.raises(SystemError):
         blotto.solve(game, progress=broken)
+
+
+def test_a_solve_does_not_give_up_on_mixes_that_it_has_not_tried_to_prove():
+    schedule = Occasional(1e-6, 1e-6, 0, Budget())
+    schedule.further([Proof(1.0, np.zeros(0), final=True)], 1.0)
+    assert schedule.stalled(True, 1.0)
+    schedule.due = 1
+    assert not schedule.goals({"red": 0, "blue": 0}, 1e-3, False)
+    assert not schedule.stalled(True, 1.0)

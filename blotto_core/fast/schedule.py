@@ -104,6 +104,7 @@ class Occasional(Schedule):
         near = self.searched > self.EARLY * self.due and self._within_reach(estimate)
         if last or self.closing or near or self.searched > self.due:
             return dict.fromkeys(SIDES, Goal(effort=MOMENT + self.SLICE * self.searched))
+        self.final = False  # of these mixes, nothing is proved yet
         return {}
 
     def further(self, proofs: Sequence[Proof], estimate: float) -> dict[Side, Goal]:

@@ -45,6 +45,7 @@ def interface():
     result = blotto.solve(game, max_rounds=1, progress=False)
     objects = [game, game.reach("red"), result, result.red, result.history[0]]
     objects += [blotto.Homogeneous(), blotto.Linear([1]), blotto.Cyclic(), blotto.Movement()]
+    objects += [blotto.Ordered([(1, 2, 2)])]
     objects += [blotto.verify(result), blotto.best_response(game, "red", game.blue)]
     objects += [blotto.exploitability(game, game.red, game.blue)]
     for thing in objects:
@@ -81,7 +82,14 @@ def store(folder):
     rows = {"red": [[2, 0, 1], [0, 1, 0]], "blue": [[0, 3, 0], [1, 0, 0]]}
     linear = ring().replace(robots=blotto.Linear([1, 2.3]), whole=True, **rows)
     off_lattice = cyclic(4).replace(red=cyclic(4).red * 0.77, name="off the lattice")
+    order = blotto.Ordered([(1, 2, 2), (3, 1, 2), (2, 3, 2)])
+    limits = {"red": {"least": {0: 1}, "most": {1: 2}}}
+    curve = ring().replace(contest={"curve": [[-2, -1], [1, 1]]}, head_start={1: -1}, limits=limits)
     solves = {
+        "knapsack": (blotto.Game({"complete": 4}, 12, 8), {}),
+        "curve": (curve, {}),
+        "enumeration": (cyclic(3, whole=True).replace(robots=order, contest="majority"), {}),
+        "planes": (cyclic(3).replace(robots=order, threshold=[1, 2, 3]), {"max_rounds": 2}),
         "envelopes": (ring(), {}),
         "paper": (ring(), {"method": "paper"}),
         "whole_linear": (linear, {"gap": 1e-6}),
