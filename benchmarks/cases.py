@@ -144,7 +144,9 @@ def ordered_g2() -> blotto.Game:
     return paper("cyclic_g2")().replace(robots=blotto.Ordered(duels))
 
 
-def _classic(sites: int, red: int, blue: int, equal: bool, contest: str = "majority") -> tuple:
+def _classic(
+    sites: int, red: int, blue: int, equal: bool, contest: str = "majority"
+) -> tuple[str, Callable[[], blotto.Game]]:
     kind = f"{sites} equal sites" if equal else f"{sites} sites worth 1 to {sites}"
     title = f"{contest.title()}, {kind}, {red} against {blue}"
     return title, partial(classic, sites, red, blue, equal, contest)

@@ -69,9 +69,10 @@ def value(game: blotto.Game, seconds: float, method: str = "ipm") -> float | Non
     model.col_cost_, model.col_lower_, model.col_upper_ = cost, least, most
     model.row_lower_, model.row_upper_, entries = low, high, model.a_matrix_
     entries.start_, entries.index_, entries.value_ = matrix.indptr, matrix.indices, matrix.data
-    options = {"output_flag": False, "time_limit": float(seconds), "run_crossover": "off"}
-    for name, setting in (options | {"solver": method}).items():
-        highs.setOptionValue(name, setting)
+    highs.silent()
+    highs.setOptionValue("time_limit", float(seconds))
+    highs.setOptionValue("solver", method)
+    highs.setOptionValue("run_crossover", "off")
     highs.passModel(model)
     highs.run()
     if highs.getModelStatus() == highspy.HighsModelStatus.kMemoryLimit:

@@ -7,7 +7,7 @@ from matplotlib.patches import Circle, FancyArrowPatch
 
 from ..model import Floats, Game
 from .large_maps import shown
-from .layout import positions, spread
+from .layout import drawn_graph, positions, spread
 from .style import GREY, INK
 
 _MOST_NAMED = 60
@@ -30,7 +30,7 @@ class Canvas:
         axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal", title=title)
         axes.set_axis_off()
         axes.set_anchor("N")
-        graph, lines = game.graph, []
+        graph, lines = drawn_graph(game), []
         arrows = graph.is_directed() and len(graph.edges) <= _MOST_ARROWS and not faint
         for origin, destination in graph.edges:
             ends = game.column[origin], game.column[destination]

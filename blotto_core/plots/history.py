@@ -31,7 +31,7 @@ def convergence(result: Result) -> Figure:
     seen = np.maximum(rounds.upper_estimate - rounds.lower_estimate, floor)
     right.plot(rounds.round, seen, color=INK, label=_estimate_name([result]), **_ESTIMATED)
     right.set(title="(c) Gap", xlabel="round", ylabel="upper less lower", yscale="log")
-    right.xaxis.set_major_locator(MaxNLocator(integer=True))
+    right.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     plain_logarithms(right.yaxis)
     right.legend(loc="lower left")
     figure.legend(handles=history_legend([result]), loc="outside lower center", ncols=3)
@@ -78,7 +78,7 @@ def draw_convergence(axes: Axes, result: Result, title: str, first: int = 0) -> 
     decimals = int(np.clip(2 - np.floor(np.log10(max(result.gap, 1e-9))), 1, 6))
     proved = interval(result.lower, result.upper, decimals).replace("-", "\N{MINUS SIGN}")
     axes.set(title=f"{title}\nproved: {proved}", xlabel="round", ylabel="red's payoff")
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
 
 
 def history_legend(results: Sequence[Result]) -> list[Line2D]:

@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from ..model import Floats, Game, Ints
 from ..model.focus import in_play
 from ..model.robots import titles
-from .layout import positions, spacing
+from .layout import drawn_graph, positions, spacing
 from .style import BLUE, GREY, INK, RED, TYPE_COLOURS
 
 _MOST_SIGNED = 150  # sites
@@ -46,7 +46,8 @@ class Backdrop:
         axes.set(xlim=(left, right), ylim=(bottom, top), aspect="equal", title=title)
         axes.set_axis_off()
         axes.set_anchor("N")
-        ends = np.array([[game.column[site] for site in edge] for edge in game.graph.edges], int)
+        edges = drawn_graph(game).edges
+        ends = np.array([[game.column[site] for site in edge] for edge in edges], int)
         lines: Any = self.places[ends.reshape(-1, 2)]
         axes.add_collection(
             LineCollection(lines, colors=GREY, linewidths=0.4, alpha=0.6, zorder=0), False

@@ -1,5 +1,6 @@
 """Where a map's sites go in a picture."""
 
+import math
 import weakref
 
 import networkx as nx
@@ -9,6 +10,7 @@ from scipy.sparse import csgraph
 from scipy.spatial import KDTree
 
 from ..model import Floats, Game
+from ..model.classic import is_classic
 
 _SMALL = 200  # sites: with more, networkx's layouts take minutes
 _FEW = 6  # sites look best on a circle
@@ -25,14 +27,23 @@ def positions(game: Game) -> Floats:
     return _KNOWN[game]
 
 
+def drawn_graph(game: Game) -> nx.Graph:
+    """The classic game has no map, and beyond a few sites its edges would only hide them."""
+    bare = is_classic(game.graph) and len(game.sites) > _FEW
+    return nx.create_empty_copy(game.graph) if bare else game.graph
+
+
 def _places(game: Game) -> Floats:
-    graph = nx.relabel_nodes(nx.Graph(game.graph), game.column)
+    graph = nx.relabel_nodes(nx.Graph(drawn_graph(game)), game.column)
     known = nx.get_node_attributes(graph, "pos")
     count = len(graph)
     if not known and all(
         isinstance(s, tuple) and list(map(type, s)) == [int, int] for s in game.sites
     ):
         known = dict(enumerate(game.sites))  # as networkx names the sites of a grid
+    if not known and is_classic(game.graph) and count > _FEW:  # in rows, as one reads
+        width = math.ceil(count**0.5)
+        known = {site: (site % width, -(site // width)) for site in graph}
     if 2 * len(known) >= count:
         places = np.tile(np.mean(list(known.values()), axis=0), (count, 1)).astype(float)
         places[list(known)] = list(known.values())

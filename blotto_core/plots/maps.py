@@ -1,5 +1,6 @@
 """Pictures on a game's map: its edges, allocations, chances of winning, and moves."""
 
+import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -134,6 +135,10 @@ def _shade(side: str, kind: int, types: int) -> tuple[float, float, float]:
 
 
 def _bar_legend(types: Sequence[str]) -> list[Patch]:
+    """Beyond three types the shades are too alike to match, so their order must tell them apart."""
+    if len(types) > 3:
+        order = textwrap.fill(f"from left to right: {', '.join(types)}", 36, max_lines=3)
+        return [*_bar_legend([""]), Patch(fc="none", label=order)]
     return [
         Patch(fc=_shade(side, kind, len(types)), label=side + f", {title}" * (len(types) > 1))
         for kind, title in enumerate(types)

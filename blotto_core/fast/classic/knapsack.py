@@ -11,7 +11,7 @@ from ..proofs.proof import Goal, Proof
 from ..search.climbing import ranked
 
 NOTHING = -1e300  # the value of an amount that is not allowed
-_MOST_ENTRIES, _MOST_STEPS = 5e6, 1e10  # sites times robots, and that times robots again
+_MOST_ENTRIES, _MOST_STEPS = 1e7, 2e10  # sites times robots, and that times robots again
 _STEP_WORK = 2e-10
 
 

@@ -70,7 +70,8 @@ class _Attempt:
         split = self._split(self._gains()[0])
         gains, _ = self._gains()
         order = np.lexsort((-gains, self.cells.site))
-        ranks = np.arange(len(order)) - np.searchsorted(*[self.cells.site[order]] * 2)
+        sites = self.cells.site[order]
+        ranks = np.arange(len(sites)) - np.searchsorted(sites, sites)
         self.offered = np.union1d(self.offered, order[ranks < _OFFERED])
         promised = self._price(forgetting=split)
         dearest = np.maximum.reduceat(self.prices[network.arcs.site], network.arcs.first_out[:-1])
@@ -108,7 +109,7 @@ class _Attempt:
         upper.low[rows, kind] = high[chosen, kind] + whole
         payoff[chosen] = self._paid(site[chosen], low[chosen], high[chosen]).payoff
         self.offered = np.r_[self.offered, len(site) + rows[np.isin(chosen, self.offered)]]
-        self.cells = Cells(*map(np.concatenate, zip(self.cells, upper, strict=True)))
+        self.cells = Cells._make(map(np.concatenate, zip(self.cells, upper, strict=True)))
         return bool(gains[chosen[0]] > -_SETTLED * rule.total_weight)
 
     def _paid(self, site: Ints, low: Floats, high: Floats) -> Cells:

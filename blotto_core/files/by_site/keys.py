@@ -46,7 +46,12 @@ class SiteKeys:
             return False
         if key in SIDES:
             return not source_of(given, key, self.folder, self.sites)
-        return Path(str(given)).suffix.lower() not in tables.ENDINGS
+        exists = (
+            self.folder
+            and not values.is_number(str(given))
+            and os.path.isfile(self.folder / str(given))
+        )
+        return not (exists or Path(str(given)).suffix.lower() in tables.ENDINGS)
 
     def _fleet(self, key: str, robots: Robots) -> Fleet:
         role, _, limit = key.partition(" ")

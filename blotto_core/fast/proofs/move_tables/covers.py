@@ -109,7 +109,7 @@ def by_planes(shares: Shares, boxes: Boxes) -> Floats:
     steps, values = boxes.width / intervals(types), np.empty((len(boxes.site), len(grid(types))))
     suited = planes.suit(shares.problem.rule, steps)
     corners, cells = shares.garrisons[boxes.site] + boxes.low, np.full(types, intervals(types))
-    each = (field[suited] for field in (boxes.site, corners, steps))
+    each = boxes.site[suited], corners[suited], steps[suited]
     tables, work = planes.covered(shares.problem, *each, cells)
     values[suited] = tables[:, *np.rint(grid(types) * cells).astype(int).T]
     values[~suited], shares.work = looking_ahead(shares, boxes.only(~suited)), shares.work + work
