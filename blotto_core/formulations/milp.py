@@ -61,7 +61,7 @@ def big_m(problem: Problem) -> Formulation:
     rivals, sites = np.nonzero(contested)
     theirs = problem.theirs[rivals, :, sites].T
     if isinstance(rule, Clipped):
-        shares = _utility(rule, network, moved, sites, theirs, constraints)
+        shares = utility(rule, network, moved, sites, theirs, constraints)
     else:
         least, most = network.least[:, sites], network.most[:, sites]
         ours = [Bounded(allocation[n, sites], least[n], most[n]) for n in range(network.types)]
@@ -69,7 +69,7 @@ def big_m(problem: Problem) -> Formulation:
     return Formulation(worth[contested] @ shares + settled, constraints, allocation)
 
 
-def _utility(
+def utility(
     rule: Clipped,
     network: Network,
     moved: cp.Expression,
