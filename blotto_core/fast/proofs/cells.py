@@ -99,9 +99,8 @@ class _Attempt:
         if not len(chosen) or low.size > _MOST_AMOUNTS:
             return False
         worth = rule.steepness(np.eye(low.shape[1]))
-        worth = (
-            self.prices[site[chosen]] + _UNPRICED * (self.prices.mean() or 1) * worth / worth.mean()
-        )
+        worth *= _UNPRICED * (self.prices.mean() or 1) / worth.mean()
+        worth = worth + self.prices[site[chosen]]
         rows, kind = np.arange(len(chosen)), ((high - low)[chosen] * worth).argmax(axis=1)
         middle, whole = (low[chosen, kind] + high[chosen, kind]) / 2, self.problem.network.whole
         upper = Cells(site[chosen], low[chosen], high[chosen], payoff[chosen])
@@ -109,7 +108,7 @@ class _Attempt:
         upper.low[rows, kind] = high[chosen, kind] + whole
         payoff[chosen] = self._paid(site[chosen], low[chosen], high[chosen]).payoff
         self.offered = np.r_[self.offered, len(site) + rows[np.isin(chosen, self.offered)]]
-        self.cells = Cells._make(map(np.concatenate, zip(self.cells, upper, strict=True)))
+        self.cells = Cells(*(np.r_[old, new] for old, new in zip(self.cells, upper, strict=True)))
         return bool(gains[chosen[0]] > -_SETTLED * rule.total_weight)
 
     def _paid(self, site: Ints, low: Floats, high: Floats) -> Cells:
