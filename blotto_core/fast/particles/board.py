@@ -16,6 +16,7 @@ class Board(NamedTuple):
     """Site j has the points `first[j]:first[j + 1]`. Arrays by point have a vector to spare."""
 
     first: Ints
+    forms: tuple[int, ...]  # a tuple's length is compiled in, which makes a sweep a third faster
     top: Singles  # sites x types, in steps. Greater amounts count as these.
     strides: Singles
     site: NDArray[np.int32]  # by point
@@ -32,6 +33,7 @@ def board_for(chains: Chains, sites: int, slopes: Floats, widths: Floats) -> Boa
     leads = np.pad(np.einsum("fm,pm->fp", slopes, amounts), ((0, 0), (0, LANES)))
     return Board(
         first=np.searchsorted(site, np.arange(sites + 1)),
+        forms=tuple(range(len(forms))),
         top=top.astype(np.float32),
         strides=strides(top + 1).astype(np.float32, order="C"),
         site=np.pad(site, (0, LANES), constant_values=sites).astype(np.int32),
@@ -52,7 +54,7 @@ def add_within(board: Board, site: int, at: int, gain: Any, shares: Any, out: Si
 def likeness(board: Board, site: int, point: int, other: int) -> float:
     """Return 1 for equal points, falling to 0 as any form differs: a positive definite kernel."""
     alike = 1.0
-    for form in range(len(board.leads)):
+    for form in range(len(board.forms)):
         apart = abs(board.leads[form, np.uint64(point)] - board.leads[form, np.uint64(other)])
         alike *= max(1 - apart * board.sharpness[site, form], 0.0)
     return alike
@@ -64,7 +66,7 @@ def add_likeness(board: Board, site: int, point: int, amount: float, out: Single
     size, sharpness, gain = len(board.site), board.sharpness[site], simd.full(amount)
     for at in range(board.first[site], board.first[site + 1], LANES):
         alike = simd.full(1)
-        for form in range(len(board.leads)):
+        for form in range(len(board.forms)):
             row = form * size
             leads = simd.load(board.leads, row + at), simd.splat(board.leads, row + point)
             alike = simd.multiply(alike, tent(leads[0], leads[1], sharpness[form]))

@@ -137,7 +137,7 @@ def _add_efforts(field: Field, giver: int, taker: int, trials: Singles) -> None:
     types, zero, apart = slopes.shape[1], simd.full(0), simd.full(1 + _ALONE)
     for lane in range(0, BATCH, LANES):
         here = there = one
-        for form in range(len(slopes)):
+        for form in range(len(field.board.forms)):
             rise = zero
             for kind in range(types):
                 amount = simd.load(trials, kind * BATCH + lane)
