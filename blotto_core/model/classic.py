@@ -1,14 +1,13 @@
 """The classic game: sites that are all joined, so that a side's total says where it can be."""
 
 import numbers
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import networkx as nx
 
 from . import checks
 from .checks import InputError
-from .movement import Movement
 
 MOST_SITES = 2000  # which have two million edges
 
@@ -30,16 +29,14 @@ def is_classic(graph: Any) -> bool:
     return getattr(graph, "classic", False)
 
 
-def start_of(
-    given: Any, side: str, graph: nx.Graph, stay: bool, movement: Sequence[Movement]
-) -> Any:
+def start_of(given: Any, side: str, graph: nx.Graph, stay: bool, own_moves: bool) -> Any:
     """Put a total on the first site, if it makes no difference where the robots start."""
     if not isinstance(given, numbers.Real):
         return given
     total, count = checks.non_negative(given, side), len(graph)
     if any(len(graph[site]) - graph.has_edge(site, site) < count - 1 for site in graph):
         reason = "not all sites are joined, as they are with `graph: {complete: 10}`"
-    elif not stay or any(rule.side in (None, side) for rule in movement):
+    elif not stay or own_moves:
         reason = "staying is off" if not stay else "`movement` changes where its robots can go"
     else:
         return [total, *[0] * (count - 1)]

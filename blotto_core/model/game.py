@@ -1,7 +1,6 @@
 """What a game is: a graph, two starts and the rule for winning a site."""
 
 import copy
-import dataclasses
 import inspect
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, Literal
@@ -9,25 +8,23 @@ from typing import Any, Literal
 import networkx as nx
 import numpy as np
 
-from . import checks, classic, rows, type_names
+from . import checks, classic, rows
 from .checks import Floats, InputError, Ints
 from .clipped import rule_for
-from .contests import Contest, contest_from
+from .contests import contest_from
 from .graphs import plain_graph
 from .limits import FREE, limits_from, require_feasible
-from .movement import Destinations, Movement, movement_of
+from .movement import Destinations, Movement, fitted, movement_of
 from .network import Network
 from .reachable_set import Reach
 from .robots import Homogeneous, Robots
 from .rules import Rule, relative_error
+from .thresholds import require_resolvable, require_telling_head_starts, threshold_from
 
 Side = Literal["red", "blue"]
 SIDES: tuple[Side, Side] = ("red", "blue")
 SIGN = {"red": 1, "blue": -1}  # turns a side's own payoff into red's, and back
-MOST_WHOLE_ROBOTS = 10**9
 MOST_MOVES = 4_000_000  # for one side's type, as on a complete graph of 2,000 sites
-MOST_THRESHOLDS = 1e12  # that a fleet may be worth
-_CLEAR = 4  # times the allowance for a tie: a smaller head start might be taken for rounding
 
 
 class Game:
@@ -102,7 +99,8 @@ class Game:
         self.whole = checks.flag(False if whole is None else whole, "whole")
         self.name = None if name is None else str(name)
         chosen = contest_from("margin" if contest is None else contest)
-        self.contest, self.threshold = chosen.described, _threshold(self, chosen, threshold)
+        self.contest = chosen.described
+        self.threshold = threshold_from(threshold, self.column, chosen)
         chosen.require(self.robots, self.whole)
         ahead = 0 if head_start is None else head_start
         self.head_start = checks.frozen(
@@ -112,17 +110,15 @@ class Game:
         self.weights = checks.frozen(rows.site_row(self.column, worth, "weights", 1))
         checks.positive(self.weights.max(), "the greatest weight")
         rules = checks.listed(movement, "movement")
-        self.movement = tuple(self._movement(rule, length) for rule in rules)
+        self.movement = tuple(fitted(rule, self.column, self.robots, length) for rule in rules)
         graphs = [self.graph, *(rule.graph for rule in self.movement if rule.graph is not None)]
         if length != "length" and not any(nx.get_edge_attributes(g, "length") for g in graphs):
             raise InputError(f"no edge has the attribute {length!r}, which was named as the length")
-        self.red, self.blue = (
-            _allocation(self, classic.start_of(start, side, self.graph, stay, self.movement), side)
-            for side, start in zip(SIDES, (red, blue), strict=True)
-        )
+        self.red, self.blue = self._start(red, "red"), self._start(blue, "blue")
+        rule = self.rule
         for side in SIDES:
-            require_resolvable(self, getattr(self, side).sum(axis=1), side)
-        _require_telling_head_starts(self)
+            require_resolvable(rule, getattr(self, side).sum(axis=1), side)
+        require_telling_head_starts(rule, self.sites)
         lawful = {} if limits is None else limits
         self.limits = limits_from(lawful, self.column, self.robots, self.whole)
         self._reach = {side: self._reach_of(side) for side in SIDES}
@@ -161,20 +157,10 @@ class Game:
         title = f"{self.name!r}: " if self.name else ""
         return f"<Game {title}{len(self.sites)} sites, {self.robots}, {contest_title(self)}>"
 
-    def _movement(self, rule: Movement, length: str) -> Movement:
-        if not isinstance(rule, Movement):
-            raise InputError(f"movement must be a list of Movement, but holds {rule!r:.60}")
-        if rule.robot_type is not None:
-            names, count = self.robots.names, self.robots.types
-            row = type_names.position(rule.robot_type, names, count, "a movement")
-            rule = dataclasses.replace(rule, robot_type=row + 1)
-        if rule.graph is None:
-            return rule
-        graph = plain_graph(rule.graph, length)
-        for site in graph:
-            if site not in self.column:
-                raise InputError(f"a movement's graph has an unknown site: {site!r}")
-        return dataclasses.replace(rule, graph=graph)
+    def _start(self, given: Any, side: Side) -> Floats:
+        own_moves = any(rule.side in (None, side) for rule in self.movement)
+        given = classic.start_of(given, side, self.graph, self.stay, own_moves)
+        return rows.fleet(self.column, self.robots, given, side, self.whole)
 
     def _reach_of(self, side: Side) -> Reach:
         start = getattr(self, side)
@@ -201,23 +187,6 @@ class Game:
         return Reach(network)
 
 
-def _threshold(game: Game, contest: Contest, given: Any) -> Any:
-    """Return one number if all sites share it, or else an array; or None if there is none."""
-    if contest.name != "margin":
-        if given is not None:
-            raise InputError(
-                f"only the contest margin takes a threshold, and this is {contest.name}"
-            )
-        return None
-    if given is None:
-        raise InputError(
-            "the game lacks the key 'threshold': the margin that wins a site outright. Give it, or "
-            "choose another `contest`"
-        )
-    each = rows.everywhere(game.column, given, "threshold", None, checks.positive)
-    return checks.frozen(each) if np.ptp(each) else float(each[0])
-
-
 def contest_title(game: Game) -> str:
     """Say in a few words how a site is won."""
     if game.threshold is None:
@@ -226,52 +195,11 @@ def contest_title(game: Game) -> str:
     return f"threshold {least:g}" + f" to {most:g}" * bool(most > least)
 
 
-def _require_telling_head_starts(game: Game) -> None:
-    """Refuse a head start that rounding would swallow, or that would swallow the robots."""
-    rule, sizes = game.rule, np.abs(game.head_start)
-    faint = (sizes > 0) & (sizes < _CLEAR * rule.widths) & rule.contest.jumps
-    for column in np.flatnonzero(faint):
-        raise InputError(
-            f"the head start at site {game.sites[column]!r} is too small to tell from a tie: with "
-            f"these fleets the limit is {_CLEAR * rule.widths[column]:.2g}"
-        )
-    if rule.extents.max() > MOST_THRESHOLDS:
-        raise InputError(
-            "a head start, a threshold or a point of the curve is too large: the limit is "
-            f"{MOST_THRESHOLDS:g} times the margin that changes a share by 1 ({rule.threshold:g})"
-        )
-
-
 def allocation_from(game: Game, given: Any, side: Side) -> Floats:
     """Read a plan as a start is read: a row for each type, as a list or a mapping of sites."""
-    allocation = _allocation(game, given, side)
-    require_resolvable(game, allocation.sum(axis=1), side)
+    allocation = rows.fleet(game.column, game.robots, given, side, game.whole)
+    require_resolvable(game.rule, allocation.sum(axis=1), side)
     return allocation
-
-
-def _allocation(game: Game, given: Any, side: Side) -> Floats:
-    start = rows.typed_rows(game.column, game.robots, given, side, 0, checks.non_negative)
-    if game.whole:
-        rows.require_whole(game.column, game.robots, start, side)
-    for label, total in zip(rows.labels(game.robots, side), start.sum(axis=1), strict=True):
-        if total:
-            checks.positive(total, f"the total of {label}")
-        if game.whole and total > MOST_WHOLE_ROBOTS:
-            raise InputError(
-                f"{label} has more than the limit of {MOST_WHOLE_ROBOTS:,} whole robots"
-            )
-    return checks.frozen(start)
-
-
-def require_resolvable(game: Game, amounts: Floats, what: str) -> None:
-    """Refuse amounts (types) so large that rounding would decide who wins a site."""
-    rule, limit = game.rule, f"{what} is worth more than the limit of {MOST_THRESHOLDS:g}"
-    if rule.steepness(amounts[:, None])[0] <= MOST_THRESHOLDS:
-        return
-    if rule.contest.jumps:
-        raise InputError(f"the types are too unequal to tell a tie: {limit} halves of the weakest")
-    cause = "the curve is too steep" if game.threshold is None else "the threshold is too small"
-    raise InputError(f"{cause}: {limit} thresholds")
 
 
 def narrowed(game: Game, columns: Ints) -> Game:

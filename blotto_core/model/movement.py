@@ -1,13 +1,15 @@
 """How far robots get in the step, and along which edges."""
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import networkx as nx
 
-from . import checks
+from . import checks, type_names
 from .checks import InputError
+from .graphs import plain_graph
+from .robots import Robots
 
 
 class NoLength(InputError):
@@ -49,6 +51,22 @@ class Movement:
             object.__setattr__(self, "speed", checks.positive(self.speed, "speed"))
         if self.hops is not None and self.speed is not None:
             raise InputError("a movement has either hops or speed, not both")
+
+
+def fitted(rule: Movement, sites: Mapping[Hashable, int], robots: Robots, length: str) -> Movement:
+    """Check a rule against a game, and return it with its type as a number and a plain graph."""
+    if not isinstance(rule, Movement):
+        raise InputError(f"movement must be a list of Movement, but holds {rule!r:.60}")
+    if rule.robot_type is not None:
+        row = type_names.position(rule.robot_type, robots.names, robots.types, "a movement")
+        rule = replace(rule, robot_type=row + 1)
+    if rule.graph is None:
+        return rule
+    graph = plain_graph(rule.graph, length)
+    for site in graph:
+        if site not in sites:
+            raise InputError(f"a movement's graph has an unknown site: {site!r}")
+    return replace(rule, graph=graph)
 
 
 def movement_of(graph: nx.Graph, rules: Sequence[Movement], side: str, robot_type: int) -> Movement:

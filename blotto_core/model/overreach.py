@@ -11,7 +11,7 @@ import numpy as np
 from .checks import Floats, InputError
 from .game import Game, Side
 from .mix import Mix
-from .reachable_set import TOLERANCE, reachable
+from .reachable_set import forgiven, reachable
 from .robots import titles
 
 HARMLESS = 0.6  # of a bound's allowance for rounding; the rest covers the arithmetic
@@ -34,8 +34,9 @@ def out_of_reach(game: Game, side: Side, mix: Mix) -> str:
 
 def miscount(game: Game, side: Side, allocation: Floats) -> str:
     """Say how many robots an allocation has, if that is not how many the side has."""
-    totals, held = game.reach(side).network.totals, allocation.sum(axis=1)
-    for kind in np.flatnonzero(np.abs(held - totals) > _slack(game, side)):
+    network = game.reach(side).network
+    totals, held = network.totals, allocation.sum(axis=1)
+    for kind in np.flatnonzero(np.abs(held - totals) > forgiven(network)):
         more = held[kind] - totals[kind]
         has = f"has {held[kind]:.12g} {_robots(game, int(kind))}, not {totals[kind]:.12g}"
         return f"{has}, which is {abs(more):.6g} too {'many' if more > 0 else 'few'}"
@@ -43,7 +44,8 @@ def miscount(game: Game, side: Side, allocation: Floats) -> str:
 
 
 def _misplaced(game: Game, side: Side, wanted: Floats, nearest: Floats) -> str:
-    network, slack = game.reach(side).network, _slack(game, side)
+    network = game.reach(side).network
+    slack = forgiven(network)
     kind = int((np.abs(nearest - wanted).sum(axis=1) > slack).argmax())
     row, robots = wanted[kind], _robots(game, kind)
     for site in np.flatnonzero(game.whole & (row != np.rint(row))):
@@ -60,10 +62,6 @@ def _misplaced(game: Game, side: Side, wanted: Floats, nearest: Floats) -> str:
             return f"{has}, but {reason.format(limit[kind, site])}"
     short = game.sites[(row - nearest[kind]).argmax()]
     return f"too few {robots} are in range of both site {short!r} and the sites that share them"
-
-
-def _slack(game: Game, side: Side) -> Floats:
-    return game.reach(side).network.totals * (0 if game.whole else TOLERANCE)
 
 
 def _robots(game: Game, kind: int) -> str:

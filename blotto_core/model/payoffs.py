@@ -8,10 +8,11 @@ from .checks import Floats, InputError
 from .clipped import rule_for
 from .contests import Margin
 from .focus import Focus
-from .game import Game, require_resolvable
+from .game import Game
 from .marginals import marginals
 from .mix import Mix, compact
 from .rules import BLOCK, Rule
+from .thresholds import require_resolvable
 
 _LONG = 500  # allocations in each mix: from here, merging a site's equal amounts pays
 _LEAD = 1e-9  # of a threshold: any lead beyond rounding wins
@@ -40,7 +41,7 @@ def as_mix(game: Game, given: Mix | ArrayLike, what: str) -> Mix:
             f"{what}'s allocations must have shape {game.red.shape} (types, sites), "
             f"not {(amounts.shape[1], sites)}"
         )
-    require_resolvable(game, amounts.max(axis=(0, 2)), what)
+    require_resolvable(game.rule, amounts.max(axis=(0, 2)), what)
     return given
 
 

@@ -101,8 +101,12 @@ def _limited_vertices(network: Network, kind: int) -> Floats:
 
 def reachable(network: Network, wanted: Floats, nearest: Floats) -> NDArray[np.bool_]:
     """Tell of allocations (..., types, sites) whether the nearest reachable ones are the same."""
-    slack = 0 if network.whole else TOLERANCE * network.totals
-    return (np.abs(nearest - wanted).sum(axis=-1) <= slack).all(axis=-1)
+    return (np.abs(nearest - wanted).sum(axis=-1) <= forgiven(network)).all(axis=-1)
+
+
+def forgiven(network: Network) -> Floats:
+    """Return by how much of each type an allocation may miss the reachable set."""
+    return network.totals * (0 if network.whole else TOLERANCE)
 
 
 def _require_few(count: int, what: str) -> None:

@@ -108,7 +108,8 @@ class Result:
             estimate = f"[{last.lower_estimate:z.6f}, {last.upper_estimate:z.6f}]"
             rows.append(("estimate", f"{estimate}, from the last round's search; not proved"))
         rows.append(("mixes", f"{len(self.red)} red and {len(self.blue)} blue allocations"))
-        work = f"{len(self.history)} rounds in {self.seconds:.1f} s"
+        rounds = len(self.history)
+        work = f"{rounds} round{'s' * (rounds != 1)} in {self.seconds:.1f} s"
         if self.compile_seconds >= 2:  # less is mostly loading from the cache
             work += f", and {self.compile_seconds:.1f} s of compiling"
         rows.append(("work", work))

@@ -12,6 +12,7 @@ from .robots import Robots, titles
 
 Columns = Mapping[Hashable, int]  # the sites, in order
 Check = Callable[[Any, str], float]
+MOST_WHOLE_ROBOTS = 10**9
 
 
 def site_row(
@@ -83,6 +84,21 @@ def typed_rows(
     robots.require_types(len(rows), what)
     pairs = zip(rows, labels(robots, what), strict=True)
     return np.array([site_row(sites, row, label, default, check) for row, label in pairs])
+
+
+def fleet(sites: Columns, robots: Robots, given: Any, what: str, whole: bool) -> Floats:
+    """Read where a side's robots are, as an array (types, sites)."""
+    amounts = typed_rows(sites, robots, given, what, 0, checks.non_negative)
+    if whole:
+        require_whole(sites, robots, amounts, what)
+    for label, total in zip(labels(robots, what), amounts.sum(axis=1), strict=True):
+        if total:
+            checks.positive(total, f"the total of {label}")
+        if whole and total > MOST_WHOLE_ROBOTS:
+            raise InputError(
+                f"{label} has more than the limit of {MOST_WHOLE_ROBOTS:,} whole robots"
+            )
+    return checks.frozen(amounts)
 
 
 def require_whole(sites: Columns, robots: Robots, amounts: Floats, what: str) -> None:
