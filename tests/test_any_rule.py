@@ -18,11 +18,13 @@ import reference
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 LOT = 0.5  # divisible robots start in such lots, and are tried in halves of them
+ONCE_FAILED = [1449]  # a gate whose sides differed by rounding alone spoiled the MILP's scale
 
 
 def pytest_generate_tests(metafunc):
     if "seed" in metafunc.fixturenames:
-        metafunc.parametrize("seed", range(metafunc.config.getoption("games")))
+        games = metafunc.config.getoption("games")
+        metafunc.parametrize("seed", sorted({*range(games), *ONCE_FAILED}))
 
 
 def bounds(game, side, mix, rng):
