@@ -180,7 +180,7 @@ def test_a_misspelt_notebook_parameter_fails(tmp_path):
 
 def test_nbval_catches_a_wrong_payoff(tmp_path):
     folder = copied(tmp_path, ["blotto_core", "notebooks", "data", "pyproject.toml"])
-    source = folder / "blotto_core/model/rules.py"
+    source = folder / "blotto_core/model/clipped.py"
     right, wrong = (
         "min(max(first - other[0, k], -1.0), 1.0)",
         "min(max(first - other[0, k], -1.0), 0.9)",
