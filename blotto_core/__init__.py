@@ -27,7 +27,7 @@ from .model.problem import Response
 from .model.robots import Homogeneous, Linear
 from .solving import solve
 
-__version__ = "0.6.0"
+__version__ = "0.7.0"
 
 __all__ = [
     "Cyclic",
