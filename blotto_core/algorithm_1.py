@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from .model import SIDES, SIGN, Floats, Game, InputError, Mix, Problem, Side, checks, opponent
 from .model.certificates import Certificate, Ledger, certified, sitewise
+from .model.game import require_plain
 from .model.overreach import within_reach
 from .model.payoffs import as_mix, payoff
 from .model.problem import Response
@@ -96,6 +97,7 @@ def _status(answers: Mapping[Side, _Answer], gap: float, grown: bool) -> str:
 def _first_allocations(game: Game, oracle: Oracle, initial: Any) -> dict[Side, Floats]:
     if not (isinstance(game, Game) and callable(oracle)):
         raise InputError("double_oracle needs a Game, and a function of (game, side, against)")
+    require_plain(game, "Algorithm 1")
     if initial is None:
         starts = {side: Mix([game.reach(opponent(side)).start]) for side in SIDES}
         return {s: _ask(oracle, game, s, starts[s], None).allocation[None] for s in SIDES}

@@ -10,6 +10,7 @@ import pandas as pd
 from .analysis.responses import best_response
 from .fast.toolkits import toolkit_for
 from .model import SIGN, Floats, Game, InputError, Mix, Problem, Result, Side, checks, opponent
+from .model.game import require_plain
 from .model.payoffs import payoff
 from .model.reachable_set import MOST_ENUMERATED
 from .runtime.budget import Budget
@@ -31,6 +32,7 @@ def run(result: Result, draws: int = 30, *, seed: int = 0, progress: bool = True
     Baselines 5 and 6 list the reachable set's vertices, so they need a small graph.
     """
     game, rows = result.game, []
+    require_plain(game, "a baseline")
     checks.integer(draws, "draws", 1)
     rngs = np.random.default_rng(checks.integer(seed, "seed")).spawn(2)
     with progress_bar(progress, total=2 * (5 * draws + 1), unit="draw", leave=False) as bar:

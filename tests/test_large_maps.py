@@ -168,7 +168,7 @@ def test_a_faulty_list_of_sites_is_refused(sites, message, tmp_path):
 
 
 def test_too_many_moves_are_refused(monkeypatch):
-    monkeypatch.setattr("blotto_core.model.game.MOST_MOVES", 99)
+    monkeypatch.setattr("blotto_core.model.networks.MOST_MOVES", 99)
     with pytest.raises(blotto.InputError, match="more than the limit of 99 moves"):
         blotto.Game(nx.complete_graph(10), [1] * 10, [1] * 10, threshold=1)
 

@@ -8,11 +8,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from ..model import SIDES, Floats, Game, InputError, Result, Side, checks
+from ..model import Floats, Game, InputError, Ints, Result, Side
+from ..model.focus import Focus
+from ..model.game import known_start
 from ..model.movement import movement_of
+from ..model.network import Network
 from ..model.overreach import out_of_reach
 from ..model.payoffs import as_mix, lead_chances
 from ..model.robots import declared_names
+from ..model.routes import Routes
 from ..runtime.budget import Budget
 from ..runtime.highs import run_highs
 
@@ -20,44 +24,63 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-def orders(game: Game, side: Side, allocation: ArrayLike) -> "pd.DataFrame":
+def orders(
+    game: Game, side: Side, allocation: ArrayLike, *, case: str | None = None
+) -> "pd.DataFrame":
     """Return the moves that take a side from its start to `allocation` with the least travel.
 
     The columns are `type`, `from`, `to` and `amount`; robots that stay have no row. A type is its
     name if the robots were given names, or else its number from 1. Travel is counted in edge
     lengths if every edge has one, and otherwise in edges.
+
+    For a plan of several steps, a first column has the `step` in which a move sets out. If the side
+    has edges that take several, a last one has the step in which it `arrives`. A side whose start
+    is hidden must name its `case`.
     """
-    table, names = numbered_orders(game, side, allocation), declared_names(game.robots)
+    table = numbered_orders(known_start(game, side, case), side, allocation)
+    names = declared_names(game.robots)
     return table.assign(type=table["type"].map(dict(enumerate(names, 1)))) if names else table
 
 
 def numbered_orders(game: Game, side: Side, allocation: ArrayLike) -> "pd.DataFrame":
-    """Return `orders`, with every type as its number."""
+    """Return `orders` from a known start, with every type as its number."""
     import pandas as pd
 
-    mix = as_mix(game, allocation, checks.choice(side, "side", SIDES))
-    if len(mix) > 1:
+    if len(mix := as_mix(game, allocation, side)) > 1:
         raise InputError("orders are for one allocation: draw it from the mix first")
-    if fault := out_of_reach(game, side, mix):
+    focus = Focus(game, mix)
+    mix, network = focus.narrow(mix), focus.game.reach(side).network
+    if fault := out_of_reach(focus.game, side, mix):
         raise InputError(fault)
-    wanted = game.reach(side).network.nearest(mix.allocations[0])
-    rows = [
-        (kind + 1, game.sites[origin], game.sites[destination], amount)
-        for kind in np.flatnonzero(wanted.sum(axis=1))
-        for origin, destination, amount in _moves(game, side, int(kind), wanted[kind])
-    ]
-    table = pd.DataFrame(rows, columns=["type", "from", "to", "amount"], dtype=object)
-    return table.astype({"type": int, "amount": int if game.whole else float})
+    wanted, sites = network.nearest(mix.allocations[0]), [game.sites[n] for n in focus.columns]
+    rows, width = [], len(sites)
+    for kind in np.flatnonzero(wanted.sum(axis=1)).tolist():
+        graph = movement_of(game.graph, game.movement, side, kind + 1).graph
+        for origin, end, amount in _moves(network, kind, wanted[kind], graph, sites):
+            ends = sites[origin % width], sites[end % width]
+            rows.append((origin // width + 1, kind + 1, *ends, amount, end // width))
+    columns = ["step", "type", "from", "to", "amount", "arrives"]
+    table = pd.DataFrame(sorted(rows, key=lambda row: row[0]), columns=columns, dtype=object)
+    table = table.astype(dict.fromkeys(("step", "type", "arrives"), int))
+    table = table.astype({"amount": int if game.whole else float})
+    journeys = isinstance(network, Routes) and network.journeys
+    return table[columns[game.steps is None : 5 + journeys]]
 
 
 def site_chances(result: Result) -> "pd.DataFrame":
-    """Return each site's chance that red leads there, that it is tied, and that blue leads."""
+    """Return each site's chance that red leads there, that it is tied, and that blue leads.
+
+    In a game with steps, there is a row for each `step` and site.
+    """
     import pandas as pd
 
-    red, blue = lead_chances(result.game, result.red, result.blue).T
-    sites = pd.Series(result.game.sites, dtype=object)
-    tie = np.maximum(1 - red - blue, 0)
-    return pd.DataFrame({"site": sites, "red": red, "tie": tie, "blue": blue})
+    game, chances = result.game, lead_chances(result.game, result.red, result.blue)
+    (red, blue), steps = chances.reshape(-1, 2).T, chances.size // (2 * len(game.sites))
+    sites, tie = pd.Series(game.sites * steps, dtype=object), np.maximum(1 - red - blue, 0)
+    table = pd.DataFrame({"site": sites, "red": red, "tie": tie, "blue": blue})
+    if game.steps is not None:
+        table.insert(0, "step", np.arange(len(table)) // len(game.sites) + 1)
+    return table
 
 
 def _distances(graph: nx.Graph, site: Hashable, ends: set, length: str | None) -> dict:
@@ -75,30 +98,38 @@ def _distances(graph: nx.Graph, site: Hashable, ends: set, length: str | None) -
     return near
 
 
-def _moves(game: Game, side: Side, kind: int, wanted: Floats) -> list[tuple[int, int, float]]:
+def _arcs(network: Network, kind: int) -> Ints:
+    """List a type's moves (2, count). Columns run over the start, and then over each step."""
+    if isinstance(network, Routes):
+        arcs, origins, usable, width = network.timetable
+        return np.array([origins[arcs.source], width + arcs.site])[:, usable[kind]]
+    occupied, ends = np.flatnonzero(network.start[kind]).tolist(), network.destinations[kind]
+    return np.transpose([(at, network.sites + end) for at in occupied for end in ends[at]])
+
+
+def _moves(
+    network: Network, kind: int, wanted: Floats, graph: nx.Graph, sites: list[Hashable]
+) -> list[tuple[int, int, float]]:
     """Solve one type's transport problem. Its corner solutions are whole if the amounts are."""
-    reach, graph = game.reach(side), movement_of(game.graph, game.movement, side, kind + 1).graph
-    assert graph is not None
-    start, measured = reach.start[kind], all(d is not None for *_, d in graph.edges(data="length"))
-    arcs, travel, length = [], [], "length" if measured else None
-    for origin in np.flatnonzero(start).tolist():
-        site, ends = game.sites[origin], reach.network.destinations[kind][origin]
-        near = _distances(graph, site, {game.sites[end] for end in ends}, length)
-        for destination in ends:
-            arcs.append((origin, destination))
-            travel.append(near.get(game.sites[destination], 0))
-    origins, destinations = np.array(arcs).T
-    rows, columns = np.append(origins, len(start) + destinations), np.tile(np.arange(len(arcs)), 2)
-    unit = 1 if game.whole else start.sum()
-    amounts = np.append(start, wanted) / unit
+    length = "length" if all(d is not None for *_, d in graph.edges(data="length")) else None
+    (origins, ends), width, travel = _arcs(network, kind), len(sites), []
+    journeys, staying = ends // width > origins // width + 1, (ends - origins) % width == 0
+    for own in np.split(np.arange(len(ends)), np.flatnonzero(np.diff(origins)) + 1):
+        site, goals = sites[origins[own[0]] % width], [sites[end % width] for end in ends[own]]
+        near = _distances(graph, site, set(goals), length)
+        for goal, long in zip(goals, journeys[own], strict=True):
+            travel.append(graph[site][goal]["length"] if long else near.get(goal, 0))
+    rows, columns = np.append(origins, len(wanted) - width + ends), np.tile(range(len(ends)), 2)
+    unit = 1 if network.whole else network.totals[kind]
+    amounts = np.r_[network.start[kind, :width], wanted[:-width], wanted] / unit
     # Among equally short plans, the one in which fewest robots move wins.
-    cost = np.array(travel) / (max(travel) or 1) + 1e-7 * (origins != destinations)
-    matrix = sparse.csc_array((np.ones(len(rows)), (rows, columns)), (len(amounts), len(arcs)))
-    limits = np.zeros(len(arcs)), np.full(len(arcs), np.inf)
+    cost = np.array(travel) / (max(travel) or 1) + 1e-7 * ~staying
+    matrix = sparse.csc_array((np.ones(len(rows)), (rows, columns)), (len(amounts), len(ends)))
+    limits = np.zeros(len(ends)), np.full(len(ends), np.inf)
     with Budget() as budget:
         highs = run_highs(cost, matrix, (amounts, amounts), limits, budget, {"presolve": "off"})
     if highs.getModelStatus().name != "kOptimal":
         raise RuntimeError(f"HiGHS failed on a transport problem: {highs.getModelStatus().name}")
-    flows = np.round(highs.getSolution().col_value, 0 if game.whole else 13) * unit
-    moving = (flows > 0) & (origins != destinations)
-    return [(*arcs[arc], float(f"{flows[arc]:.12g}")) for arc in np.flatnonzero(moving)]
+    flows = np.round(highs.getSolution().col_value, 0 if network.whole else 13) * unit
+    moving = np.flatnonzero((flows > 0) & ~staying)
+    return [(int(origins[arc]), int(ends[arc]), float(f"{flows[arc]:.12g}")) for arc in moving]

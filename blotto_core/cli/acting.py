@@ -4,12 +4,16 @@ import secrets
 from argparse import Namespace
 from pathlib import Path
 
+import numpy as np
+
 from ..analysis import shortening
 from ..analysis.planning import orders
 from ..files.exports import save_matrix_game, save_table, table_text
 from ..files.results import load_result, save_result
 from ..files.text import require_writable
-from ..model import SIDES, Floats, Result, checks
+from ..model import SIDES, Floats, InputError, Result, checks
+from ..model.cases import position
+from ..model.game import cases_of
 from ..model.robots import declared_names
 from .printing import allocation_table, note
 from .solving import require_distinct
@@ -20,7 +24,8 @@ PICTURES = ("overview", "allocation", "chances", "moves", "convergence")
 def plan(options: Namespace) -> int:
     """Draw an allocation from the equilibrium, and list the moves that reach it."""
     result = _result(options)
-    table = orders(result.game, options.side, _drawn(result, options))
+    drawn = _drawn(result, options)
+    table = orders(result.game, options.side, drawn, case=options.case)
     if (names := result.game.robots.names) and not declared_names(result.game.robots):
         note(", ".join(f"type {number} is {name}" for number, name in enumerate(names, 1)))
     if options.out:
@@ -86,4 +91,16 @@ def _drawn(result: Result, options: Namespace) -> Floats:
     if options.seed is None:
         options.seed = secrets.randbits(48)
         note(f"repeat this draw with --seed {options.seed}")
-    return getattr(result, options.side).draw(checks.integer(options.seed, "seed"))
+    side, mix = options.side, getattr(result, options.side)
+    rng = np.random.default_rng(checks.integer(options.seed, "seed"))
+    cases = cases_of(result.game, side)
+    if options.case is None and cases and (cases[0].chance is None or len(cases) == 1):
+        options.case = cases[rng.choice(len(cases), p=[case.chance for case in mix.cases])].name
+        note(f"{side} picks its case {options.case!r}")
+    if options.case is None and cases:
+        names = ", ".join(case.name for case in cases)
+        raise InputError(f"{side}'s start is dealt by chance: give its --case, one of {names}")
+    if options.case is not None:
+        number = position([case.name for case in cases], options.case, side)
+        mix = mix.cases[number].mix
+    return mix.draw(rng)

@@ -94,4 +94,5 @@ def _solving_flags(sub: argparse.ArgumentParser) -> None:
 
 def _drawing_flags(sub: argparse.ArgumentParser) -> None:
     sub.add_argument("--side", choices=SIDES, default="red")
+    sub.add_argument("--case", metavar="NAME", help="the side's true start, if it is hidden")
     sub.add_argument("--seed", type=int, metavar="N", help="repeats a draw; default: unpredictable")

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..model import Floats, InputError, Result
+from ..model import SIDES, Floats, InputError, Result
 from ..model.focus import Focus
+from ..model.game import cases_of
 from .text import PathLike, write_atomically
 
 if TYPE_CHECKING:
@@ -61,6 +62,12 @@ def _workbook(table: "pd.DataFrame") -> bytes:
 
 def matrix_game(result: Result) -> tuple[Floats, Floats]:
     """Return red's and blue's payoffs among the result's allocations, for `nashpy.Game`."""
+    for side in SIDES:
+        if len(cases := cases_of(result.game, side)) > 1 and cases[0].chance is not None:
+            raise InputError(
+                f"{side}'s cases are dealt by chance, so its allocations are not the rows of a "
+                "matrix game: it plays one in each case"
+            )
     result = Focus(result.game, result.red, result.blue).inwards(result)
     matrix = result.game.rule.matrix(result.red.allocations, result.blue.allocations)
     return matrix, -matrix

@@ -9,8 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from ..model import SIDES, Game, InputError, Mix, Result, checks
-from ..model.mix import PartMix, compact
+from ..model import SIDES, Game, InputError, Mix, Result, Side, checks
+from ..model.game import cases_of, extensions
+from ..model.mix import CaseMix, HiddenMix, PartMix, compact
 from ..model.payoffs import as_mix
 from ..model.result import METHODS, SOLVERS, Round
 from . import values
@@ -20,9 +21,9 @@ from .scenarios import game_from
 from .text import PathLike, write_atomically
 from .writing import scenario_of
 
-FORMAT = 2
-# Format 2 lets a mix list only the `sites` that it uses. Maps that releases with format 1 could
-# solve are still written in that.
+FORMAT = 3
+# Format 2 lets a mix list only the `sites` that it uses, and format 3 has steps and cases. A result
+# is written in the earliest format that holds it.
 _FORMAT_1_SITES = 2000
 MOST_BYTES = 400 * 2**20
 _REQUIRED = ("format", "scenario", "status", "red", "blue", "value", "lower", "upper")
@@ -71,7 +72,7 @@ def document_of(result: Result) -> dict[str, Any]:
     mixes: dict[str, Any] = {side: _written(getattr(result, side), large) for side in SIDES}
     facts = ("status", "value", "lower", "upper", "gap", "target_gap", "method", "solver", "seed")
     return {
-        "format": FORMAT if large else 1,
+        "format": 3 if extensions(result.game) else 1 + large,
         **{key: getattr(result, key) for key in (*facts, "seconds", "compile_seconds", "advice")},
         "proved_by": dict(result.proved_by),
         "proof": result.proof,
@@ -83,13 +84,17 @@ def document_of(result: Result) -> dict[str, Any]:
 
 
 def _written(mix: Mix, large: bool) -> dict[str, Any]:
+    if isinstance(mix, HiddenMix):
+        cases = ({"name": name, "chance": p, **_written(own, large)} for name, p, own in mix.cases)
+        return {"cases": list(cases)}
     if not large:
         return {
             "probabilities": mix.probabilities.tolist(),
             "allocations": mix.allocations.tolist(),
         }
     amounts, columns, _ = compact(mix)
-    used = amounts.any(axis=(0, 1)) | (np.arange(len(columns)) == 0) * (not amounts.any())
+    used = amounts.reshape(-1, len(columns)).max(axis=0) > 0
+    used[0] |= not used.any()
     sites, allocations = columns[used].tolist(), amounts[..., used].tolist()
     return {"probabilities": mix.probabilities.tolist(), "sites": sites, "allocations": allocations}
 
@@ -109,7 +114,7 @@ def result_from(document: Any) -> Result:
     with located("scenario"):
         game = game_from(document["scenario"], None, headings)
     try:
-        red, blue = (_mix(game, document[side], side, version) for side in SIDES)
+        red, blue = (_side(game, document[side], side, version) for side in SIDES)
         value, lower, upper = (_finite(document[key], key) for key in _REQUIRED[-3:])
     except InputError as error:
         raise FaultyResult(str(error)) from None
@@ -141,8 +146,21 @@ def _finite(value: Any, what: str) -> float:
     return value if finite else checks.number(value, what)
 
 
-def _mix(game: Game, given: Any, side: str, version: int) -> Mix:
+def _side(game: Game, given: Any, side: Side, version: int) -> Mix:
+    if not (names := [case.name for case in cases_of(game, side)]):
+        return _mix(game, given, side, version)
     with located(side):
+        listed = given.get("cases") if isinstance(given, dict) else None
+        cases = [each for each in checks.listed(listed, "`cases`") if isinstance(each, dict)]
+        if len(cases) < len(listed or ()) or [case.get("name") for case in cases] != names:
+            raise InputError(f"`cases` must have the game's names, in order: {', '.join(names)}")
+        chances = (checks.non_negative(case.get("chance"), "a case's chance") for case in cases)
+        mixes = (_mix(game, case, f"case {case['name']!r}", version) for case in cases)
+        return HiddenMix(list(map(CaseMix, names, chances, mixes)))
+
+
+def _mix(game: Game, given: Any, what: str, version: int) -> Mix:
+    with located(what):
         if not (isinstance(given, dict) and all(map(given.get, ("probabilities", "allocations")))):
             raise InputError("a mix needs `probabilities` and `allocations`")
         mix = Mix(given["allocations"], given["probabilities"])
@@ -150,10 +168,8 @@ def _mix(game: Game, given: Any, side: str, version: int) -> Mix:
             columns = [
                 values.integer(n, "each of sites") for n in checks.listed(given["sites"], "sites")
             ]
-            if len(columns) != mix.allocations.shape[2]:
-                raise InputError(
-                    f"{len(columns)} sites are listed for allocations on {mix.allocations.shape[2]}"
-                )
+            if len(columns) != (width := mix.allocations.shape[-1]):
+                raise InputError(f"{len(columns)} sites are listed for allocations on {width}")
             if not all(a < b for a, b in itertools.pairwise([-1, *columns, len(game.sites)])):
                 raise InputError(
                     f"sites must be ascending positions, from 0 to {len(game.sites) - 1}"

@@ -7,7 +7,7 @@ from typing import Any
 
 import networkx as nx
 
-from ..model import Game, InputError, checks
+from ..model import SIDES, Game, InputError, checks
 from ..model.movement import Movement, NoLength
 from ..model.type_names import Headings
 from . import account, values
@@ -21,7 +21,7 @@ from .values import section
 
 _KEYS = (
     *("graph", "threshold", "red", "blue", "robots", "weights", "movement", "name", "contest"),
-    *("head_start", "limits"),
+    *("head_start", "limits", "steps", "red_cases", "blue_cases"),
 )
 
 
@@ -33,7 +33,9 @@ def load_scenario(path: PathLike) -> Game:
 
 def game_from(document: Any, folder: Path | None, headings: Sequence[str] = ()) -> Game:
     """Build a game. Without a `folder` it must stand alone, and `headings` may name its types."""
-    given = section(document, "the scenario", _KEYS, required=("graph", "red", "blue"))
+    given = section(document, "the scenario", _KEYS)
+    starts = [side for side in SIDES if f"{side}_cases" not in given]
+    section(given, "the scenario", _KEYS, required=("graph", *starts))
     layout = section(given["graph"], "graph", (*GRAPH_KEYS, "complete", "stay", "positions"))
     graph = graph_from(layout, folder)
     sites = Sites(graph)
@@ -56,6 +58,7 @@ def game_from(document: Any, folder: Path | None, headings: Sequence[str] = ()) 
             whole=values.flag(fleet["whole"], "whole") if "whole" in fleet else None,
             movement=[_movement(rule, n, folder, sites) for n, rule in enumerate(rules, 1)],
             name=given.get("name"),
+            steps=steps_in(given["steps"]) if "steps" in given else None,
         )
     except NoLength as error:
         raise InputError(f"{error}{other_lengths()}") from None
@@ -68,6 +71,11 @@ def contest_in(given: Any) -> Any:
     listed = section(given, "contest", ["curve"], required=["curve"])["curve"]
     points = enumerate(checks.listed(listed, "the curve"), 1)
     return {"curve": [values.numbers_in(point, f"point {n} of the curve") for n, point in points]}
+
+
+def steps_in(given: Any) -> Any:
+    """Read a number of steps, or their weights."""
+    return (values.numbers_in if checks.is_list(given) else values.integer)(given, "steps")
 
 
 def _movement(document: Any, number: int, folder: Path | None, sites: Sites) -> Movement:

@@ -10,8 +10,9 @@ import networkx as nx
 import numpy as np
 import yaml
 
-from ..model import Floats, Game, InputError
+from ..model import SIDES, Floats, Game, InputError, Side
 from ..model.classic import is_classic
+from ..model.game import cases_of
 from ..model.movement import Movement
 from ..model.robots import declared_names, description
 from .text import PathLike, write_atomically
@@ -49,11 +50,22 @@ def scenario_of(game: Game) -> dict[str, Any]:
         threshold=np.asarray(game.threshold).tolist(),
         head_start=game.head_start.tolist() if game.head_start.any() else None,
         weights=game.weights.tolist(),
-        red=game.red.tolist(),
-        blue=game.blue.tolist(),
+        steps=None if game.steps is None else _steps(game.steps),
+        **{key: start for side in SIDES for key, start in _start(game, side).items()},
         limits={side: _limits(kinds) for side, kinds in game.limits.items()} or None,
         movement=[_rule(rule, game) for rule in game.movement] or None,
     )
+
+
+def _steps(weights: Floats) -> int | list[float]:
+    return len(weights) if (weights == 1).all() else weights.tolist()
+
+
+def _start(game: Game, side: Side) -> dict[str, Any]:
+    cases = [
+        _present(name=n, chance=p, start=start.tolist()) for n, p, start in cases_of(game, side)
+    ]
+    return {f"{side}_cases": cases} if cases else {side: getattr(game, side).tolist()}
 
 
 def _name(site: Hashable) -> Any:

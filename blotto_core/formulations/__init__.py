@@ -3,6 +3,7 @@
 from numpy.typing import ArrayLike
 
 from ..model import Game, Mix, Problem, Side, checks, opponent
+from ..model.game import require_plain
 from ..model.payoffs import as_mix
 from .choices import choices
 from .milp import Formulation, big_m
@@ -21,5 +22,6 @@ def best_response(game: Game, side: Side, against: Mix | ArrayLike) -> Formulati
     Under `majority` and `ratio`, which jump, each site instead picks one of the things it may hold.
     """
     checks.choice(side, "side", ("red", "blue"))
+    require_plain(game, "the model")
     problem = Problem.of(game, side, as_mix(game, against, opponent(side)))
     return choices(problem) if problem.rule.contest.jumps else big_m(problem)

@@ -112,6 +112,8 @@ def workspace(arcs: Arcs) -> Ints:
 def place_spare(arcs: Arcs, flow: Floats, spare: Floats) -> None:
     """Send what is left at each source along its busiest arc, so that no robot is lost."""
     for source in range(len(spare)):
+        if not spare[source]:
+            continue
         busiest = arcs.first_out[source]
         for arc in range(busiest, arcs.first_out[source + 1]):
             if flow[arc] > flow[busiest]:

@@ -1,15 +1,18 @@
-"""The part of a large map that the robots can reach. Everywhere else both sides have nothing."""
+"""The game as solvers see it: only the sites in play, and with several steps unrolled into one."""
 
 import dataclasses
 
 import numpy as np
 
 from .checks import Floats, Ints
-from .game import SIDES, Game, narrowed
-from .mix import Mix, PartMix, compact, widened
+from .game import SIDES, Game, restated
+from .mix import Mix, PartMix, changed, compact, each_mix, widened
+from .reachable_set import Reach
 from .result import Result
+from .steps import Place, by_step, flat
 
 _SMALL, _SHARE = 50, 0.5  # on fewer sites, or with more of them in play, there is nothing to gain
+_BY_SITE = ("weights", "red", "blue", "head_start", "threshold")
 
 
 def in_play(game: Game, *mixes: Mix) -> Ints:
@@ -17,35 +20,64 @@ def in_play(game: Game, *mixes: Mix) -> Ints:
 
     Sites count too where a head start or a curve favours a side without any.
     """
-    held = [game.red, game.blue, *(game.reach(side).network.in_range for side in SIDES)]
+    networks = [game.reach(side).network for side in SIDES]
+    held = [each.reshape(-1, len(game.sites)) for n in networks for each in (n.start, n.in_range)]
     idle = game.rule.outcomes(0 * game.red, 0 * game.blue)
     used = np.count_nonzero(np.vstack([*held, game.head_start, idle]), axis=0) > 0
-    for amounts, columns, _ in map(compact, mixes):
-        used[columns] |= amounts.any(axis=(0, 1))
+    for amounts, columns, _ in (compact(own) for mix in mixes for own in each_mix(mix)):
+        used[columns] |= amounts.reshape(-1, len(columns)).any(axis=0)
     return np.flatnonzero(used)
 
 
+def narrowed(game: Game, columns: Ints) -> Game:
+    """Return the game on some sites."""
+    rows = {key: each[..., columns] for key in _BY_SITE if np.ndim(each := getattr(game, key))}
+    reach = {s: Reach(game.reach(s).network.on(columns), game.steps is not None) for s in SIDES}
+    return restated(game, [game.sites[column] for column in columns], reach, **rows)
+
+
+def unrolled(game: Game) -> Game:
+    """Return the game of one move whose sites are the places of this one's steps."""
+    if game.steps is None:
+        return game
+    count = len(game.steps)
+    rows = {key: np.tile(each, count) for key in _BY_SITE if np.ndim(each := getattr(game, key))}
+    rows["weights"] = np.outer(game.steps, game.weights).ravel()
+    places = [Place(step + 1, site) for step in range(count) for site in game.sites]
+    reach = {side: Reach(game.reach(side).network) for side in SIDES}
+    return restated(game, places, reach, steps=None, **rows)
+
+
 class Focus:
-    """`game` is only the `columns` in play, with the same payoffs. The methods translate."""
+    """`game` has the same payoffs as the whole one, on its `columns`. The methods translate."""
 
     def __init__(self, game: Game, *mixes: Mix) -> None:
-        self.whole = self.game = game
-        # The heaviest site keeps the weights from all being 0, which no game's may be.
-        self.columns = columns = np.union1d(in_play(game, *mixes), [game.weights.argmax()])
-        if len(game.sites) > _SMALL and len(columns) < _SHARE * len(game.sites):
-            self.game = narrowed(game, columns)
+        self.whole, self.steps = game, 0 if game.steps is None else len(game.steps)
+        self.columns = np.arange(len(game.sites))
+        if len(game.sites) > _SMALL and not isinstance(game.sites[0], Place):
+            # The heaviest site keeps the weights from all being 0, which no game's may be.
+            used = np.union1d(in_play(game, *mixes), [game.weights.argmax()])
+            self.columns = used if len(used) < _SHARE * len(game.sites) else self.columns
+        self.partial = len(self.columns) < len(game.sites)
+        self.game = unrolled(narrowed(game, self.columns) if self.partial else game)
 
     def narrow(self, mix: Mix) -> Mix:
-        if self.game is self.whole:
-            return mix
+        return mix if self.game is self.whole else changed(mix, self._narrow)
+
+    def _narrow(self, mix: Mix) -> Mix:
         amounts, columns, _ = compact(mix)
         kept = np.isin(columns, self.columns)
         places = np.searchsorted(self.columns, columns[kept])
-        return Mix(widened(amounts[..., kept], places, len(self.columns)), mix.probabilities)
+        amounts = widened(amounts[..., kept], places, len(self.columns))
+        return Mix(flat(amounts) if self.steps else amounts, mix.probabilities)
 
     def widen(self, amounts: Floats) -> Floats:
-        wide = self.game is self.whole
-        return amounts if wide else widened(amounts, self.columns, len(self.whole.sites))
+        amounts = by_step(amounts, self.steps) if self.steps else amounts
+        return widened(amounts, self.columns, len(self.whole.sites)) if self.partial else amounts
+
+    def _widen(self, mix: Mix) -> Mix:
+        mix = Mix(by_step(mix.allocations, self.steps), mix.probabilities) if self.steps else mix
+        return PartMix(mix, self.columns, len(self.whole.sites)) if self.partial else mix
 
     def inwards(self, result: Result) -> Result:
         red, blue = self.narrow(result.red), self.narrow(result.blue)
@@ -54,7 +86,5 @@ class Focus:
     def outwards(self, result: Result) -> Result:
         if self.game is self.whole:
             return result
-        red, blue = (
-            PartMix(mix, self.columns, len(self.whole.sites)) for mix in (result.red, result.blue)
-        )
+        red, blue = changed(result.red, self._widen), changed(result.blue, self._widen)
         return dataclasses.replace(result, game=self.whole, red=red, blue=blue)

@@ -9,26 +9,27 @@ import networkx as nx
 import numpy as np
 
 from . import checks, classic, rows
-from .checks import Floats, InputError, Ints
+from .cases import Case, Hidden, cases_from, position
+from .checks import Floats, InputError
 from .clipped import rule_for
 from .contests import contest_from
 from .graphs import plain_graph
-from .limits import FREE, limits_from, require_feasible
+from .limits import FREE, limits_from
 from .movement import Destinations, Movement, fitted, movement_of
-from .network import Network
+from .networks import networks_of
 from .reachable_set import Reach
 from .robots import Homogeneous, Robots
 from .rules import Rule, relative_error
+from .steps import steps_from
 from .thresholds import require_resolvable, require_telling_head_starts, threshold_from
 
 Side = Literal["red", "blue"]
 SIDES: tuple[Side, Side] = ("red", "blue")
 SIGN = {"red": 1, "blue": -1}  # turns a side's own payoff into red's, and back
-MOST_MOVES = 4_000_000  # for one side's type, as on a complete graph of 2,000 sites
 
 
 class Game:
-    """One simultaneous step of two robot fleets on a graph. Red maximises.
+    """Two robot fleets that move on a graph at the same time. Red maximises.
 
     Parameters
     ----------
@@ -60,15 +61,21 @@ class Game:
     head_start : float, list or mapping, optional
         What is added to the margin at each site. Above 0 it favours red.
     limits : mapping, optional
-        What each site must and may hold after the step, each given as a start is:
+        What each site must and may hold after a step, each given as a start is:
         `{"red": {"least": ..., "most": ...}, "blue": ...}`.
+    steps : int or list, optional
+        How many steps are played and scored, or a weight for each. Each side commits to a plan for
+        them all, and neither sees nor reacts on the way.
+    red_cases, blue_cases : list of mappings with `name`, `chance` and `start`, optional
+        In place of a start, several of which only that side knows the true one. Without chances,
+        it picks one in secret. The attribute `red` or `blue` is then only their mean.
     """
 
     def __init__(
         self,
         graph: nx.Graph | Mapping[str, int],
-        red: Any,
-        blue: Any,
+        red: Any = None,
+        blue: Any = None,
         *,
         threshold: Any = None,
         robots: Robots | None = None,
@@ -81,6 +88,9 @@ class Game:
         contest: Any = None,
         head_start: Any = None,
         limits: Mapping[str, Any] | None = None,
+        steps: Any = None,
+        red_cases: Sequence[Any] | None = None,
+        blue_cases: Sequence[Any] | None = None,
     ) -> None:
         given = not isinstance(graph, nx.Graph) and isinstance(graph, Mapping)
         self.graph = plain_graph(classic.complete_graph(graph) if given else graph, length)
@@ -94,7 +104,9 @@ class Game:
             contest, whole = "majority", True if whole is None else whole
         self.sites: tuple[Hashable, ...] = tuple(self.graph)
         self.column = {site: column for column, site in enumerate(self.sites)}
-        self.robots = (robots or Homogeneous()).fitted(rows.count(red))
+        reds, blues = _given_cases("red", red, red_cases), _given_cases("blue", blue, blue_cases)
+        self.robots = (robots or Homogeneous()).fitted(rows.count(reds[0].start if reds else red))
+        self.steps = None if steps is None else steps_from(steps)
         self.stay = checks.flag(stay, "stay")
         self.whole = checks.flag(False if whole is None else whole, "whole")
         self.name = None if name is None else str(name)
@@ -114,21 +126,25 @@ class Game:
         graphs = [self.graph, *(rule.graph for rule in self.movement if rule.graph is not None)]
         if length != "length" and not any(nx.get_edge_attributes(g, "length") for g in graphs):
             raise InputError(f"no edge has the attribute {length!r}, which was named as the length")
-        self.red, self.blue = self._start(red, "red"), self._start(blue, "blue")
+        starts = {"red": self._starts("red", red, reds), "blue": self._starts("blue", blue, blues)}
+        self.red, self.red_cases = _summed_up(starts["red"], reds)
+        self.blue, self.blue_cases = _summed_up(starts["blue"], blues)
+        fleets = {side: np.sum([*starts[side].values()], axis=2).max(axis=0) for side in SIDES}
+        self._fleets = fleets["red"] + fleets["blue"]
         rule = self.rule
         for side in SIDES:
-            require_resolvable(rule, getattr(self, side).sum(axis=1), side)
+            require_resolvable(rule, fleets[side], side)
         require_telling_head_starts(rule, self.sites)
         lawful = {} if limits is None else limits
         self.limits = limits_from(lawful, self.column, self.robots, self.whole)
-        self._reach = {side: self._reach_of(side) for side in SIDES}
+        self._reach = {side: self._reach_of(side, starts[side]) for side in SIDES}
 
     @property
     def rule(self) -> Rule:
         """What the sites are worth to red. This is for the solvers."""
         contest, widths = contest_from(self.contest), self.threshold
         if widths is None:  # then it is the most that rounding can add to a margin
-            fleets = (self.robots.worths @ (self.red + self.blue).sum(axis=1)).max()
+            fleets = (self.robots.worths @ self._fleets).max()
             size = np.maximum(fleets, self.robots.worths.min()) + np.abs(self.head_start)
             widths = relative_error(self.robots, contest) * size
         widths = widths * np.ones(len(self.sites))
@@ -142,7 +158,8 @@ class Game:
     def replace(self, **changes: Any) -> "Game":
         """Return a game that differs in the given constructor arguments.
 
-        A contest that has no threshold leaves this game's behind.
+        A contest that has no threshold leaves this game's behind, and so do a side's start and its
+        cases leave each other.
         """
         arguments = list(inspect.signature(Game).parameters)
         for key in changes:
@@ -151,40 +168,82 @@ class Game:
             changes.setdefault("threshold", None)
         if not self.head_start.any():  # so that the map may change its size
             changes.setdefault("head_start", None)
+        for side in SIDES:
+            if changes.get(f"{side}_cases", cases_of(self, side) or None) is not None:
+                changes.setdefault(side if changes.get(side) is None else f"{side}_cases", None)
         return Game(**{key: getattr(self, key) for key in arguments if key != "length"} | changes)
+
+    def in_case(self, side: Side, name: str) -> "Game":
+        """Return the game in which both sides know that this is the side's case."""
+        cases = cases_of(self, checks.choice(side, "side", SIDES))  # type: ignore[arg-type]
+        start = cases[position([case.name for case in cases], name, side)].start
+        return self.replace(**{side: start})
 
     def __repr__(self) -> str:
         title = f"{self.name!r}: " if self.name else ""
-        return f"<Game {title}{len(self.sites)} sites, {self.robots}, {contest_title(self)}>"
+        facts = f"{len(self.sites)} sites", self.robots, contest_title(self), *extensions(self)
+        return f"<Game {title}{', '.join(map(str, facts))}>"
 
-    def _start(self, given: Any, side: Side) -> Floats:
-        own_moves = any(rule.side in (None, side) for rule in self.movement)
-        given = classic.start_of(given, side, self.graph, self.stay, own_moves)
-        return rows.fleet(self.column, self.robots, given, side, self.whole)
+    def _starts(self, side: Side, start: Any, cases: list[Case]) -> dict[str, Floats]:
+        """Read a side's start, or that of each case, under the name that messages give it."""
+        own_moves, starts = any(rule.side in (None, side) for rule in self.movement), {}
+        named = {f"{side} (case {case.name!r})": case.start for case in cases}
+        for who, given in (named or {side: start}).items():
+            given = classic.start_of(given, who, self.graph, self.stay, own_moves)
+            starts[who] = rows.fleet(self.column, self.robots, given, who, self.whole)
+        return starts
 
-    def _reach_of(self, side: Side) -> Reach:
-        start = getattr(self, side)
-        rules = [movement_of(self.graph, self.movement, side, n + 1) for n in range(len(start))]
-        ends = {rule: Destinations(rule, self.sites, self.column, self.stay) for rule in rules}
-        moves = np.zeros(len(start), int)
-        for kind, column in np.argwhere(start > 0):
-            if not ends[rules[kind]][column]:
-                raise InputError(
-                    f"{side}'s robots at site {self.sites[column]!r} have nowhere to go: "
-                    "no other site is in their range, and staying is off"
-                )
-            moves[kind] += len(ends[rules[kind]][column])
-            if moves[kind] > MOST_MOVES:
-                raise InputError(
-                    f"{side}'s robots have more than the limit of {MOST_MOVES:,} moves from their "
-                    "sites: shorten their range"
-                )
-        own = self.limits.get(side, {})
-        limits = np.array([own.get(kind, free) + 0 * start for kind, free in FREE.items()])
-        network = Network(start, [ends[rule] for rule in rules], self.whole, limits)
-        if network.limited:
-            require_feasible(network, self.column, self.robots, side)
-        return Reach(network)
+    def _reach_of(self, side: Side, starts: Mapping[str, Floats]) -> Reach:
+        kinds = range(1, self.robots.types + 1)
+        rules = [movement_of(self.graph, self.movement, side, kind) for kind in kinds]
+        found = {rule: Destinations(rule, self.sites, self.column, self.stay) for rule in rules}
+        own, steps = self.limits.get(side, {}), 1 if self.steps is None else len(self.steps)
+        limits = np.array([own.get(kind, free) + 0 * self.red for kind, free in FREE.items()])
+        given = [found[rule] for rule in rules], limits, self.robots, self.whole, steps
+        networks = networks_of(starts, *given)
+        if cases := cases_of(self, side):
+            names, chances, _ = zip(*cases, strict=True)
+            networks = [Hidden(networks, names, None if None in chances else np.array(chances))]
+        return Reach(networks[0], self.steps is not None)
+
+
+def _given_cases(side: Side, start: Any, cases: Any) -> list[Case]:
+    if (start is None) == (cases is None):
+        fault = f"lacks the key {side!r}" if start is None else f"has both {side} and {side}_cases"
+        raise InputError(f"the game {fault}: give {side} either one start, or its cases")
+    return [] if cases is None else cases_from(cases, side)
+
+
+def _summed_up(
+    starts: Mapping[str, Floats], cases: list[Case]
+) -> tuple[Floats, tuple[Case, ...] | None]:
+    """Return the mean start, and the cases with their starts as they were read."""
+    read = list(starts.values())
+    if not cases:
+        return read[0], None
+    chances = [1 if case.chance is None else case.chance for case in cases]
+    mean = checks.frozen(np.average(read, axis=0, weights=chances))
+    return mean, tuple(case._replace(start=own) for case, own in zip(cases, read, strict=True))
+
+
+def cases_of(game: Game, side: Side) -> tuple[Case, ...]:
+    """Return the side's cases, of which it has none unless its start is hidden."""
+    return (game.red_cases if side == "red" else game.blue_cases) or ()
+
+
+def known_start(game: Game, side: Side, case: str | None) -> Game:
+    """Return the game from which a side sets out. It names a case just if its start is hidden."""
+    checks.choice(side, "side", SIDES)
+    return game.in_case(side, case) if cases_of(game, side) or case is not None else game  # type: ignore[arg-type]
+
+
+def require_plain(game: Game, what: str) -> None:
+    """Refuse a game with steps or cases."""
+    for key in ("steps", "red_cases", "blue_cases"):
+        if getattr(game, key) is not None:
+            raise InputError(
+                f"{what} is for the paper's game of one step from known starts, and this has {key}"
+            )
 
 
 def contest_title(game: Game) -> str:
@@ -195,6 +254,13 @@ def contest_title(game: Game) -> str:
     return f"threshold {least:g}" + f" to {most:g}" * bool(most > least)
 
 
+def extensions(game: Game) -> list[str]:
+    """Say in a few words each what steps and cases the game has."""
+    counts = {"step": 0 if game.steps is None else len(game.steps)}
+    counts |= {f"{side} case": len(cases_of(game, side)) for side in SIDES}
+    return [f"{count} {what}{'s' * (count > 1)}" for what, count in counts.items() if count]
+
+
 def allocation_from(game: Game, given: Any, side: Side) -> Floats:
     """Read a plan as a start is read: a row for each type, as a list or a mapping of sites."""
     allocation = rows.fleet(game.column, game.robots, given, side, game.whole)
@@ -202,18 +268,11 @@ def allocation_from(game: Game, given: Any, side: Side) -> Floats:
     return allocation
 
 
-def narrowed(game: Game, columns: Ints) -> Game:
-    """Return the game on some sites, for solvers alone: its graph is still the whole one."""
-    part = copy.copy(game)
-    part.sites = tuple(game.sites[column] for column in columns)
-    part.column = {site: column for column, site in enumerate(part.sites)}
-    for name in ("weights", "red", "blue", "head_start", "threshold"):
-        if np.ndim(each := getattr(game, name)):
-            setattr(part, name, checks.frozen(each[..., columns]))
-    networks = (game.reach(side).network for side in SIDES)
-    parts = (Reach(each.part(columns, np.argwhere(each.start), each.limits)) for each in networks)
-    vars(part).update(_reach=dict(zip(SIDES, parts, strict=True)))
-    return part
+def restated(game: Game, sites: Sequence[Hashable], reach: Mapping, **arrays: Any) -> Game:
+    """Return the game on other sites, for solvers alone: its graph is still the given one."""
+    other, column = copy.copy(game), {site: column for column, site in enumerate(sites)}
+    vars(other).update(arrays, sites=tuple(sites), column=column, _reach=reach)
+    return other
 
 
 def opponent(side: Side) -> Side:

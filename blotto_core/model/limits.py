@@ -1,4 +1,4 @@
-"""What each site must and may hold after the step, and why some limits cannot be met."""
+"""What each site must and may hold after a step, and why some limits cannot be met."""
 
 import math
 import numbers
@@ -13,10 +13,10 @@ from . import checks
 from .checks import InputError, Ints
 from .network import Network
 from .robots import Robots, titles
+from .routes import ROUNDING, Routes
 from .rows import Columns, require_whole, typed_rows
 
 FREE = {"least": 0.0, "most": math.inf}  # each kind of limit, where there is none
-ROUNDING = 1e-14  # of a type's total: limits of 0.1 and 0.2 can be met with 0.3 robots
 _NAMED = 12  # sites in a message
 
 
@@ -64,6 +64,17 @@ def require_feasible(network: Network, sites: Columns, robots: Robots, side: str
         needed = f"must hold at least {least[kind, column]:.12g}"
         refuse(kind, [column], needed, f"may hold at most {most[kind, column]:.12g}")
     flows = network.flows(least)
+    if isinstance(network, Routes):
+        for kind, flow in enumerate(flows):
+            if (place := network.comply(flow, kind)) >= 0:
+                step, column = divmod(place, len(names))
+                held, when = network.arrivals(flow)[place], f"after step {step + 1}"
+                if held < least[kind, place]:
+                    but = f"{when} the moves and the limits bring no more than {held:.12g} there"
+                    refuse(kind, [column], f"must hold at least {least[kind, place]:.12g}", but)
+                but = f"{when} the moves and the limits leave {held:.12g} or more there"
+                refuse(kind, [column], f"may hold at most {most[kind, place]:.12g}", but)
+        return
     for kind, held in enumerate(network.arrivals(flows)):
         dust = ROUNDING * network.totals[kind]
         for limit, sign in ((least[kind], 1), (most[kind], -1)):

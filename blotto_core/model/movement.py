@@ -1,5 +1,6 @@
-"""How far robots get in the step, and along which edges."""
+"""How far robots get in a step, and along which edges."""
 
+import math
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -10,6 +11,8 @@ from . import checks, type_names
 from .checks import InputError
 from .graphs import plain_graph
 from .robots import Robots
+
+_LENIENT = 1 + 1e-12  # 0.1 + 0.2 is within a range of 0.3
 
 
 class NoLength(InputError):
@@ -28,9 +31,10 @@ class Movement:
     graph : networkx graph, optional
         Other edges among the game's sites.
     hops : int, optional
-        The most edges that a robot follows.
+        The most edges that a robot follows in a step.
     speed : float, optional
-        The greatest sum of edge lengths that it covers, in place of `hops`.
+        The greatest sum of edge lengths that it covers, in place of `hops`. In a game of several
+        steps, a longer edge takes as many steps as it needs.
     """
 
     side: str | None = None
@@ -104,6 +108,15 @@ class Destinations(Sequence[tuple[int, ...]]):
             self.found[origin] = tuple(sorted(self.column[site] for site in reached))
         return self.found[origin]
 
+    def journeys(self, origin: int) -> list[tuple[int, int]]:
+        """List the edges that are too long for one step: where each ends, and its steps."""
+        graph, speed, site = self.movement.graph, self.movement.speed, self.sites[origin]
+        if graph is None or speed is None or site not in graph:
+            return []
+        edges = ((end, edge["length"]) for end, edge in graph[site].items() if end != site)
+        steps = ((self.column[end], math.ceil(size / (speed * _LENIENT))) for end, size in edges)
+        return [(end, count) for end, count in steps if count > 1]
+
 
 def destinations(movement: Movement, site: Hashable, stay: bool) -> set[Hashable]:
     """Return the sites in range. Without `stay`, a robot's own site needs a loop edge."""
@@ -113,7 +126,7 @@ def destinations(movement: Movement, site: Hashable, stay: bool) -> set[Hashable
         reached = set()
     elif movement.speed is None:
         reached = set(nx.single_source_shortest_path_length(graph, site, movement.hops))
-    else:  # 0.1 + 0.2 is within a range of 0.3
-        limit = movement.speed * (1 + 1e-12)
+    else:
+        limit = movement.speed * _LENIENT
         reached = set(nx.single_source_dijkstra_path_length(graph, site, limit, "length"))
     return reached | {site} if stay or graph.has_edge(site, site) else reached - {site}

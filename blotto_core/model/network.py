@@ -33,6 +33,8 @@ class Network:
     least, most : the same, within the limits
     """
 
+    steps = 1
+
     def __init__(
         self,
         start: Floats,
@@ -58,6 +60,9 @@ class Network:
         self.free = self.supply * (np.diff(self.arcs.first_out) > 1)
         self.in_range = self.arrivals(self.supply[:, self.arcs.source])
         self.garrisons = self.arrivals((self.supply - self.free)[:, self.arcs.source])
+        self.confine(limits)
+
+    def confine(self, limits: Floats | None) -> None:
         none = np.broadcast_to([[[0]], [[np.inf]]], (2, *self.garrisons.shape))
         self.limits = none if limits is None else limits
         self.limited = limits is not None and bool((limits != none).any())
@@ -73,6 +78,11 @@ class Network:
         other.start, other.mobile = other.garrisons, (np.arange(self.sites), None)
         return other
 
+    @property
+    def roaming(self) -> Floats:
+        """The robots of each type that have a choice, counted once for each step."""
+        return self.free.sum(axis=1)
+
     def in_proportion(self, flows: Floats) -> Floats:
         """Return flows in which each source splits its robots as it does in `flows`.
 
@@ -86,6 +96,11 @@ class Network:
             whole = np.floor(flows)
             flows = whole + np.diff(np.rint((flows - whole).cumsum(axis=2)), prepend=0)
         return flows
+
+    def rounded(self, flows: Floats, offsets: Floats) -> Floats:
+        """Like `in_proportion`, in whole numbers. Each row rounds the supply at its own offset."""
+        running = self.in_proportion(flows).cumsum(axis=2) + offsets[:, None, None]
+        return np.diff(np.floor(running), prepend=0)
 
     def batches(self, allocations: NDArray) -> list[NDArray]:
         """Split allocations (count, types, sites), so that the flows of each part stay small."""
@@ -163,6 +178,10 @@ class Network:
     @property
     def limits_beyond_garrisons(self) -> Floats:
         return np.maximum(self.limits - self.garrisons, 0)
+
+    def on(self, columns: Ints) -> "Network":
+        """Return the same network on some sites, beyond which its robots cannot go."""
+        return self.part(columns, np.argwhere(self.start), self.limits)
 
     def part(self, sites: Ints, places: Iterable[tuple[int, int]], limits: Floats) -> "Network":
         """Return the network of the robots at these (type, site), on sites that they stay in."""

@@ -4,13 +4,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import checks
-from .checks import Floats, InputError
+from .checks import Floats
 from .clipped import rule_for
 from .contests import Margin
 from .focus import Focus
 from .game import Game
 from .marginals import marginals
-from .mix import Mix, compact
+from .mix import Mix, PartMix, changed, compact
+from .reachable_set import shaped
 from .rules import BLOCK, Rule
 from .thresholds import require_resolvable
 
@@ -33,27 +34,31 @@ def payoff(game: Game, red: Mix | ArrayLike, blue: Mix | ArrayLike) -> float:
 
 def as_mix(game: Game, given: Mix | ArrayLike, what: str) -> Mix:
     """Return a mix that has the game's shape, from a mix or a single allocation."""
+    steps = 0 if game.steps is None else len(game.steps)
+
+    def fitted(mix: Mix) -> Mix:
+        given, columns, sites = compact(mix)
+        amounts = shaped(given, steps, game.red.shape, f"{what}'s allocations", sites)
+        require_resolvable(game.rule, amounts.max(axis=(*range(amounts.ndim - 2), -1)), what)
+        if amounts.shape == given.shape:
+            return mix
+        mix = Mix(amounts, mix.probabilities)
+        return PartMix(mix, columns, sites) if len(columns) < sites else mix
+
     if not isinstance(given, Mix):
         given = Mix(np.atleast_2d(checks.array(given, what))[None])
-    amounts, _, sites = compact(given)
-    if (amounts.shape[1], sites) != game.red.shape:
-        raise InputError(
-            f"{what}'s allocations must have shape {game.red.shape} (types, sites), "
-            f"not {(amounts.shape[1], sites)}"
-        )
-    require_resolvable(game.rule, amounts.max(axis=(0, 2)), what)
-    return given
+    return changed(given, fitted)
 
 
 def lead_chances(game: Game, red: Mix, blue: Mix) -> Floats:
-    """Return, for each site, the probabilities that red's margin is above and below zero."""
+    """Return the chances (..., sites, 2) that red's margin is above and below zero, by step."""
     focus = Focus(game, red, blue)
     rule, sites = focus.game.rule, len(focus.game.sites)
     ties = rule.widths if rule.contest.jumps else _LEAD * rule.threshold + 0 * rule.widths
     sharp = rule_for(game.robots, Margin(), np.ones(sites), ties, rule.head_starts)
     both = [marginals(mix.allocations, mix.probabilities) for mix in map(focus.narrow, (red, blue))]
     chances = [_leading(sharp.at([n]), *(each.at(n) for each in both)) for n in range(sites)]
-    return focus.widen(np.transpose(chances)).T
+    return focus.widen(np.transpose(chances)).swapaxes(-1, -2)
 
 
 def _leading(sharp: Rule, red: tuple[Floats, Floats], blue: tuple[Floats, Floats]) -> Floats:

@@ -7,6 +7,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from .cases import Hidden
 from .checks import Floats
 from .game import Game, Side
 from .marginals import Marginals, marginals
@@ -15,13 +16,14 @@ from .network import Network
 from .rules import Rule
 
 T = TypeVar("T")
+P = TypeVar("P", bound="Problem")
 
 
-def kept(method: Callable[["Problem"], T]) -> Callable[["Problem"], T]:
+def kept(method: Callable[[P], T]) -> Callable[[P], T]:
     """Compute once for a problem. Python 3.11's `cached_property` would make threads queue."""
 
     @functools.wraps(method)
-    def keeping(self: "Problem") -> T:
+    def keeping(self: P) -> T:
         if method not in self.known:
             self.known[method] = method(self)
         return self.known[method]
@@ -42,7 +44,8 @@ class Problem:
     @classmethod
     def of(cls, game: Game, side: Side, against: Mix) -> "Problem":
         rule, network = game.rule.seen_by(side), game.reach(side).network
-        return cls(rule, network, against.allocations, against.probabilities)
+        kind = ByCase if isinstance(network, Hidden) else cls
+        return kind(rule, network, against.allocations, against.probabilities)
 
     def scores(self, allocations: Floats) -> Floats:
         return self.rule.scores_against(allocations, self._columns(), self.probabilities)
@@ -67,6 +70,27 @@ class Problem:
     def sitewise_bound(self) -> float:
         """Bound the best response at once, by letting every site have all that can reach it."""
         return self.score(self.network.most) + self.rounding()
+
+
+class ByCase(Problem):
+    """The problem of a side whose start is hidden. It has one to solve in each of its cases."""
+
+    network: Hidden
+
+    @kept
+    def parts(self) -> list[Problem]:
+        given = self.theirs, self.probabilities
+        return [Problem(self.rule, network, *given) for network in self.network.cases]
+
+    def scores(self, allocations: Floats) -> Floats:
+        each = [part.scores(allocations[:, n]) for n, part in enumerate(self.parts())]
+        return self.network.overall(each)
+
+    def rounding(self) -> float:
+        return min(part.rounding() for part in self.parts())
+
+    def sitewise_bound(self) -> float:
+        return float(self.network.overall([part.sitewise_bound() for part in self.parts()]))
 
 
 class Response(NamedTuple):

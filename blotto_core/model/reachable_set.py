@@ -1,4 +1,4 @@
-"""Where one side's robots can be after the step: a transport polytope for each type."""
+"""Where one side's robots can be after its move: a transport polytope for each type."""
 
 import itertools
 import math
@@ -7,8 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import checks
+from .cases import Hidden
 from .checks import Floats, InputError
 from .network import Network
+from .steps import by_step, flat
 
 # An allocation may miss the reachable set by this share of a type's total: rounding, no more.
 TOLERANCE = 1e-9
@@ -19,27 +21,27 @@ class Reach:
     """The reachable set of one side. Get it from `Game.reach`.
 
     Robot types are counted from 1, as in the paper. `start` is the side's start (types x sites).
+    In a game with `steps`, an allocation is a plan (steps x types x sites).
     """
 
-    def __init__(self, network: Network) -> None:
-        self.network, self.start, self.whole = network, network.start, network.whole
+    def __init__(self, network: Network, stepwise: bool = False) -> None:
+        self.network, self.whole, self._steps = network, network.whole, network.steps * stepwise
+        self.start = network.start[:, : network.sites // network.steps]
 
     def contains(self, allocation: ArrayLike) -> bool:
-        """Tell whether one step leads to `allocation` (types x sites), by maximum flow."""
+        """Tell whether the robots can get to `allocation` (types x sites), by maximum flow."""
         wanted = np.atleast_2d(checks.array(allocation, "an allocation"))
-        if wanted.shape != self.start.shape:
-            raise InputError(
-                f"an allocation must have shape {self.start.shape} (types, sites), "
-                f"not {wanted.shape}"
-            )
-        return bool(reachable(self.network, wanted, self.network.nearest(wanted)))
+        wanted = shaped(wanted[None], self._steps, self.start.shape, "an allocation")[0]
+        wanted = flat(wanted) if self._steps else wanted
+        return bool(reachable(self.network, wanted, self._known().nearest(wanted)))
 
     def sample(self, count: int, seed: int | np.random.Generator = 0) -> Floats:
         """Return `count` random reachable allocations, as an array (count, types, sites).
 
         Robots that share their destinations are split by one uniform draw from the simplex.
         """
-        return self.network.scattered(checks.integer(count, "count"), np.random.default_rng(seed))
+        drawn = self._known().scattered(checks.integer(count, "count"), np.random.default_rng(seed))
+        return by_step(drawn, self._steps) if self._steps else drawn
 
     def extreme_transitions(self, robot_type: int = 1) -> NDArray[np.int8]:
         """Return every 0/1 transition matrix T (eq. 7), as an array (count, to, from).
@@ -81,10 +83,32 @@ class Reach:
             _require_few(len(seen), "vertices")
         return np.unique(np.array(found, dtype=np.float64), axis=0)
 
+    def _known(self) -> Network:
+        if isinstance(self.network, Hidden):
+            raise InputError("this side's start is hidden: choose a case with `Game.in_case`")
+        return self.network
+
     def _row(self, robot_type: int) -> tuple[tuple[int, ...], ...]:
+        if self._known().steps > 1:
+            raise InputError("vertices and transitions are listed only for a game of one step")
         if checks.integer(robot_type, "robot_type", 1) > len(self.start):
             raise InputError(f"robot_type must be at most {len(self.start)}, not {robot_type}")
         return tuple(self.network.destinations[robot_type - 1])
+
+
+def shaped(
+    amounts: Floats, steps: int, shape: tuple[int, ...], what: str, sites: int = 0
+) -> Floats:
+    """Require rows of a start's `shape`; or unless `steps` is 0, of one such for each step.
+
+    A single type needs no axis, and nor does a single step. The rows may list only some `sites`.
+    """
+    given, wanted = (*amounts.shape[1:-1], sites or amounts.shape[-1]), (steps, *shape)[not steps :]
+    short = (steps * shape[0], shape[1]) if 1 in (steps, shape[0]) else wanted
+    if given not in (wanted, short):
+        axes = "steps, " * bool(steps) + "types, sites"
+        raise InputError(f"{what} must have shape {wanted} ({axes}), not {given}")
+    return amounts.reshape(len(amounts), *wanted[:-1], -1)
 
 
 def _limited_vertices(network: Network, kind: int) -> Floats:

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from typing import Any, NamedTuple
 
-from .game import Game
-from .mix import Mix
+from .game import SIDES, Game, extensions
+from .mix import HiddenMix, Mix
 
 METHODS = ("auto", "paper")
 SOLVERS = ("highs", "gurobi", "glpk")
@@ -45,6 +45,8 @@ class Result:
     ----------
     status : str
         `converged` only if `gap` is at most `target_gap`; otherwise the reason for stopping.
+    red, blue : Mix
+        A side whose start is hidden has `cases`, and `case(name)` is its mix in one of them.
     value : float
         Red's expected payoff when `red` meets `blue`.
     lower : float
@@ -97,8 +99,9 @@ class Result:
     def _summary(self) -> list[tuple[str, str]]:
         game = self.game
         title = f"{game.name}: " if game.name else ""
+        facts = f"{len(game.sites)} sites", f"{game.robots.kind} robots", *extensions(game)
         rows = [
-            ("game", f"{title}{len(game.sites)} sites, {game.robots.kind} robots"),
+            ("game", title + ", ".join(facts)),
             ("status", f"{self.status} ({STATUSES.get(self.status, 'stopped early')})"),
             ("value", f"{self.value:z.6f}"),
             ("proved", f"{interval(self.lower, self.upper)}, gap {self.gap:.3g}"),
@@ -108,6 +111,9 @@ class Result:
             estimate = f"[{last.lower_estimate:z.6f}, {last.upper_estimate:z.6f}]"
             rows.append(("estimate", f"{estimate}, from the last round's search; not proved"))
         rows.append(("mixes", f"{len(self.red)} red and {len(self.blue)} blue allocations"))
+        for side in SIDES:
+            if isinstance(mix := getattr(self, side), HiddenMix):
+                rows.append((side, ", ".join(f"{c.name} {c.chance:.1%}" for c in mix.cases)))
         rounds = len(self.history)
         work = f"{rounds} round{'s' * (rounds != 1)} in {self.seconds:.1f} s"
         if self.compile_seconds >= 2:  # less is mostly loading from the cache

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ...model import SIDES, InputError, checks
+from ...model.cases import KEYS
 from ...model.limits import FREE
 from ...model.robots import Robots
 from .. import account, tables, values
@@ -16,8 +17,23 @@ from .fleets import Fleet, matched, named_after
 from .rule_columns import RULES
 
 
+def _cases(scenario: Mapping[str, Any], side: str) -> list[dict[str, Any]]:
+    """Read the names and chances of a side's cases."""
+    cases = []
+    for number, each in enumerate(checks.listed(scenario[f"{side}_cases"], f"{side}_cases"), 1):
+        what = f"{side}'s case {number}"
+        case = values.section(each, what, KEYS, required=["start"])
+        if "chance" in case:
+            case["chance"] = values.number(case["chance"], f"the chance of {what}")
+        cases.append(case)
+    return cases
+
+
 class SiteKeys:
-    """What a scenario says of its sites. A limit's key is its side and kind, as in `red most`."""
+    """What a scenario says of its sites.
+
+    A limit's key is its side and kind, as in `red most`; and a case's its side and number: `red:1`.
+    """
 
     def __init__(
         self, scenario: Mapping[str, Any], positions: Any, folder: Path | None, sites: Sites
@@ -27,6 +43,9 @@ class SiteKeys:
         for side, kinds in values.section(scenario.get("limits", {}), "limits", SIDES).items():
             limits = values.section(kinds, f"{side}'s `limits`", tuple(FREE))
             given |= {f"{side} {kind}": each for kind, each in limits.items()}
+        self.cases = {side: _cases(scenario, side) for side in SIDES if f"{side}_cases" in scenario}
+        for side, cases in self.cases.items():
+            given |= {f"{side}:{n}": case["start"] for n, case in enumerate(cases, 1)}
         self.numbers = {
             key: values.number(each, key)
             for key, each in given.items()
@@ -44,7 +63,7 @@ class SiteKeys:
     def _is_single(self, key: str, given: Any) -> bool:
         if key == "weights" or isinstance(given, Mapping) or checks.is_list(given):
             return False
-        if key in SIDES:
+        if key.partition(":")[0] in SIDES:
             return not source_of(given, key, self.folder, self.sites)
         exists = (
             self.folder
@@ -54,8 +73,9 @@ class SiteKeys:
         return not (exists or Path(str(given)).suffix.lower() in tables.ENDINGS)
 
     def _fleet(self, key: str, robots: Robots) -> Fleet:
-        role, _, limit = key.partition(" ")
-        served = [other for other, file in self.files.items() if file == self.files.get(key)]
+        role, _, limit = key.partition(":")[0].partition(" ")
+        sharing = (other for other, file in self.files.items() if file == self.files.get(key))
+        served = [other.partition(":")[0] for other in sharing]
         count = robots.types if role in SIDES else 1 + (role == "positions")
         names = robots.names if role in SIDES else ()
         request = Request(role, count, robots.types, names, served, limit=limit)
@@ -81,7 +101,8 @@ class SiteKeys:
     def arguments(self, robots: Robots) -> dict[str, Any]:
         """Return what `Game` takes for the other keys, and the robots, as the starts name them."""
         self.fleets = {key: self._fleet(key, robots) for key in self.given if key != "positions"}
-        robots = named_after(robots, [self.fleets[side] for side in SIDES if side in self.fleets])
+        starts = [fleet for key, fleet in self.fleets.items() if key.partition(":")[0] in SIDES]
+        robots = named_after(robots, starts)
         found: dict[str, Any] = {"robots": robots} | self.numbers
         for key, fleet in self.fleets.items():
             if key.startswith(SIDES):
@@ -90,6 +111,9 @@ class SiteKeys:
                 found[key] = fleet.rows[0]
             else:
                 raise InputError(f"{key} must be one list, or a mapping from site to number")
+        for side, cases in self.cases.items():
+            read = (case | {"start": found.pop(f"{side}:{n}")} for n, case in enumerate(cases, 1))
+            found[f"{side}_cases"] = list(read)
         limits = {
             side: {kind: found.pop(f"{side} {kind}", None) for kind in FREE} for side in SIDES
         }

@@ -5,8 +5,8 @@ from collections.abc import Hashable
 from typing import NamedTuple
 
 from ...model import InputError
-from ...model.game import MOST_MOVES
 from ...model.graphs import require_few_sites
+from ...model.networks import MOST_MOVES
 from ...model.type_names import letters
 from .. import values
 from ..account import tell, warn

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ....model import Floats, Problem
-from ....model.limits import ROUNDING
 from ....model.network import Network
+from ....model.routes import ROUNDING
 
 # A limit this close to a lattice point, in steps, counts as on it. The bound pays for that.
 SNAP = 1e-10
