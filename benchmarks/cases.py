@@ -166,6 +166,42 @@ ORDERED = {
 }
 RULES = CLASSIC | ORDERED
 
+
+def one_type_map(steps: int | None = None, cases: int = 0) -> blotto.Game:
+    """Two divisible robots for each of Renater's sites. Cases are equally likely starts."""
+    graph = nx.node_link_graph(topohub.get(RENATER), edges="edges")
+    if not cases:
+        return blotto.Game(graph, *scattered(graph, 2 * len(graph)), threshold=2, steps=steps)
+    red, blue = map(_dealt, scattered(graph, 2 * len(graph), cases))
+    return blotto.Game(graph, red_cases=red, blue_cases=blue, threshold=2)
+
+
+def whole_g3(steps: int) -> blotto.Game:
+    game = paper("cyclic_g3")()
+    red, blue = scattered(game.graph, 5, 3)
+    return game.replace(red=red, blue=blue, threshold=2, whole=True, steps=steps)
+
+
+def hidden_g2() -> blotto.Game:
+    """Blue starts as in the paper, or turned by one or two sites along the ring."""
+    game = paper("cyclic_g2")()
+    return game.replace(blue_cases=_dealt([np.roll(game.blue, turn, 1) for turn in range(3)]))
+
+
+def _dealt(starts: np.ndarray | list) -> list[dict]:
+    return [{"chance": 1 / len(starts), "start": start} for start in starts]
+
+
+EXTENDED = {
+    "steps_4": share("One type, Renater, 4 steps", partial(one_type_map, 4), 96, 2, 60, 0.5),
+    "steps_12": share("The same, 12 steps", partial(one_type_map, 12), 288, 5, 180, 1),
+    "steps_cyclic": share("Whole cyclic G3, 3 steps", partial(whole_g3, 3), 15, 5, 120, 1),
+    "cases_5": share(
+        "One type, Renater, 5 cases a side", partial(one_type_map, cases=5), 24, 1, 60, 0.2
+    ),
+    "cases_cyclic": Case("Cyclic G2, 3 cases for blue", hidden_g2, 0.1, 60, (0.03, 60)),
+}
+
 FIRST = {"linear_g2": "Linear G2", "cyclic_g2": "Cyclic G2"}  # scenarios to compile for
 
 # Solved to a gap in proportion to the sites in play, within a minute.

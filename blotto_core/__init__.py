@@ -9,6 +9,7 @@ from types import ModuleType
 from .algorithm_1 import double_oracle
 from .analysis.planning import orders, site_chances
 from .analysis.responses import best_response, exploitability, worst_case
+from .analysis.secrecy import secret_worth
 from .analysis.shortening import shorten
 from .analysis.sweeps import sweep
 from .analysis.verification import verify
@@ -54,6 +55,7 @@ __all__ = [
     "save_result",
     "save_scenario",
     "save_table",
+    "secret_worth",
     "shorten",
     "site_chances",
     "solve",

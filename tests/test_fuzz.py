@@ -10,8 +10,9 @@ import numpy as np
 import pytest
 
 import blotto_core as blotto
+from blotto_core.fast.proofs.checking import checked
 from blotto_core.fast.proofs.guarded_milp import Milp
-from blotto_core.fast.proofs.proof import Goal, checked
+from blotto_core.fast.proofs.proof import Goal
 from blotto_core.fast.toolkits import prover_for, toolkit_for
 from blotto_core.model.problem import Problem
 from blotto_core.runtime.budget import Budget

@@ -4,6 +4,7 @@ import nashpy
 import numpy as np
 import pytest
 
+from blotto_core.fast.subgame.deals import undealt
 from blotto_core.fast.subgame.linear_program import solve_exactly
 from blotto_core.fast.subgame.regret_matching import match_regrets
 from blotto_core.runtime.budget import Budget
@@ -49,6 +50,8 @@ def test_linear_program(name):
 def test_regret_matching(name):
     matrix = np.rint(1000 * np.array(MATRICES[name])).astype(np.int16)
     regrets = map(np.zeros, matrix.shape)
-    red, blue, steps = match_regrets(matrix, *regrets, 1.0, (10, 50_000), Budget().flag)
+    red, blue, steps = match_regrets(
+        matrix, regrets, [*map(undealt, matrix.shape)], 1.0, (10, 50_000), Budget().flag
+    )
     assert steps < 50_000
     check(matrix.astype(float), red, blue, 1.01)

@@ -12,6 +12,7 @@ from ..fast.stakes import stakes
 from ..fast.toolkits import prover_for, toolkit_for
 from ..model import SIDES, SIGN, Game, Mix, Problem, Side, checks, opponent
 from ..model.focus import Focus
+from ..model.game import require_plain
 from ..model.overreach import within_reach
 from ..model.payoffs import as_mix
 from ..model.problem import Response
@@ -44,8 +45,12 @@ def best_response(
     It stops when `value` and `bound` are within `gap`: by default 0, or for divisible cyclic robots
     1 % of what the moves can affect. Otherwise it stops at `time_limit`, or without one after about
     ten seconds' work. The bound is proved in every case.
+
+    A side whose start is hidden answers with an allocation for each case, along a first axis.
     """
     checks.choice(side, "side", SIDES)
+    if method == "paper":
+        require_plain(game, "the method `paper`")
     focus = Focus(game, against := as_mix(game, against, opponent(side)))
     game = focus.game
     problem, kit = Problem.of(game, side, focus.narrow(against)), toolkit_for(game)

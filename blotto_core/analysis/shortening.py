@@ -6,12 +6,14 @@ import math
 import numpy as np
 
 from ..fast.proofs.proof import Goal
+from ..fast.subgame.deals import deal_of, mix_of
 from ..fast.subgame.linear_program import solve_exactly
 from ..fast.toolkits import toolkit_for
 from ..files.account import located
-from ..model import SIDES, SIGN, Floats, Mix, Problem, Result, Side, checks, opponent
+from ..model import SIDES, SIGN, Floats, Ints, Mix, Problem, Result, Side, checks, opponent
 from ..model.certificates import Certificate, certified
 from ..model.focus import Focus
+from ..model.mix import each_mix
 from ..model.overreach import within_reach
 from ..runtime.budget import Budget
 from ..subgame import NEGLIGIBLE
@@ -26,7 +28,7 @@ def shorten(result: Result, size: int, *, seed: int = 0) -> Result:
     """Return a result whose mixes have at most `size` allocations each, with newly proved bounds.
 
     The allocations come from the given mixes. The choice is greedy, so a better one may exist; the
-    gap is usually much wider than before.
+    gap is usually much wider than before. A side whose start is hidden has `size` for each case.
     """
     size, focus = checks.integer(size, "size", 1), Focus(result.game, result.red, result.blue)
     result, game = focus.inwards(result), focus.game
@@ -37,7 +39,11 @@ def shorten(result: Result, size: int, *, seed: int = 0) -> Result:
 
     def shortened(side: Side) -> Certificate:
         own, rng = getattr(result, side), rngs[SIDES.index(side)]
-        mix = own if len(own) <= size else _choose(result, side, size, rng, budget)
+        mix = (
+            own
+            if max(map(len, each_mix(own))) <= size
+            else _choose(result, side, size, rng, budget)
+        )
         problem = Problem.of(game, opponent(side), mix)
         found = kit.search.afresh(problem, rng, budget, getattr(result, opponent(side)))
         lost = found.scores[0] + SIGN[side] * result.value
@@ -56,26 +62,34 @@ def _choose(result: Result, side: Side, size: int, rng: np.random.Generator, bud
 
     Each step finds the best probabilities against all the responses met so far, and looks for more.
     """
-    game, other = result.game, getattr(result, opponent(side))
+    game, rival = result.game, opponent(side)
     search, rule = toolkit_for(game).search, game.rule.seen_by(side)
-    own = _likeliest(getattr(result, side), max(_CANDIDATES, 2 * size))
-    matrix = rule.matrix(own, _likeliest(other, _CANDIDATES))
+    network, opposing = (game.reach(each).network for each in (side, rival))
+    own, cases = _likeliest(getattr(result, side), _CANDIDATES, 2 * size)
+    responses, their_cases = _likeliest(getattr(result, rival), _CANDIDATES, 1)
+    matrix, ours = rule.matrix(own, responses), deal_of(network, cases)
     chosen, pressure = np.arange(len(own)), np.zeros(matrix.shape[1])
     best: tuple[float, Mix] | None = None
     exchanges = 0
     while exchanges < _EXCHANGES or best is None:
         likely = np.ones(len(chosen)), np.pad(pressure, (0, matrix.shape[1] - len(pressure)))
-        shares, pressure, _ = solve_exactly(matrix[chosen], budget, likely)
+        deals = ours.only(chosen), deal_of(opposing, their_cases)
+        shares, pressure, _ = solve_exactly(matrix[chosen], budget, likely, deals)
         order = np.argsort(-shares, kind="stable")[: np.count_nonzero(shares > NEGLIGIBLE)]
-        chosen, shares = chosen[order], shares[order] / shares[order].sum()
-        gains = np.einsum("ij,j", matrix, pressure)
-        mix = Mix(own[chosen], shares)
-        found = search.afresh(Problem.of(game, opponent(side), mix), rng, budget, count=16)
-        matrix = np.hstack([matrix, rule.matrix(own, found.allocations[:8])])
-        if len(chosen) > size:
-            chosen = chosen[: max(size, min(len(chosen) - 1, int(0.9 * len(chosen))))]
+        chosen, shares = chosen[order], shares[order]
+        gains = ours.levelled(np.einsum("ij,j", matrix, deals[1].weighted(pressure)), chosen)
+        rows = np.append(chosen, np.unique(cases, return_index=True)[1])  # a spare for each case
+        padded = np.pad(shares, (0, len(rows) - len(shares)))
+        mix = mix_of(network, own[rows], cases[rows], padded, padded > 0)
+        found = search.afresh(Problem.of(game, rival, mix), rng, budget, count=16).allocations[:8]
+        matrix = np.hstack([matrix, rule.matrix(own, found.reshape(-1, *own.shape[1:]))])
+        their_cases = np.append(their_cases, np.tile(np.unique(their_cases), len(found)))
+        if not (kept := _thinned(cases[chosen], size)).all():
+            chosen = chosen[kept]
             continue
-        guarantee = float(np.einsum("i,ij", shares, matrix[chosen]).min())
+        losses = -np.einsum("i,ij", ours.only(chosen).weighted(shares), matrix[chosen])
+        theirs = deal_of(opposing, their_cases)
+        guarantee = -float(theirs.chances @ theirs.tops(losses))
         best = (guarantee, mix) if best is None or guarantee > best[0] else best
         gains[chosen] = -math.inf
         chosen = np.append(chosen, rng.choice(np.argsort(-gains)[: min(3, len(own) - len(chosen))]))
@@ -83,5 +97,16 @@ def _choose(result: Result, side: Side, size: int, rng: np.random.Generator, bud
     return best[1]
 
 
-def _likeliest(mix: Mix, count: int) -> Floats:
-    return mix.allocations[np.argsort(-mix.probabilities, kind="stable")[:count]]
+def _likeliest(mix: Mix, count: int, least: int) -> tuple[Floats, Ints]:
+    """Return about `count` allocations, and the number of each one's case."""
+    count = max(count // len(each_mix(mix)), least)
+    each = [
+        m.allocations[np.argsort(-m.probabilities, kind="stable")[:count]] for m in each_mix(mix)
+    ]
+    return np.concatenate(each), np.repeat(range(len(each)), list(map(len, each)))
+
+
+def _thinned(cases: Ints, size: int) -> np.ndarray:
+    """Mark the rows to keep: of a case that has too many, all but the last tenth."""
+    places = np.tril(cases[:, None] == cases).sum(axis=1)
+    return places <= np.maximum(size, (0.9 * np.bincount(cases)).astype(int))[cases]

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 _OF_ROBOTS = ("ratios", "strengths", "duels")
 VARIED = (
     *("threshold", *_OF_ROBOTS, "weights", "red", "blue", "stay", "whole", "contest"),
-    *("head_start", "limits"),
+    *("head_start", "limits", "steps", "red_cases", "blue_cases"),
 )
 _FACTS = ("status", "value", "lower", "upper", "gap", "rounds", "seconds", "file", "error")
 _PENDING = {"status": "pending", "file": "", "error": ""}
@@ -65,7 +65,8 @@ def sweep(
     ----------
     vary : mapping, optional
         Lists of values for any of threshold, ratios, strengths, duels, weights, red, blue, stay,
-        whole, contest, head_start and limits. A single number for ratios stands for all three.
+        whole, contest, head_start, limits, steps, red_cases and blue_cases. A single number for
+        ratios stands for all three.
     workers : int, optional
         Local processes. Each solve uses two threads, so the default is half the cores.
     cluster : dask Client or address, optional

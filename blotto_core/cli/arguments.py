@@ -44,6 +44,12 @@ def parser() -> argparse.ArgumentParser:
     sub = command(solving.verify)
     sub.add_argument("--time-limit", type=float, metavar="SECONDS")
 
+    sub = command(solving.secret, on_result=False)
+    sub.add_argument("scenario", metavar="SCENARIO", help="or a result, for its game")
+    sub.add_argument("--side", choices=SIDES, help="default: the one that has cases")
+    _limit_flags(sub)
+    sub.add_argument("--seed", type=int, default=0, metavar="N")
+
     sub = command(solving.sweep, on_result=False)
     sub.add_argument("scenarios", nargs="+", metavar="SCENARIO")
     sub.add_argument("--out", required=True, metavar="FOLDER")

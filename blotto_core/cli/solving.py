@@ -7,16 +7,17 @@ from pathlib import Path
 from typing import Any
 
 from .. import solving
-from ..analysis import inspection, sweeps, verification
+from ..analysis import inspection, secrecy, sweeps, verification
 from ..files import values
 from ..files.account import located
 from ..files.documents import parse_yaml
 from ..files.names import label
 from ..files.results import FaultyResult, load_either, load_result, save_result
 from ..files.robot_kinds import described
-from ..files.scenarios import contest_in
+from ..files.scenarios import contest_in, steps_in
 from ..files.text import require_writable
-from ..model import Game, InputError, Result
+from ..model import SIDES, Game, InputError, Result
+from ..model.game import cases_of
 from ..solving.resuming import same_game
 from .printing import note
 
@@ -91,6 +92,20 @@ def verify(options: Namespace) -> int:
     return 0 if verdict else FAULT
 
 
+def secret(options: Namespace) -> int:
+    """Bound what a side's hidden start is worth to it."""
+    given = load_either(options.scenario)
+    game = given.game if isinstance(given, Result) else given
+    sides = [options.side] if options.side else [side for side in SIDES if cases_of(game, side)]
+    if len(sides) != 1:
+        none = "neither start is hidden: give the scenario red_cases or blue_cases"
+        raise InputError("both starts are hidden: choose one with --side" if sides else none)
+    limits = {key: getattr(options, key) for key in ("gap", "time_limit", "seed")}
+    print(worth := secrecy.secret_worth(game, sides[0], **limits))
+    results = worth.hidden, *worth.revealed.values()
+    return 0 if all(result.status == "converged" for result in results) else STOPPED_EARLY
+
+
 def sweep(options: Namespace) -> int:
     """Solve many scenarios, seeds or parameter values."""
     vary: dict[str, list[Any]] = {}
@@ -112,6 +127,12 @@ def sweep(options: Namespace) -> int:
 def _typed(item: Any, key: str) -> Any:
     if key in ("contest", "duels"):
         return contest_in(item) if key == "contest" else described(item, key)
+    if key == "steps":
+        return steps_in(item)
+    if key == "name":
+        return str(item)
+    if isinstance(item, dict) and key.endswith("_cases"):
+        return {str(name): _typed(part, name) for name, part in item.items()}
     if isinstance(item, list):
         return [_typed(part, key) for part in item]
     if isinstance(item, dict):

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..model import SIDES, Mix, Problem, Side, opponent
 from ..model.certificates import Ledger
+from ..model.mix import choices_in
 from ..model.payoffs import payoff
 from ..runtime.budget import Budget
 from .classic.lotto import solve_lotto
@@ -110,7 +111,7 @@ class Tuned:
     def pooled(self, lasts: Iterator[bool]) -> Iterator[None]:
         """Grow a pool of allocations by best responses, as in Algorithm 1."""
         ledger, budget, pool = self.ledger, self.budget, Pool(self.ledger.game, self.budget)
-        pool.add({side: ledger.best[side].mix.allocations for side in SIDES})
+        pool.add({side: choices_in(ledger.best[side].mix) for side in SIDES})
         finite = ledger.game.whole or self.kit.exact_sites > 0
         subgame = Subgame(pool, self.kit.rough, finite, ledger.gap)
         for last in lasts:
@@ -161,10 +162,12 @@ class Tuned:
         search seldom hits a good one twice, and it may be good again after the subgame dropped it.
         """
         rng, memory, sixth, work = self.rngs[side], self.memory[side], count // 6, 0.0
-        starts = own.allocations[rng.integers(len(own), size=count)]
+        played = choices_in(own)
+        starts = played[rng.integers(len(played), size=count)]
         if memory and count > _CHECKING_STARTS:
-            kinds = rng.integers(starts.shape[1], size=count)  # the types move independently
-            starts[range(count), kinds] = own.allocations[rng.integers(len(own), size=count), kinds]
+            kinds = rng.integers(starts.shape[-2], size=count)  # the types move independently
+            others = rng.integers(len(played), size=count)
+            starts[range(count), ..., kinds, :] = played[others, ..., kinds, :]
             starts[:sixth] = problem.network.scattered(sixth, rng, EVENNESS)
             earlier, _, work = ranked(problem, np.array(memory))
             ranks = min(len(earlier), 2 * count) * rng.random(sixth) ** 3  # mostly the best

@@ -1,6 +1,7 @@
 """Proving a stored bound again. What the result says of its proof only guides the attempts."""
 
 import math
+import re
 
 import numpy as np
 
@@ -8,7 +9,8 @@ from ..model import SIGN, Problem, Result, Side, opponent
 from ..model.certificates import BOUND_OF
 from ..model.overreach import HARMLESS, overreach
 from ..runtime.budget import Budget
-from .proofs.proof import Goal, Proof, Prover, checked, meets, tighter, unrefuted
+from .proofs.checking import checked, unrefuted
+from .proofs.proof import Goal, Proof, Prover, meets, tighter
 from .toolkits import Toolkit, toolkit_for
 
 _PATIENCE, _TIMES_THE_WORK = 10, 2  # the effort allowed: ample, as rounding may change the path
@@ -44,7 +46,7 @@ def repeat_proof(result: Result, side: Side, budget: Budget) -> tuple[Proof, str
     patience = _PATIENCE + _TIMES_THE_WORK * min(recipe.get("work", _USUAL_WORK), _MOST_WORK)
     goal = Goal(allowed, 0, allowed, patience, recipe)
     proof = Proof(problem.sitewise_bound(), known)
-    for attempt, effort in _attempts(kit, problem, prover.partition("/")[0], patience):
+    for attempt, effort in _attempts(kit, problem, prover, patience):
         if not (meets(problem, proof, goal) or budget.stopped):
             further = attempt(problem, proof.responses, goal._replace(effort=effort), budget)
             proof = unrefuted(problem, tighter(problem, further, proof))
@@ -75,11 +77,7 @@ def _attempts(
 ) -> list[tuple[Prover, float]]:
     """List provers with their efforts. MILPs go to HiGHS, which needs no licence."""
     own, milp = checked(kit.own), kit.milp("highs")
-    if proved_by in (
-        "big_m",
-        "pieces",
-        "choices",
-    ):  # their bounds are exact, which ours may never be
+    if re.search("big_m|pieces|choices", proved_by):  # exact bounds, which ours may never be
         return [(own, _BRIEF), (checked(milp.prove), math.inf), (own, patience)]
     if entrant := kit.entrants.get("moves" if proved_by == "prices" else proved_by):
         return [(checked(entrant.prove), patience), *[(own, patience)] * (len(kit.entrants) > 1)]

@@ -26,7 +26,7 @@ def stakes(game: Game) -> Stakes:
     """
     rule, (red, blue) = game.rule, (game.reach(side).network for side in SIDES)
     worst, best = rule.outcomes(np.array([red.least, red.most]), np.array([blue.most, blue.least]))
-    mobile = sum(network.totals - network.least.sum(axis=1) for network in (red, blue))
+    mobile = sum(n.steps * n.totals - n.least.sum(axis=1) for n in (red, blue))
     sway = max(float(rule.steepness(np.diag(mobile)).sum()), 0.0)  # in thresholds
     heaviest = np.argsort(-game.weights, kind="stable")
     swings = (best - worst)[heaviest]
@@ -40,7 +40,7 @@ def stakes(game: Game) -> Stakes:
 
 def game_rounding(game: Game) -> float:
     """Return the greatest allowance for rounding that a bound of this game can carry."""
-    return game.rule.rounding(np.maximum(game.red.sum(axis=1), game.blue.sum(axis=1)))
+    return game.rule.rounding(np.maximum(*(game.reach(side).network.totals for side in SIDES)))
 
 
 def finest_gap(game: Game) -> float:

@@ -1,13 +1,19 @@
 """The one table that gives a game its search, its provers and its defaults."""
 
+import sys
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 from ..model import SIDES, Game, Problem
+from ..model.cases import Hidden, each_network
+from ..model.focus import unrolled
 from ..model.robots import Shape
+from ..model.routes import Routes
 from .classic import knapsack
 from .particles.scaling import Scaled, scaled
-from .proofs import cells, combined, enumeration, envelopes
+from .proofs import cells, combined, enumeration, envelopes, plans
+from .proofs.checking import checked
 from .proofs.guarded_milp import Milp
 from .proofs.lattice import tables
 from .proofs.lattice.prover import Lattice
@@ -15,12 +21,15 @@ from .proofs.lifting import TABLE_ERROR
 from .proofs.move_tables.covers import Cover, by_planes, curved, lifted
 from .proofs.move_tables.prover import MoveTables
 from .proofs.move_tables.views import by_strength, unchanged
-from .proofs.proof import Prover, checked
+from .proofs.proof import Prover
 from .proofs.racing import Entrant, raced
 from .schedule import EveryRound, Occasional, Schedule
-from .search import along_curves, random_steps
+from .search import along_curves, random_steps, rerouting
 from .search.climbing import Search
 from .stakes import finest_gap, stakes
+
+_NEVER = (sys.maxsize, sys.maxsize)
+_FEW_PLACES = 20  # up to here, a MILP over several steps is cheap enough for every round
 
 
 class Toolkit(NamedTuple):
@@ -87,7 +96,10 @@ _ANY = _steps(
     cells=cells,
 )
 _CLASSIC = _curves(curved)._replace(entrants={"knapsack": knapsack}, classic=True)
-_DIVISIBLE: dict[str, Any] = {"sharing": combined.milp_if_short, "table_error": TABLE_ERROR}
+_DIVISIBLE: dict[str, Any] = {
+    "sharing": partial(combined.milp_first, combined.short_mix),
+    "table_error": TABLE_ERROR,
+}
 _TOOLKITS = {
     **{(shape, "classic"): _CLASSIC for shape in (Shape.RAMP, Shape.CURVE)},
     **{(shape, "one type"): _curves(curved) for shape in (Shape.RAMP, Shape.CURVE)},
@@ -104,15 +116,42 @@ _TOOLKITS = {
 
 
 def toolkit_for(game: Game) -> Toolkit:
-    """Look a game up by the shape of its rule and by how its robots divide."""
+    """Look a game up by the shape of its rule and by how its robots divide; then adapt that."""
+    sides = [game.reach(side).network for side in SIDES]
+    routes = [own for side in sides for own in each_network(side) if isinstance(own, Routes)]
+    alike = all(own.alike for own in routes)
+    kit = _over_steps(_one_step(game, alike), game, alike) if routes else _one_step(game, alike)
+    if any(isinstance(side, Hidden) for side in sides):  # only the pool keeps cases apart
+        return kit._replace(crowds=_NEVER, classic=False)
+    return kit
+
+
+def _over_steps(kit: Toolkit, game: Game, alike: bool) -> Toolkit:
+    """Keep the rule's covers and MILP. Particles need types that all move `alike`."""
+    moves = kit.entrants["moves"]
+    assert isinstance(moves, MoveTables)
+    moves = MoveTables(rerouting.SEARCH, moves.cover, moves.view)
+    curves = kit.formulation == "pieces"
+    return kit._replace(
+        search=rerouting.SEARCH,
+        entrants={"moves": moves, "plans": plans},
+        schedule=EveryRound if curves and len(game.sites) <= _FEW_PLACES else Occasional,
+        starts=30,
+        crowds=(_FEW_PLACES + 1, 40) if alike else _NEVER,
+        sharing=partial(combined.milp_first, combined.few_knots) if curves else kit.sharing,
+    )
+
+
+def _one_step(game: Game, alike: bool) -> Toolkit:
     shape, several = game.rule.shape, game.robots.types > 1
     if (shape, "whole") in _TOOLKITS:
         return _TOOLKITS[shape, "whole" if game.whole else "divisible"]
-    if several and (game.whole or game.limits):  # then one type cannot stand in for another
+    if several and (game.whole or game.limits or not alike):  # then no type stands in for another
         return _TOOLKITS[shape, "types"]
     if not game.whole:
         return _TOOLKITS[shape, "fluid"]
-    return _TOOLKITS[shape, "classic" if knapsack.applies(game) else "one type"]
+    classic = game.reach("red").network.steps == 1 and knapsack.applies(game)
+    return _TOOLKITS[shape, "classic" if classic else "one type"]
 
 
 def prover_for(game: Game, method: str, solver: str) -> Prover:
@@ -126,6 +165,7 @@ def prover_for(game: Game, method: str, solver: str) -> Prover:
 
 def default_gap(game: Game) -> float:
     """Return the gap that a solve must prove, if none was asked for."""
+    game = unrolled(game)
     if len(game.sites) <= (kit := toolkit_for(game)).exact_sites:
         return finest_gap(game)
     return max(kit.default_share * stakes(game).stake, finest_gap(game))

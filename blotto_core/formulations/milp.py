@@ -9,6 +9,7 @@ from scipy import sparse
 from ..model import Floats, Ints, Problem
 from ..model.clipped import Clipped
 from ..model.network import Network
+from ..model.routes import Routes
 from .gates import shares_by_gates
 from .lemmas import Bounded, lemma_3, lemma_4
 
@@ -30,10 +31,17 @@ def arriving(network: Network) -> tuple[cp.Expression, list[cp.Constraint]]:
     # Shares of a source keep the model well scaled; whole robots must be counted.
     unit = np.where(network.whole or supply == 0, 1, supply)
     most = (supply / unit)[:, arcs.source]
+    if isinstance(network, Routes):
+        most = most * network.timetable.usable
     flows = cp.Variable(most.shape, integer=network.whole, bounds=[0 * most, most])
     leaves = sparse.csr_array((np.ones(count), (np.arange(count), arcs.source)))
     amounts = cp.multiply(unit[:, arcs.source] * (most > 0), flows) @ network.arrives.T
-    constraints, scale = [flows @ leaves == supply / unit], unit.max(axis=1)
+    sent, scale = network.leaving / unit, unit.max(axis=1)
+    if len(passed := np.flatnonzero(network.onward >= 0)):  # in all steps but the last
+        links = np.ones(len(passed)), (passed, network.onward[passed])
+        arrived = amounts @ sparse.csr_array(links, (network.sites, supply.shape[1]))
+        sent = sent + cp.multiply(1 / unit, arrived)
+    constraints = [flows @ leaves == sent]
     for sign, limit in zip((-1, 1), network.limits_beyond_garrisons, strict=True):
         kinds, sites = binding = np.nonzero((limit > 0) if sign < 0 else np.isfinite(limit))
         if len(kinds):

@@ -79,9 +79,14 @@ class Network:
         return other
 
     @property
-    def roaming(self) -> Floats:
-        """The robots of each type that have a choice, counted once for each step."""
-        return self.free.sum(axis=1)
+    def leaving(self) -> Floats:
+        """The robots (types, sources) that have a choice, where they start."""
+        return self.free
+
+    @property
+    def onward(self) -> Ints:
+        """For each site, the source that sends on what arrives there; or -1, as in a last step."""
+        return np.full(self.sites, -1)
 
     def in_proportion(self, flows: Floats) -> Floats:
         """Return flows in which each source splits its robots as it does in `flows`.

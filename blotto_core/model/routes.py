@@ -55,8 +55,14 @@ class Routes(Network):
         self.confine(limits)
 
     @property
-    def roaming(self) -> Floats:
-        return self.steps * self.supply.sum(axis=1)
+    def leaving(self) -> Floats:
+        return self.supply
+
+    @property
+    def onward(self) -> Ints:
+        sources = np.full(self.timetable.sites + self.sites, -1)
+        sources[self.timetable.origins] = np.arange(len(self.timetable.origins))
+        return sources[self.timetable.sites :]
 
     @property
     def alike(self) -> bool:
@@ -95,10 +101,15 @@ class Routes(Network):
     def flows(self, allocations: Floats) -> Floats:
         wanted = allocations.reshape(-1, self.types, self.sites)
         wanted = np.clip(np.rint(wanted) if self.whole else wanted, self.least, self.most)
-        flows = self.in_proportion(self._matched(wanted))
+        flows = self.tidied(self._matched(wanted))
+        return flows.reshape(*allocations.shape[:-1], flows.shape[2])
+
+    def tidied(self, flows: Floats) -> Floats:
+        """Return flows near these that lose no robot on the way, and keep to the limits."""
+        flows = self.in_proportion(np.maximum(flows, 0))
         for row, kind in np.ndindex(flows.shape[:2]) if self.limited else ():
             self.comply(flows[row, kind], kind)
-        return flows.reshape(*allocations.shape[:-1], flows.shape[2])
+        return flows
 
     def first_missed(self, wanted: Floats, kind: int, dust: float) -> int:
         """Return the first place that a plan's earlier steps cannot supply with this type."""

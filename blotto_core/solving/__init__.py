@@ -18,6 +18,8 @@ from ..files.text import PathLike
 from ..model import SIDES, SIGN, Game, InputError, Mix, Problem, Result, Side, checks, opponent
 from ..model.certificates import Ledger, certified
 from ..model.focus import Focus
+from ..model.game import require_plain
+from ..model.mix import evenly
 from ..model.problem import Response
 from ..model.result import METHODS, SOLVERS, Round
 from ..runtime.budget import Budget, Stopped, is_interrupt
@@ -69,6 +71,8 @@ def solve(
     if not isinstance(game, Game):
         raise InputError(f"solve needs a Game, not {type(game).__name__}")
     check_options(gap, time_limit, seed, method, solver)
+    if method == "paper":
+        require_plain(game, "the method `paper`")
     count = None if max_rounds is None else checks.integer(max_rounds, "max_rounds", 1)
     required = default_gap(game) if gap is None else float(gap)
     focus, earlier = (Focus(game), None) if resume is None else resumable(game, resume)
@@ -123,7 +127,8 @@ def solve(
 
 def _first_ledger(game: Game, earlier: Result | None) -> Ledger:
     """Begin by staying put. That keeps to the starts' amounts, so the curves' knots stay few."""
-    ledger = Ledger(game, {side: Mix(game.reach(side).network.staying()) for side in SIDES})
+    networks = {side: game.reach(side).network for side in SIDES}
+    ledger = Ledger(game, {side: evenly(own, own.staying()) for side, own in networks.items()})
     if earlier:
         ledger.history, ledger.seconds_before = list(earlier.history), earlier.seconds
     return ledger

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...model import SIDES, Floats, Game, Ints, Problem
+from ...model.cases import each_network
 from ...model.kernels import kernel
 from ...model.network import Network
 from ...runtime.budget import Budget
@@ -23,7 +24,7 @@ def applies(game: Game) -> bool:
         small = entries <= _MOST_ENTRIES and entries * network.totals[0] <= _MOST_STEPS
         return network.whole and network.supply.shape == (1, 1) and bool(small)
 
-    return all(fits(game.reach(side).network) for side in SIDES)
+    return all(fits(own) for side in SIDES for own in each_network(game.reach(side).network))
 
 
 class Knapsack:

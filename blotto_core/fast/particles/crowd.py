@@ -71,7 +71,8 @@ class Crowd:
 
     def _sweep(self, particles: Particles, field: Field) -> None:
         arcs, movable = self.network.arcs, self.scout.tables.chains.arc
-        made = sweep(arcs, movable, particles, field, (self.state, self.noise), self.trials)
+        chance = self.state, self.noise
+        made = sweep((arcs, self.network.onward, movable), particles, field, chance, self.trials)
         self.work += (3 + self.network.types) * 1e-9 * len(movable) * particles.at.shape[1]
         self.work += made * (1e-7 + 2e-9 * len(self.counts) / self.network.sites)
 
@@ -83,8 +84,7 @@ class Crowd:
     def _placed(self, flows: Floats, first: int) -> Particles:
         """Each particle rounds at its own offset, so that on average no source loses or gains."""
         offsets = 0.001 + 0.998 * ((first + np.arange(len(flows))) * _GOLDEN % 1)
-        running = self.network.in_proportion(flows).cumsum(axis=2) + offsets[:, None, None]
-        flows = np.diff(np.floor(running), prepend=0)
+        flows = self.network.rounded(flows, offsets)
         board, held = self.board, self.network.arrivals(flows).T
         places = (np.minimum(held, board.top[..., None]) * board.strides[..., None]).sum(axis=1)
         at = (board.first[:-1, None] + places).astype(np.int32, order="C")

@@ -9,15 +9,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...model import Floats, Ints, simd
-from ...model.flows import Arcs
+from ...model import Floats, simd
 from ...model.kernels import helper, inlined, kernel
 from ...model.simd import LANES, Singles
-from ..search.moves import State, between, uniform
+from ..search.moves import between
 from .board import Board, add_likeness, likeness, tent
+from .paths import draw_path
 
 BATCH = 4 * LANES  # particles that try the same arcs, each with its own amounts
-_RELAYED = 0.3  # of moves reach two sites away, by way of one whose amount stays as it is
 _ALONE = 0.02  # of a particle's crowding is felt only at its own point, to keep it definite
 
 
@@ -40,15 +39,13 @@ class Field(NamedTuple):
 
 
 @kernel(_nrt=False)
-def sweep(
-    arcs: Arcs, movable: Ints, particles: Particles, field: Field, chance: tuple, trials: Singles
-) -> int:
-    """Let each particle try a move from each of the `movable` arcs. Count those that are made."""
-    (state, noise), (flows, held, at), made = chance, particles, 0
+def sweep(moves: tuple, particles: Particles, field: Field, chance: tuple, trials: Singles) -> int:
+    """Let each particle try a move from each of the movable arcs. Count those that are made."""
+    (arcs, onward, movable), (state, noise), (flows, held, at), made = moves, chance, particles, 0
     types, count, appeal = flows.shape[1], flows.shape[2], field.appeal
     for arc in movable:
         for begin in range(0, count, BATCH):
-            path = _draw_path(arcs, arc, state)
+            path = draw_path(arcs, onward, arc, state)
             giver, taker = arcs.site[arc], arcs.site[path[3]]
             _propose(particles, field.board, path, (giver, taker), begin, (state, noise), trials)
             _add_efforts(field, giver, taker, trials)
@@ -73,26 +70,6 @@ def sweep(
                         flows[path[end], kind, particle] -= amount
                         flows[path[end + 1], kind, particle] += amount
     return made
-
-
-@inlined
-def _draw_path(arcs: Arcs, arc: int, state: State) -> tuple[int, int, int, int]:
-    """Draw two pairs of arcs, each to take robots from the first to the second; or one, twice."""
-    other = _sibling(arcs, arc, state)
-    if uniform(state) < _RELAYED:
-        via = arcs.site[other]
-        back = arcs.incoming[between(state, arcs.first_in[via], arcs.first_in[via + 1])]
-        further = _sibling(arcs, back, state)
-        if other != back != further:
-            return arc, other, back, further
-    return arc, other, arc, other
-
-
-@inlined
-def _sibling(arcs: Arcs, arc: int, state: State) -> int:
-    first, last = arcs.first_out[arcs.source[arc]], arcs.first_out[arcs.source[arc] + 1] - 1
-    other = between(state, first, last)
-    return last if other == arc else other
 
 
 @inlined

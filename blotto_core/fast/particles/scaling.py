@@ -66,7 +66,7 @@ def scaled(game: Game) -> Scaled | None:
 
 
 def _fleet(network: Network, steps: Floats, tops: list[Floats]) -> Fleet | None:
-    supply, limits = network.free, network.limits_beyond_garrisons
+    supply, limits = network.leaving, network.limits_beyond_garrisons
     supply, limits = (np.round(each / steps[:, None], 6) for each in (supply, limits))
     counted = network.with_supply(supply, False, limits)
     for top in tops:
@@ -83,10 +83,14 @@ def _fleet(network: Network, steps: Floats, tops: list[Floats]) -> Fleet | None:
 def _fair_shares(network: Network, weights: Floats) -> Floats:
     """Spread the free robots in proportion to the weights, as far as the moves allow."""
     arcs, prices = network.arcs, np.ones((network.types, network.sites))
+    fluid = network.with_supply(network.leaving, False)
     for _ in range(_BALANCINGS):
         bids = prices[:, arcs.site]
         offers = network.free / np.add.reduceat(bids, arcs.first_out[:-1], axis=1)
-        shares = network.arrivals(bids * offers[:, arcs.source])
+        flows = bids * offers[:, arcs.source]
+        shares = network.arrivals(
+            flows if network.steps == 1 else fluid.in_proportion(flows[None])[0]
+        )
         wanted = weights / weights.mean() + 1e-3
         prices *= wanted / (shares / (shares.max() or 1) + 1e-3)
         prices = np.maximum(prices / prices.max(axis=1, keepdims=True), 1e-30)

@@ -1,4 +1,4 @@
-"""What a prover is asked and what it answers, and the check that every proof passes."""
+"""What a prover is asked and what it answers."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -7,9 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...model import Floats, Mix, Problem
-from ...model.certificates import Certificate, ProofError
+from ...model.certificates import Certificate
 from ...runtime.budget import Budget
-from ..moving import Moving
 from ..search.climbing import ranked
 
 
@@ -72,37 +71,3 @@ def tighter(problem: Problem, first: Proof, second: Proof) -> Proof:
 def meets(problem: Problem, proof: Proof, goal: Goal) -> bool:
     """Tell whether a proof has done all that a goal asks."""
     return proof.bound <= goal.enough(problem.score(proof.responses[0]))
-
-
-def checked(prover: Prover) -> Prover:
-    """Give a prover only what can move, and raise `ProofError` if a response beats its bound."""
-
-    def prove(problem: Problem, known: Floats, goal: Goal, budget: Budget) -> Proof:
-        moving = Moving(problem)
-        if not problem.rule.weights[moving.sites].any():  # no choice makes any difference
-            return Proof(problem.sitewise_bound(), known[:1], final=True)
-        rest, allowance = moving.beyond()
-
-        def inwards(goal: Goal) -> Goal:
-            target, slack = goal.target - rest - allowance, max(goal.slack - allowance, 0)
-            return Goal(target, slack, goal.refuted_above - rest, goal.effort, goal.recipe)
-
-        def outwards(proof: Proof) -> Proof:
-            bound, responses = proof.bound + (rest + allowance), moving.outwards(proof.responses)
-            return unrefuted(problem, proof._replace(bound=bound, responses=responses))
-
-        proof = prover(moving.part, moving.inwards(known), inwards(goal), budget)
-        return proof.always(outwards, inwards)
-
-    return prove
-
-
-def unrefuted(problem: Problem, proof: Proof) -> Proof:
-    """Return the proof, or raise `ProofError` if its best response beats its bound."""
-    earned = problem.score(proof.responses[0])
-    if not earned <= proof.bound:
-        raise ProofError(
-            f"an allocation earns {earned:.12g}, but {proof.prover} proved that none earns more "
-            f"than {proof.bound:.12g}"
-        )
-    return proof

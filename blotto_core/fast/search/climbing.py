@@ -6,6 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model import Floats, Mix, Problem
+from ...model.mix import choices_in
+from ...model.problem import ByCase
 from ...runtime.budget import Budget
 from ..moving import Moving
 from .moves import Batch
@@ -44,6 +46,11 @@ class Search(NamedTuple):
         self, problem: Problem, starts: Floats, rng: np.random.Generator, budget: Budget
     ) -> Found:
         """Improve each of `starts`, which must be reachable."""
+        if isinstance(problem, ByCase):  # each row then has the next best of every case
+            parts = enumerate(problem.parts())
+            each = [self.climb(part, starts[:, n], rng, budget) for n, part in parts]
+            allocations, scores, works = zip(*each, strict=True)
+            return Found(np.stack(allocations, 1), problem.network.overall(scores), sum(works))
         moving = Moving(problem)
         if not len(moving.sites):
             return ranked(problem, starts)
@@ -72,7 +79,7 @@ class Search(NamedTuple):
             found = self.climb(problem, starts, rng, budget)
         else:
             # Stored amounts may be just out of reach, and must not pass for a response.
-            known = problem.network.nearest(ranked(problem, own.allocations).allocations[:count])
+            known = problem.network.nearest(ranked(problem, choices_in(own)).allocations[:count])
             found = self.climb(problem, np.concatenate([known, starts]), rng, budget)
             found = found.joined(ranked(problem, known))
         best = found.allocations[: count // 4].repeat(2, axis=0)

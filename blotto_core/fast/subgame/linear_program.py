@@ -5,12 +5,16 @@ import numpy as np
 from ...model import Floats, Ints
 from ...runtime.budget import Budget
 from ...subgame import equilibrium
+from .deals import Deal, sequence_form, undealt
 
 _FIRST = 100  # rows and columns in the first program, at least
 
 
 def solve_exactly(
-    matrix: Floats, budget: Budget, likely: tuple[Floats, Floats] | None = None
+    matrix: Floats,
+    budget: Budget,
+    likely: tuple[Floats, Floats] | None = None,
+    deals: tuple[Deal, Deal] | None = None,
 ) -> tuple[Floats, Floats, float]:
     """Return equilibrium probabilities of the rows, who maximise, and of the columns; the work.
 
@@ -18,24 +22,35 @@ def solve_exactly(
     most `likely` to be played, and adds those that beat the solution until none does.
     """
     scaled = matrix / max(np.abs(matrix).max(), 1e-300)
-    rows, columns = (
-        np.argsort(-guess, kind="stable")[: max(_FIRST, np.count_nonzero(guess > 1e-3) + 30)]
-        for guess in likely or map(np.zeros, matrix.shape)
-    )
+    ours, theirs = deals or map(undealt, matrix.shape)
+    rows, columns = map(_first, likely or map(np.zeros, matrix.shape), (ours, theirs))
     work = 0.0
     while True:
         red, blue = np.zeros(matrix.shape[0]), np.zeros(matrix.shape[1])
-        red[rows], blue[columns] = equilibrium(scaled[np.ix_(rows, columns)], budget)
+        part, dealt = scaled[np.ix_(rows, columns)], (ours.only(rows), theirs.only(columns))
+        plain = len(ours.chances) == len(theirs.chances) == 1
+        solved = equilibrium(part, budget) if plain else sequence_form(part, *dealt, budget)
+        red[rows], blue[columns] = solved
         work += 1e-3 + 1e-8 * len(rows) * len(columns) * min(int(np.count_nonzero(red)), 200)
-        gains, losses = np.einsum("ij,j", scaled, blue), np.einsum("i,ij", red, scaled)
-        more_rows, more_columns = _better(gains, rows), _better(-losses, columns)
+        gains = np.einsum("ij,j", scaled, theirs.weighted(blue))
+        losses = np.einsum("i,ij", ours.weighted(red), scaled)
+        more_rows, more_columns = _better(gains, rows, ours), _better(-losses, columns, theirs)
         if not (len(more_rows) or len(more_columns)):
             return red, blue, work
         rows, columns = np.append(rows, more_rows), np.append(columns, more_columns)
 
 
-def _better(payoffs: Floats, chosen: Ints) -> Ints:
-    """Return the best of those that beat all the `chosen`, and some that come close."""
+def _first(guess: Floats, deal: Deal) -> Ints:
+    """Return the likeliest, with at least one of each group."""
+    order = np.argsort(-guess, kind="stable")
+    chosen = np.arange(len(order)) < max(_FIRST, np.count_nonzero(guess > 1e-3) + 30)
+    chosen[np.unique(deal.group[order], return_index=True)[1]] = True
+    return order[chosen]
+
+
+def _better(payoffs: Floats, chosen: Ints, deal: Deal) -> Ints:
+    """Return the best of those that beat all the `chosen` of their group, and some close ones."""
+    payoffs = deal.levelled(payoffs, chosen)
     others = np.setdiff1d(np.arange(len(payoffs)), chosen)
     best = others[np.argsort(-payoffs[others], kind="stable")[: 10 + len(chosen) // 4]]
     return best if (payoffs[best] > payoffs[chosen].max() + 1e-11).any() else best[:0]

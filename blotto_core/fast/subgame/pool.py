@@ -10,13 +10,11 @@ from ...model.rules import BLOCK
 from ...runtime.budget import Budget
 from ...subgame import NEGLIGIBLE
 from ..stakes import stakes
+from .deals import Deal
 from .linear_program import solve_exactly
 from .regret_matching import match_regrets
+from .stock import Stock
 
-_MOST_ALLOCATIONS = 8000  # a side: the matrix then takes 128 MB
-_MOST_AMOUNTS = 6e6  # in one side's allocations
-# Amounts are tidied to 14 digits, unless a fleet is worth over this many thresholds and it matters.
-_MOST_TIDIED = 1e4
 _LEVELS = 32767  # of a 16-bit payoff, on either side of the middle
 _MOST_DROPPED = 0.02  # of a rough mix's probability, from its least played allocations
 _STEPS = (50, 1000)  # of regret matching in one round, at least and at most
@@ -24,53 +22,12 @@ _STEPS = (50, 1000)  # of regret matching in one round, at least and at most
 Equilibrium = tuple[dict[Side, Mix], float]  # the mixes, and red's payoff when they meet
 
 
-class _Stock:
-    """One side's allocations, each with its regret and the rounds since it was last played."""
-
-    def __init__(self, game: Game, start: Floats) -> None:
-        self.allocations = np.empty((0, *start.shape))
-        self.regrets, self.idle, self.played = np.empty(0), np.empty(0), np.empty(0)
-        self.keys: list[bytes] = []
-        totals = start.sum(axis=1, keepdims=True)
-        self.scale = 10.0 ** np.ceil(np.log10(np.where(totals > 0, totals, 1)))
-        steepness = game.rule.steepness(self.scale)[0]
-        self.whole, self.tidy = game.whole, not game.whole and steepness <= _MOST_TIDIED
-        self.room = int(min(_MOST_ALLOCATIONS, max(_MOST_AMOUNTS / start.size, 200)))
-
-    def update(self, offered: Floats, patience: float) -> np.ndarray:
-        """Drop idle allocations, take in the new ones among `offered`; return those kept."""
-        known = set(self.keys)
-        fresh: dict[bytes, Floats] = {}
-        if self.tidy:  # 0.30000000000000004 becomes 0.3, and dust becomes 0
-            offered = np.maximum(np.rint(offered * (1e14 / self.scale)) / (1e14 / self.scale), 0)
-        keys = offered if self.whole else np.rint(offered * (1e11 / self.scale))
-        for allocation, key in zip(offered, (row.tobytes() for row in keys + 0.0), strict=True):
-            if key not in known:
-                fresh.setdefault(key, allocation)
-        ranking = np.lexsort((-self.played, self.idle))[: max(self.room - len(fresh), 0)]
-        kept = np.sort(ranking[self.idle[ranking] < patience])
-        new = np.array(list(fresh.values())).reshape(-1, *offered.shape[1:])
-        self.allocations = np.concatenate([self.allocations[kept], new])
-        self.keys = [*(self.keys[index] for index in kept), *fresh]
-        self.regrets, self.idle, self.played = (
-            np.append(values[kept], np.zeros(len(new)))
-            for values in (self.regrets, self.idle, self.played)
-        )
-        return kept
-
-    def mix(self, probabilities: Floats, negligible: float) -> Mix:
-        """Return the mix without its negligible allocations (Algorithm 1, line 4)."""
-        used = probabilities > negligible
-        self.idle, self.played = np.where(used, 0, self.idle + 1), probabilities
-        return Mix(self.allocations[used], probabilities[used] / probabilities[used].sum())
-
-
 class Pool:
     """The subgame. `work` counts what it has cost."""
 
     def __init__(self, game: Game, budget: Budget) -> None:
         self.game, self.rule, self.budget = game, game.rule, budget
-        self.stocks = {side: _Stock(game, getattr(game, side)) for side in SIDES}
+        self.stocks = {side: Stock(game, side) for side in SIDES}
         self.work = 0.0
         self._middle, self.span, _ = stakes(game)
         # Regret matching is limited by memory traffic, so its copy of the payoffs is 16-bit.
@@ -110,21 +67,31 @@ class Pool:
         matrix = self.rule.matrix(*(self.stocks[side].allocations for side in SIDES))
         # What was played last round, or has just been found, is likely to be played now.
         red, blue = (stock.played + 1e-2 / (1 + 20 * stock.idle) for stock in self.stocks.values())
-        red, blue, work = solve_exactly(matrix - self._middle, self.budget, (red, blue))
+        red, blue, work = solve_exactly(
+            matrix - self._middle, self.budget, (red, blue), self._deals
+        )
         self.work += work + 4e-10 * matrix.size * self.game.red.size * self.rule.dearness
-        return self._mixes(red, blue, 0), float(np.einsum("i,ij,j", red, matrix, blue))
+        return self._mixes(red, blue, 0), self._value(matrix, red, blue)
 
     def solve_roughly(self, tolerance: float) -> Equilibrium:
         """Solve the subgame to a gap of about `tolerance`, by regret matching."""
         regrets = self.stocks["red"].regrets, self.stocks["blue"].regrets
         red, blue, steps = match_regrets(
-            self._matrix, *regrets, tolerance / self._unit, _STEPS, self.budget.flag
+            self._matrix, regrets, self._deals, tolerance / self._unit, _STEPS, self.budget.flag
         )
         self.budget.check()
         self.work += steps * (2e-6 + 1.2e-10 * self._matrix.size)
-        value = self._middle + self._unit * float(np.einsum("i,ij,j", red, self._matrix, blue))
+        value = self._middle + self._unit * self._value(self._matrix, red, blue)
         spare = min(_MOST_DROPPED, 5 * tolerance / (self.span or 1))
         return self._mixes(red, blue, spare), value
+
+    @property
+    def _deals(self) -> tuple[Deal, Deal]:
+        return self.stocks["red"].deal, self.stocks["blue"].deal
+
+    def _value(self, matrix: np.ndarray, red: Floats, blue: Floats) -> float:
+        ours, theirs = self._deals
+        return float(np.einsum("i,ij,j", ours.weighted(red), matrix, theirs.weighted(blue)))
 
     def _mixes(self, red: Floats, blue: Floats, spare: float) -> dict[Side, Mix]:
         """Drop at most `spare` of each side's probability, beyond what is negligible anyway."""

@@ -12,12 +12,13 @@ from numpy.typing import NDArray
 from ...model import Floats, simd
 from ...model.kernels import helper, kernel
 from ...model.simd import Singles
+from .deals import Deal
 
 
 def match_regrets(
     matrix: NDArray,
-    red_regrets: Floats,
-    blue_regrets: Floats,
+    regrets: tuple[Floats, Floats],
+    deals: tuple[Deal, Deal],
     tolerance: float,
     steps: tuple[int, int],
     flag: NDArray,
@@ -28,89 +29,132 @@ def match_regrets(
     The regrets are the warm start, and are updated in place. The matrix is the bottleneck, so each
     step reads it once: a row is scored and, while still in the cache, added to the columns' scores.
     """
-    red, blue = (_Player(r, r.copy(), *np.zeros((2, len(r)))) for r in (red_regrets, blue_regrets))
-    singles = np.zeros((2, matrix.shape[1]), np.float32)
-    taken = _match(matrix, red, blue, singles, (tolerance, steps), flag)
-    return red.mixes / red.mixes.sum(), blue.mixes / blue.mixes.sum(), taken
+    red, blue = (_player(*each, matrix.shape[1]) for each in zip(regrets, deals, strict=True))
+    taken = _match(matrix, red, blue, (tolerance, steps), flag)
+    return _average(red), _average(blue), taken
 
 
 class _Player(NamedTuple):
+    """Each group of a deal matches its own regrets."""
+
     regrets: Floats
     mix: Floats  # the latest
     mixes: Floats  # the weighted sum of all its mixes,
-    payoffs: Floats  # and of red's payoffs for each of its choices
+    payoffs: Floats  # and of its own payoffs for each of its choices
+    deal: Deal
+    values: Floats  # by group, as are
+    sums: Floats
+    best: Floats
+    # A row for each group, and a last one for their blend: for red what each column pays it, and
+    # for blue how likely each column is.
+    columns: Singles
+
+
+def _player(regrets: Floats, deal: Deal, columns: int) -> _Player:
+    groups, choices = np.zeros((3, len(deal.chances))), np.zeros((2, len(regrets)))
+    rows = np.zeros((len(deal.chances) + 1, columns), np.float32)
+    return _Player(regrets, regrets.copy(), *choices, deal, *groups, rows)
+
+
+def _average(player: _Player) -> Floats:
+    groups = player.deal.group
+    sums = [player.mixes[groups == group].sum() for group in range(len(player.sums))]
+    return player.mixes / np.take(sums, groups)
 
 
 @kernel(_nrt=False)
-def _match(
-    matrix: NDArray, red: _Player, blue: _Player, singles: Singles, until: tuple, flag: NDArray
-) -> int:
-    losses, played, (tolerance, steps) = singles[0], singles[1], until
-    _normalise(red.mix)
-    _normalise(blue.mix)
-    for row in range(len(matrix)):
-        _add_row(losses, matrix[row], red.mix[row])
-    weights = 0.0
+def _match(matrix: NDArray, red: _Player, blue: _Player, until: tuple, flag: NDArray) -> int:
+    (tolerance, steps), weights = until, 0.0
+    _normalise(red)
+    _normalise(blue)
+    for row, group in enumerate(red.deal.group):
+        _add_row(red.columns[group], matrix[row], red.mix[row])
     for step in range(1, steps[1] + 1):
-        for column in range(len(played)):
-            played[column] = blue.mix[column]
+        for column, group in enumerate(blue.deal.group):
+            blue.columns[group, column] = blue.mix[column]
+        _blend(blue)
         weight = float(step * step)
-        highest = _red_step(matrix, red, losses, played, weight)
-        lowest = _blue_step(blue, losses, _dot(losses, played), weight)
+        _red_step(matrix, red, blue.columns[-1], weight)
+        _blend(red)
+        _blue_step(blue, red.columns[-1], weight)
         weights += weight
-        if (step >= steps[0] and (highest - lowest) / weights <= tolerance) or simd.is_raised(flag):
+        gap = (_best(red) + _best(blue)) / weights
+        if (step >= steps[0] and gap <= tolerance) or simd.is_raised(flag):
             break
     return step
 
 
 @helper
-def _red_step(
-    matrix: NDArray, red: _Player, losses: Singles, played: Singles, weight: float
-) -> float:
-    """Answer blue's mix `played`, and leave in `losses` what each column now pays red."""
-    (regrets, mix, mixes, gains), value = red, _dot(losses, played)
-    for column in range(len(losses)):
-        losses[column] = 0
-    total, highest = 0.0, -np.inf
-    for row in range(len(matrix)):
-        gain = _dot(matrix[row], played)
-        gains[row] += weight * gain
-        highest = max(highest, gains[row])
-        regrets[row] = max(regrets[row] + gain - value, 0.0)
-        mix[row] = max(regrets[row] + gain - value, 0.0)
-        if mix[row] > 0:
-            total += mix[row]
-            _add_row(losses, matrix[row], mix[row])
-    _normalise(mix)
-    for row in range(len(matrix)):
-        mixes[row] += weight * mix[row]
-        if total == 0:
-            _add_row(losses, matrix[row], mix[row])
-    for column in range(len(losses)):
-        losses[column] /= total if total > 0 else 1
-    return highest
+def _red_step(matrix: NDArray, red: _Player, played: Singles, weight: float) -> None:
+    """Answer blue's mix `played`, and leave in `columns` what each now pays red."""
+    losses, groups = red.columns, red.deal.group
+    for group in range(len(red.values)):
+        red.values[group] = _dot(losses[group], played)
+        for column in range(len(played)):
+            losses[group, column] = 0
+    for row, group in enumerate(groups):
+        gain, value = _dot(matrix[row], played), red.values[group]
+        red.payoffs[row] += weight * gain
+        red.regrets[row] = max(red.regrets[row] + gain - value, 0.0)
+        red.mix[row] = max(red.regrets[row] + gain - value, 0.0)
+        if red.mix[row] > 0:
+            _add_row(losses[group], matrix[row], red.mix[row])
+    _normalise(red)
+    for row, group in enumerate(groups):
+        red.mixes[row] += weight * red.mix[row]
+        if red.sums[group] == 0:
+            _add_row(losses[group], matrix[row], red.mix[row])
+    for group, total in enumerate(red.sums):
+        for column in range(len(played) if total > 0 else 0):
+            losses[group, column] /= total
 
 
 @helper
-def _blue_step(blue: _Player, losses: Singles, value: float, weight: float) -> float:
-    (regrets, mix, mixes, paid), lowest = blue, np.inf
-    for column in range(len(losses)):
-        mixes[column] += weight * mix[column]
-        paid[column] += weight * losses[column]
-        lowest, regret = min(lowest, paid[column]), value - losses[column]
-        regrets[column] = max(regrets[column] + regret, 0.0)
-        mix[column] = max(regrets[column] + regret, 0.0)
-    _normalise(mix)
-    return lowest
+def _blue_step(blue: _Player, losses: Singles, weight: float) -> None:
+    for group in range(len(blue.values)):
+        blue.values[group] = _dot(losses, blue.columns[group])
+    for column, group in enumerate(blue.deal.group):
+        blue.mixes[column] += weight * blue.mix[column]
+        blue.payoffs[column] -= weight * losses[column]
+        regret = blue.values[group] - losses[column]
+        blue.regrets[column] = max(blue.regrets[column] + regret, 0.0)
+        blue.mix[column] = max(blue.regrets[column] + regret, 0.0)
+    _normalise(blue)
 
 
 @helper
-def _normalise(weights: Floats) -> None:
-    total = 0.0
-    for weight in weights:
-        total += weight
-    for index in range(len(weights)):
-        weights[index] = weights[index] / total if total > 0 else 1 / len(weights)
+def _blend(player: _Player) -> None:
+    blend = player.columns[-1]
+    for column in range(len(blend)):
+        blend[column] = 0
+    for group, chance in enumerate(player.deal.chances):
+        _add_row(blend, player.columns[group], chance)
+
+
+@helper
+def _best(player: _Player) -> float:
+    """Return what the best choice of each group would have earned."""
+    for group in range(len(player.best)):
+        player.best[group] = -np.inf
+    for choice, group in enumerate(player.deal.group):
+        player.best[group] = max(player.best[group], player.payoffs[choice])
+    earned = 0.0
+    for group, chance in enumerate(player.deal.chances):
+        earned += chance * player.best[group]
+    return earned
+
+
+@helper
+def _normalise(player: _Player) -> None:
+    """Scale each group's mix to 1, and leave in `sums` what it had. One without any plays evenly."""
+    mix, sums, counts = player.mix, player.sums, player.best
+    for group in range(len(sums)):
+        sums[group] = counts[group] = 0
+    for choice, group in enumerate(player.deal.group):
+        sums[group] += mix[choice]
+        counts[group] += 1
+    for choice, group in enumerate(player.deal.group):
+        mix[choice] = mix[choice] / sums[group] if sums[group] > 0 else 1 / counts[group]
 
 
 @helper

@@ -3,6 +3,10 @@
 The nodes are the sources, then the sites. A node takes its moves in order, and has a joint before,
 between and after them. A joint's table has an entry for each total of the moves before it, counted
 in steps. Robots without a choice are left out.
+
+In a game of several steps, a site is linked to the source that sends its robots on. The link is one
+more joint of the site. That source's first joint counts the robots that could have come and did
+not, so that its total always ends on the most that can come.
 """
 
 from typing import NamedTuple
@@ -14,6 +18,7 @@ from scipy.sparse import csgraph
 from ....model import Floats, Ints
 from ....model.boxes import strides
 from ....model.network import Network
+from ....model.routes import Routes
 from ....model.simd import LANES
 
 _MOST_ENTRIES = 1e7  # of 8 bytes each, and as much again for the sites' payoffs
@@ -33,6 +38,7 @@ class Chains(NamedTuple):
     reach: Ints  # totals from `high` up to here count as `high`; greater ones cannot occur
     first: Ints  # joint j has the entries first[j]:first[j + 1]
     last: Ints  # each node's last joint
+    fed_by: Ints  # for the first joint of a linked source, the site's joint before the link; or -1
 
     @property
     def wide(self) -> Ints:
@@ -51,14 +57,23 @@ class Chains(NamedTuple):
 def chains_for(network: Network, steps: Floats, tops: Floats) -> Chains | None:
     """Lay out a lattice, if it fits in memory. Sites count robots up to `tops`."""
     arcs, sources, supply = network.arcs, network.free.shape[1], network.free.T / steps
-    moves = np.flatnonzero(network.free.sum(axis=0)[arcs.source])
-    moves = moves[np.argsort(_ranks(network)[arcs.source[moves]], kind="stable")]
-    cells = np.ceil(supply)[arcs.source[moves]]
+    linked = np.flatnonzero((network.onward >= 0) & network.in_range.any(axis=0))
+    fed = network.onward[linked]
+    supply[fed] = np.ceil(supply[fed])
+    if isinstance(network, Routes):  # all that arrives must leave, so no site may stop counting
+        cells, tops = np.ceil(supply)[arcs.source] * network.timetable.usable.T, network.in_range.T
+        moves = np.flatnonzero(cells.any(axis=1))
+        cells = cells[moves]
+    else:
+        moves = np.flatnonzero(network.free.sum(axis=0)[arcs.source])
+        moves = moves[np.argsort(_ranks(network)[arcs.source[moves]], kind="stable")]
+        cells = np.ceil(supply)[arcs.source[moves]]
     # Each end of a move adds a joint to its node, which has one to begin with.
     nodes = np.column_stack([arcs.source[moves], sources + arcs.site[moves]])
     ends, joints = np.argsort(nodes, axis=None, kind="stable"), np.empty_like(nodes)
-    joints.flat[ends] = np.arange(nodes.size) + nodes.flat[ends]
-    degrees = np.bincount(nodes.ravel(), minlength=sources + len(tops))
+    links = np.bincount(sources + linked, minlength=sources + len(tops))
+    joints.flat[ends] = np.arange(nodes.size) + ((1 + links).cumsum() - 1 - links)[nodes.flat[ends]]
+    degrees = np.bincount(nodes.ravel(), minlength=len(links)) + links
     node, last = np.repeat(np.arange(len(degrees)), degrees + 1), (degrees + 1).cumsum() - 1
     added = np.zeros((len(node), network.types))
     added[joints + 1] = cells[:, None]
@@ -67,14 +82,18 @@ def chains_for(network: Network, steps: Floats, tops: Floats) -> Chains | None:
     least = np.floor(np.vstack([supply, 0 * tops]))[node]
     low = np.maximum(least - (carried[last][node] - carried), 0)
     high = np.minimum(np.ceil(np.vstack([supply, tops / steps]))[node], carried)
-    folds = (node >= sources) & added.any(axis=1)
+    relaying, fed_by = np.isin(node, fed), np.full(len(node), -1)
+    high[relaying], fed_by[(last - degrees)[fed]] = least[relaying], last[sources + linked] - 1
+    if (high[last[sources + linked]] != supply[fed]).any():  # by rounding, on an unlucky lattice
+        return None
+    folds = (node >= sources) & added.any(axis=1) & (network.steps == 1)
     reach = np.where(folds[:, None], np.roll(high, 1, axis=0) + added, high)
     sizes, prices = (high - low + 1).prod(axis=1), (cells + 1).prod(axis=1)
     wide = (high[joints] + cells[:, None] + 1).prod(axis=-1).max(initial=0)
     if sizes.sum() + prices.sum() + _FRAMES * wide > _MOST_ENTRIES:
         return None
     first_price, first = np.r_[0, prices.cumsum()], np.r_[0, sizes.cumsum()]
-    fields = moves, cells, first_price, nodes, joints, low, high, reach, first, last
+    fields = moves, cells, first_price, nodes, joints, low, high, reach, first, last, fed_by
     return Chains(*(np.ascontiguousarray(field, np.int64) for field in fields))
 
 

@@ -59,7 +59,8 @@ class Cooling:
 
     def __init__(self, lattice: Lattice, shares: Shares, cover: Cover, budget: Budget) -> None:
         problem, self.lattice = shares.problem, lattice
-        self.unit, totals = float(problem.rule.weights.mean()), problem.network.free.sum(axis=1)
+        self.unit, network = float(problem.rule.weights.mean()), problem.network
+        totals = network.steps * network.leaving.sum(axis=1)
         weights = problem.rule.weights / self.unit
         self.tables = tables = Tables(lattice.chains, weights, budget)
         exact = lattice.exact

@@ -41,6 +41,10 @@ def _draw(
         for move in range(len(flows)):
             begin, end = chains.first_price[move], chains.first_price[move + 1]
             source, site, best = chains.joints[move, 0], chains.joints[move, 1], -np.inf
+            for kind in range(types if chains.fed_by[source] >= 0 else 0):
+                totals[source, kind] = (
+                    chains.high[source, kind] - totals[chains.fed_by[source], kind]
+                )
             for entry in range(begin, end):
                 here, there, fits = chains.first[source + 1], chains.first[site + 1], True
                 for kind in range(types):

@@ -61,7 +61,7 @@ class Patches:
         within, width = np.zeros((2, *cell.shape))
         within[: self.sources] = network.free.T / steps - cell[: self.sources]
         left = self.room[node[self.sources :] - self.sources] - cell[self.sources :]
-        width[self.sources :] = left > 0 if self.whole else np.minimum(left, 1)
+        width[self.sources :] = left > 0 if self.whole else left.clip(0, 1)
         values = np.zeros((len(node), len(where)), np.float32)
         self.all = Pieces(node, first[:, None] + apart @ bits, 1.0 * cell, within, width, values)
         self.near = np.arange(len(node))

@@ -32,6 +32,8 @@ class Tables:
         self.chains, self.budget, self.work = chains, budget, 0.0
         self._cost, (source, site) = chains.work(), chains.nodes.T
         self.heat = np.r_[np.zeros(len(chains.last) - len(weights)), weights]
+        if (chains.fed_by >= 0).any():  # news of the sites that count must cross those that do not
+            self.heat[-len(weights) :] = np.maximum(weights, weights.mean())
         np.add.at(self.heat, source, self.heat[site] / np.bincount(source)[source])
         self.heat = np.maximum(self.heat, _COLDEST * weights.mean())
         self.prices, self.liking = np.zeros((2, chains.first_price[-1]), np.float32)
@@ -59,6 +61,7 @@ class Tables:
     def best_sums(self) -> tuple[Singles, float]:
         """Return the most that each node earns for each of its `ends`, and the rounding in all."""
         self.prices = np.nan_to_num(self.prices, posinf=0, neginf=0)  # a maximum would skip NaN
+        self.behind = np.nan_to_num(self.behind, posinf=0, neginf=0)  # it has the links' prices
         self.sweep(True, 0.0, tuning=False)
         sizes = np.maximum.reduceat(np.abs(self.behind), self.chains.first[:-1])
         return self.behind[self.ends], float(np.finfo(np.float32).eps * sizes.sum(dtype=float))
@@ -86,10 +89,13 @@ def _sweep(
         move = turn if forwards else len(chains.cells) - 1 - turn
         begin, end = chains.first_price[move], chains.first_price[move + 1]
         own, gains = prices[begin:end], (source.gains, site.gains)
+        joints, sums = chains.joints[move], behind if forwards else ahead
+        linked = chains.fed_by[joints[0]] >= 0
+        if linked and forwards:
+            _link(chains, joints[0], behind, ahead, how)
         here = _lay_out(chains, strides, move, 0, behind, ahead, source)
         there = _lay_out(chains, strides, move, 1, behind, ahead, site)
         first, second = temperatures[chains.nodes[move, 0]], temperatures[chains.nodes[move, 1]]
-        joints, sums = chains.joints[move], behind if forwards else ahead
         if tuning:
             _value_loads(source, here, behind[chains.first[joints[0]] :], first, common)
             _value_loads(site, there, behind[chains.first[joints[1]] :], second, common)
@@ -98,8 +104,31 @@ def _sweep(
             source.gains[load], site.gains[load] = price, -price
         _cross(source, here, forwards, first, common, sums[chains.first[joints[0] + forwards] :])
         _cross(site, there, forwards, second, common, sums[chains.first[joints[1] + forwards] :])
+        if linked and not forwards:
+            _link(chains, joints[0], behind, ahead, how)
         if is_raised(flag):
             return
+
+
+@inlined
+def _link(chains: Chains, joint: int, behind: Singles, ahead: Singles, how: tuple) -> None:
+    """Carry the best sums across a link, whose price the site earns and the source pays.
+
+    The source counts the other way, so its entries run backwards. Tuning shares evenly.
+    """
+    (forwards, _, tuning), site = how, chains.fed_by[joint]
+    before, after, end = chains.first[site], chains.first[site + 1], chains.first[joint + 1] - 1
+    empty = ahead[end] - behind[before] - ahead[after]
+    for total in range(after - before):
+        price = -behind[end - total]
+        if tuning:
+            fair = (ahead[end - total] - behind[before + total] - ahead[after + total] - empty) / 2
+            behind[end - total] = -np.float32(price + _STRIDE * (fair - price))
+            price = -behind[end - total]
+        if forwards:
+            behind[after + total] = behind[before + total] + price
+        else:
+            ahead[before + total] = ahead[after + total] + price
 
 
 @inlined

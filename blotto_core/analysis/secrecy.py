@@ -1,0 +1,107 @@
+"""What a side gains by keeping its start hidden."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from ..model import SIGN, Game, InputError, Result, Side, checks, opponent
+from ..model.cases import Hidden
+from ..model.result import interval
+from ..solving import check_options, solve
+
+_MOMENT = 1e-6  # seconds for a solve when no time is left: it returns the widest bounds
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Secret:
+    """The worth of a side's secret, in its own payoff, is proved to lie from `lower` to `upper`.
+
+    Attributes
+    ----------
+    hidden : Result
+        Of the game as it is.
+    revealed : mapping
+        By name, the result of each case when both sides know it. One with no chance is left out.
+    """
+
+    side: Side
+    lower: float
+    upper: float
+    hidden: Result
+    revealed: Mapping[str, Result]
+
+    def __repr__(self) -> str:
+        low, high = _revealed(self.hidden.game, self.side, self.revealed)
+        rows = [("hidden", _value(self.hidden)), ("revealed", interval(low, high))]
+        rows += [(f"  {name}", _value(result)) for name, result in self.revealed.items()]
+        width, worth = 2 + max(len(label) for label, _ in rows), interval(self.lower, self.upper)
+        return "\n".join(
+            [
+                f"{self.side}'s secret is worth {worth}",
+                f"{opponent(self.side)} should pay no more than that for scouting",
+                "the value of the game, which is red's payoff:",
+                *(f"  {label:<{width}}{text}" for label, text in rows),
+            ]
+        )
+
+
+def secret_worth(
+    game: Game,
+    side: Side,
+    *,
+    gap: float | None = None,
+    time_limit: float | None = None,
+    seed: int = 0,
+    progress: bool = True,
+) -> Secret:
+    """Bound what `side` earns with its case hidden, less what it earns if the other side learns it.
+
+    A side that picks its case then picks the one that is best in plain view. The other side's own
+    secret, if it has one, is kept throughout.
+
+    `gap` is the width of the interval to reach, and `time_limit` is for all the solves together.
+    By default each solve has its own default gap. Ctrl-C gives a wider interval, which holds.
+    """
+    if not isinstance(game, Game):
+        raise InputError(f"secret_worth needs a Game, not {type(game).__name__}")
+    check_options(gap, time_limit, seed, "auto", "highs")
+    network = game.reach(side).network
+    if not isinstance(network, Hidden):
+        raise InputError(f"{side} has no secret: give the game {side}_cases in place of {side}")
+    names = [
+        name
+        for n, name in enumerate(network.names)
+        if network.chances is None or network.chances[n]
+    ]
+    half, left = gap and gap / 2, math.inf if time_limit is None else time_limit
+
+    def solved(game: Game, share: float) -> Result:
+        nonlocal left
+        limit = None if left == math.inf else max(share * left, _MOMENT)
+        shown = checks.flag(progress, "progress") and left > 0
+        result = solve(game, gap=half, time_limit=limit, seed=seed, progress=shown)
+        left = 0 if result.status == "interrupted" else left - result.seconds
+        return result
+
+    hidden = solved(game, 1 / 2)
+    revealed = {
+        name: solved(game.in_case(side, name), 1 / (len(names) - n)) for n, name in enumerate(names)
+    }
+    low, high = _revealed(game, side, revealed)
+    least, most = sorted([SIGN[side] * (hidden.lower - high), SIGN[side] * (hidden.upper - low)])
+    # A side that is hidden can always play as if it were seen, so its secret never costs it.
+    return Secret(side=side, lower=max(least, 0.0), upper=most, hidden=hidden, revealed=revealed)
+
+
+def _revealed(game: Game, side: Side, results: Mapping[str, Result]) -> tuple[float, float]:
+    """Bound red's payoff before the case is dealt or picked."""
+    network, sign = game.reach(side).network, SIGN[side]
+    assert isinstance(network, Hidden)
+    bounds = {name: [sign * each.lower, sign * each.upper] for name, each in results.items()}
+    low, high = sign * network.overall([bounds.get(name, [0.0, 0.0]) for name in network.names])
+    return float(low), float(high)
+
+
+def _value(result: Result) -> str:
+    stopped = f" ({result.status})" * (result.status != "converged")
+    return interval(result.lower, result.upper) + stopped
