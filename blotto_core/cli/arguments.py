@@ -71,6 +71,7 @@ def parser() -> argparse.ArgumentParser:
     sub.add_argument("scenario", metavar="SCENARIO", help="or a result, for its game")
     sub.add_argument("plan", metavar="PLAN", help="an allocation like a start, or many")
     sub.add_argument("--side", choices=SIDES, default="red")
+    sub.add_argument("--case", metavar="NAME", help="the side's true start, if it is hidden")
     _limit_flags(sub)
     sub.add_argument("--skip-faulty", action="store_true", help="leave out plans that are faulty")
     sub.add_argument("--out", metavar="RANKS.csv", help="also store the ranking")

@@ -7,11 +7,11 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from ..analysis.inspection import oddities
+from ..analysis.inspection import long_edges, oddities
 from ..files.account import InputWarning, Record, accounting
 from ..files.results import load_either
-from ..model import SIDES, Floats, Game, Result
-from ..model.game import contest_title
+from ..model import SIDES, Floats, Game, Result, Side
+from ..model.game import cases_of, contest_title
 from ..model.movement import movement_of
 from ..model.robots import description, titles
 from .printing import aligned
@@ -37,7 +37,15 @@ def check(options: Namespace) -> int:
     _print_sites(game, shown)
     _print_edges("edges", game.graph, shown)
     _print_rules(game, shown)
+    _print_steps(game, shown)
+    _print_cases(game)
     return 0
+
+
+def _starts(game: Game, side: Side) -> dict[str, Floats]:
+    """Return a side's start, or that of each of its cases, under its heading."""
+    cases = {f"{side} {case.name}": case.start for case in cases_of(game, side)}
+    return cases or {side: getattr(game, side)}
 
 
 def _print_record(file: str, record: Record) -> None:
@@ -59,20 +67,20 @@ def _print_rest(count: int, shown: int | None) -> None:
 
 def _print_sites(game: Game, shown: int | None) -> None:
     kinds = [f" {title}" * (game.robots.types > 1) for title in titles(game.robots)]
-    typed: dict[str, Floats] = {side: getattr(game, side) for side in SIDES}
-    typed |= {f"{s} {kind}": each for s, own in game.limits.items() for kind, each in own.items()}
-    summed = {"weight": game.weights}
-    summed |= {key + kind: each[n] for key, each in typed.items() for n, kind in enumerate(kinds)}
+    typed = [pair for side in SIDES for pair in _starts(game, side).items()]
+    typed += [(f"{s} {kind}", each) for s, own in game.limits.items() for kind, each in own.items()]
+    summed = [("weight", game.weights)]
+    summed += [(key + kind, each[n]) for key, each in typed for n, kind in enumerate(kinds)]
     others = {"threshold": game.threshold} if np.ndim(game.threshold) else {}
     others |= {"head start": game.head_start} if game.head_start.any() else {}
-    header, columns = ["site", *summed, *others], [*summed.values(), *others.values()]
+    header, columns = zip(*summed, *others.items(), strict=True)
     rows = [
         [site, *(_amount(each[n]) for each in columns)] for n, site in enumerate(game.sites[:shown])
     ]
-    sums = [*(_amount(each.sum()) for each in summed.values()), *[""] * len(others)]
+    sums = [*(_amount(each.sum()) for _, each in summed), *[""] * len(others)]
     total = [f"(all {len(game.sites):,})", *sums]
     print(f"\n{len(game.sites):,} sites, in order:")
-    print(aligned([header, *rows, total]))
+    print(aligned([["site", *header], *rows, total]))
     _print_rest(len(game.sites), shown)
 
 
@@ -107,13 +115,36 @@ def _print_rules(game: Game, shown: int | None) -> None:
     facts += [contest_title(game) + curve, "may stay" if game.stay else "must move"]
     print("\n" + "; ".join(facts))
     rows = [
-        [side, title, f"{start.sum():.12g} robots", _range(game, side, kind)]
+        [who, title, f"{row.sum():.12g} robots", _range(game, side, kind)]
         for side in SIDES
-        for kind, (title, start) in enumerate(
-            zip(titles(game.robots), getattr(game, side), strict=True), 1
-        )
+        for who, start in _starts(game, side).items()
+        for kind, (title, row) in enumerate(zip(titles(game.robots), start, strict=True), 1)
     ]
     print(aligned(rows, 4))
+
+
+def _print_steps(game: Game, shown: int | None) -> None:
+    if game.steps is None:
+        return
+    count = len(game.steps)
+    print(f"\n{count} step{'s' * (count > 1)}, weighted {_numbers(game.steps.tolist())}")
+    for who, edges in long_edges(game).items():
+        rows = [
+            [origin, "<->" if both else " ->", end, f"{steps:,} steps"]
+            for (origin, end), steps in edges.items()
+            if not (both := edges.get((end, origin)) == steps)
+            or game.column[origin] < game.column[end]
+        ]
+        print(f"edges that take several steps for {who}:\n{aligned(rows[:shown], 3)}")
+        _print_rest(len(rows), shown)
+
+
+def _print_cases(game: Game) -> None:
+    for side in SIDES:
+        if cases := cases_of(game, side):
+            how = "picks its case in secret" if cases[0].chance is None else "is dealt its case"
+            rows = [[name, "" if p is None else f"chance {p:.12g}"] for name, p, _ in cases]
+            print(f"\n{side} {how}:\n{aligned(rows, 2)}")
 
 
 def _numbers(items: list[Any]) -> str:

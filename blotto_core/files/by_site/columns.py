@@ -23,9 +23,11 @@ SITE = (
 WEIGHT = ("weight", "weights")
 _WORTH = ("value", "worth", "score", "points", "prize", "reward", "importance", "priority")
 _ROBOTS = ("drones", "uavs", "ugvs", "agents", "vehicles", "troops", "soldiers", "forces", "army")
+COUNTING = (*AMOUNTS[1:], *_ROBOTS, "1")
+TYPE = ("robottype", "unittype", "type")
 _TOTALS = ("total", "sum")
 _PLACES = (*COORDINATES, ("xcoord", "ycoord"), ("easting", "northing"))
-_OTHER = {
+OTHER = {
     *(*SITE, *WEIGHT, *(name for pair in _PLACES for name in pair)),
     *("", "note", "notes", "comment", "index", "unnamed0", *_TOTALS),
 }
@@ -42,6 +44,8 @@ class Request(NamedTuple):
     columns: Sequence[str] | Mapping[Label, str] = ()
     site: str | None = None
     limit: str = ""  # least or most, if the side's limit is wanted and not its start
+    case: str = ""  # if the start is that of one of the side's cases
+    cases: Sequence[tuple[str, str]] = ()  # the side and the name of all that the game has
 
     @property
     def title(self) -> str:
@@ -74,7 +78,7 @@ def leftovers(table: Table, taken: set[int | None]) -> list[int]:
     """Return the columns of numbers whose names give them no other meaning."""
     header = table.header
     return [
-        n for n in numeric(table, taken) if key(header[n]) not in _OTHER and not side_of(header[n])
+        n for n in numeric(table, taken) if key(header[n]) not in OTHER and not side_of(header[n])
     ]
 
 
@@ -140,11 +144,10 @@ def _fleet(table: Table, request: Request, taken: set[int | None], by_row: bool)
         numbered = [n for n in rest if isinstance(labels[n], int)]
         found = numbered if len(numbered) == count else sorted({*named, *rest})
     else:
-        counting = (*AMOUNTS[1:], *_ROBOTS, "1")
-        found = named or [n for n in numeric(table, taken) if letters(str(labels[n])) in counting]
+        found = named or [n for n in numeric(table, taken) if letters(str(labels[n])) in COUNTING]
         if not (found or {*served} - {role, "positions", *(SIDES if by_row else ())}):
             found = _guessed(table, request, taken)
-    if len(found) == count and not (marked or by_row) and {*SIDES} <= {*served}:
+    if len(found) == count and not (marked or by_row or request.cases) and {*SIDES} <= {*served}:
         warn("it gives both sides the same start, since no column says whose the robots are")
     return found
 

@@ -24,6 +24,7 @@ class Fleet(NamedTuple):
     rows: list[Any]
     in_order: bool = False  # whether the scenario itself lists them type by type
     file: str = ""
+    origin: Any = None  # which of a table's cells it was read from
 
 
 def label_of(heading: str, names: Sequence[str] = ()) -> Label:
@@ -99,7 +100,7 @@ def matched(fleet: Fleet, robots: Robots, what: str) -> list[Any]:
     count, names = robots.types, robots.names
     if all(label in (None, "") for label in fleet.labels) or count == len(fleet.rows) == 1:
         return fleet.rows
-    labels, rows, in_order, file = _numbered(fleet)
+    labels, rows, in_order, file, _ = _numbered(fleet)
     if len(rows) == count and not _has_words(fleet) and (in_order or labels == [*range(count)]):
         return rows
     places = [n - 1 if isinstance(n, int) else row_of(n, names) for n in labels]

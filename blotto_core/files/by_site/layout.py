@@ -12,8 +12,10 @@ from ..names import Sites, typed_label
 from ..tables import Source, Table, opened, table_of
 from ..tables.table import header_in, key, tell_of_skipped
 from ..values import is_number
+from .cases import CASE, sheet_titles
 from .columns import SITE, WEIGHT, Request, leftovers, side_of
 from .fleets import AMOUNTS, label_of, row_of
+from .steps import STEP
 
 SPARE_ROWS = 1000  # for titles and comments
 _OF_NUMBERS = {*SIDES, *WEIGHT, *AMOUNTS}
@@ -38,7 +40,8 @@ def site_table(source: Source, request: Request, sites: Sites, most: int) -> Ite
     def likely(cells: list[str]) -> bool:
         return len(cells) > 1 and bool({*SITE, *_OF_NUMBERS} & {*map(key, filter(None, cells))})
 
-    with account.reading(source.path), opened(source, likely, [request.title]) as sheet:
+    titles = [request.title, *sheet_titles(request)]
+    with account.reading(source.path), opened(source, likely, titles) as sheet:
         rows = list(itertools.islice(sheet.rows(), most + 1))
         if len(rows) > most:
             raise InputError(f"it has over {most:,} rows, too many for {len(sites.order):,} sites")
@@ -76,7 +79,7 @@ def across(header: list[str], sites: Sites) -> dict[int, Hashable]:
         for n, (stem, _, end) in enumerate(parts)
         if stem and _site(end, sites) is not None
     }
-    if len(words := {*stems.values()}) != 1 or words & {"type", *_OF_NUMBERS}:
+    if len(words := {*stems.values()}) != 1 or words & {"type", *CASE, *STEP, *_OF_NUMBERS}:
         return {}
     return {n: _site(parts[n][2], sites) for n in stems}
 
@@ -137,6 +140,8 @@ def _may_name_sites(table: Table, sites: Sites, alone: bool) -> bool:
     """The first column may name the sites under any heading. But numbers may only count rows."""
     heading, cells = table.title(0), set(table.cells(0))
     if side_of(heading) or key(heading) in _OF_NUMBERS or _site(heading, sites) is not None:
+        return False
+    if key(heading) in (*CASE, *STEP):
         return False
     if not any(map(str.isdigit, cells)):
         return _misses(table, 0, sites) < (len(cells) if alone else 1)

@@ -11,10 +11,12 @@ from ..names import Sites, typed_label
 from ..tables import Row, Table
 from ..tables.table import key
 from ..values import is_number
+from .cases import rows_in_case
 from .columns import Request, leftovers, numeric
 from .fleets import Fleet, Label, label_of, one_spelling, row_of
 from .layout import across, runs_across
-from .site_tables import fleet_of, type_in
+from .site_rows import fleets_of, type_in
+from .steps import step_column, step_columns, step_in
 
 _NAME = ("plan", "planid", "planname", "strategy", "entry")
 _CHANCE = ("probability", "chance", "prob")
@@ -22,6 +24,7 @@ _ASIDE = (*_NAME, *_CHANCE, "", "id", "name", "index", "unnamed0", "total", "sum
 _TYPE = ("robottype", "type")
 _ROUNDED_CHANCES = 0.01  # how far probabilities that were rounded for print may sum from 1
 
+Steps = dict[int, Fleet]  # by their numbers
 _Columns = dict[int, tuple[Hashable, Label]]  # the site and the type of each
 _Groups = list[tuple[str, list[Row]]]  # the name and the rows of each plan
 
@@ -30,16 +33,26 @@ class Entry(NamedTuple):
     """A plan that is yet to be read, so that a fault in it need not stop the others."""
 
     name: str
-    read: Callable[[], Fleet]
+    read: Callable[[], Steps]
     chance: float = 1
 
 
-def entries_of(table: Table, request: Request, sites: Sites) -> list[Entry]:
+def entries_of(table: Table, request: Request, sites: Sites, steps: int) -> list[Entry]:
     table = _headed(table, sites)
     columns = _site_columns(table, request, sites)
-    groups, read = (
-        _wide(table, columns, request, sites) if columns else _long(table, request, sites)
-    )
+    table, step = rows_in_case(table, request, columns), step_column(table, columns)
+    by_column = {} if columns else step_columns(table)
+    if step is not None and by_column:
+        raise InputError("it has both a column `step`, and columns for steps: keep one of the two")
+    if steps > 1 and step is None and not by_column:
+        raise InputError(
+            f"the game has {steps} steps, and the table shows none: add a column `step`, or have "
+            "a row for each site under `step 1`, `step 2` and so on"
+        )
+    if columns:
+        groups, read = _wide(table, columns, step, request, sites)
+    else:
+        groups, read = _long(table, by_column, step, request, sites)
     pairs = zip(groups, _chances(table, groups), strict=True)
     return [Entry(name, functools.partial(read, rows), chance) for (name, rows), chance in pairs]
 
@@ -55,6 +68,10 @@ def _headed(table: Table, sites: Sites) -> Table:
         f"it has no header, so its columns are read as the sites {account.some(sites.order, 12)}"
     )
     return table._replace(header=list(map(str, sites.order)), rows=rows, titles=())
+
+
+def _step(row: Row, column: int | None) -> int:
+    return 1 if column is None else step_in(row.cell(column), f"line {row.line}: the step")
 
 
 def _site_columns(table: Table, request: Request, sites: Sites) -> _Columns:
@@ -89,25 +106,34 @@ def _groups(table: Table, column: int | None) -> _Groups:
     return list(groups.items())
 
 
-def _long(table: Table, request: Request, sites: Sites) -> tuple[_Groups, Callable[..., Fleet]]:
+def _long(
+    table: Table,
+    by_column: dict[int, dict[int, str]],
+    step: int | None,
+    request: Request,
+    sites: Sites,
+) -> tuple[_Groups, Callable[..., Steps]]:
     """A row for each site, and perhaps a column that says which plan it belongs to."""
     name, chance = table.column(_NAME), table.column(_CHANCE)
     sided = any(request.role in key(heading) for heading in table.header)
-    if not (sided or leftovers(table, {name, chance, table.column(_TYPE)})):
+    if not (sided or leftovers(table, {name, chance, step, table.column(_TYPE)})):
         name = None  # under `site,plan` stand the amounts of one plan
     header = ["note" if n in (name, chance) else heading for n, heading in enumerate(table.header)]
 
-    def read(rows: list[Row]) -> Fleet:
-        return fleet_of(table._replace(header=header, rows=rows), request, sites, mark)
+    def read(rows: list[Row]) -> Steps:
+        given = table._replace(header=header, rows=rows), request, sites, mark, {step}
+        if not by_column:
+            return fleets_of(*given, {}, lambda row: _step(row, step))
+        return {n: fleets_of(*given, own, lambda _: 1)[1] for n, own in by_column.items()}
 
-    mark = table.decimal_mark(numeric(table, {name}))
+    mark = table.decimal_mark(numeric(table, {name, step}))
     return _groups(table, name), read
 
 
 def _wide(
-    table: Table, columns: _Columns, request: Request, sites: Sites
-) -> tuple[_Groups, Callable[..., Fleet]]:
-    """A column for each site. A plan is a row; or with a column `type`, a row for each type."""
+    table: Table, columns: _Columns, step: int | None, request: Request, sites: Sites
+) -> tuple[_Groups, Callable[..., Steps]]:
+    """A column for each site. A plan is a row, or has one for each `type` and `step`."""
     table.require_narrow_rows()
     kind = table.column(_TYPE) if request.types > 1 else None
     typed = any(label is not None for _, label in columns.values())
@@ -119,25 +145,28 @@ def _wide(
             "each column with a site and a type, as in `Mill 2`"
         )
     if len(columns) < len(sites.order) * (request.types if typed else 1):
-        for column in numeric(table, {*columns, kind}):  # a misspelt site
+        for column in numeric(table, {*columns, kind, step}):  # a misspelt site
             if key(table.header[column]) not in _ASIDE and any(table.cells(column)):
                 sites.find(typed_label(table.header[column]), "the header")
     number = table.number_reader(list(columns), None)
 
-    def read(rows: list[Row]) -> Fleet:
-        found: dict[Label, dict[Hashable, float]] = {}
+    def read(rows: list[Row]) -> Steps:
+        steps: dict[int, dict[Label, dict[Hashable, float]]] = {}
         for row in rows:
             own = None if kind is None else type_in(row, kind, request)
-            if own in found:
-                raise InputError(f"line {row.line} repeats a robot type: add a column `plan`")
+            found = steps.setdefault(at := _step(row, step), {})
+            if own in found or (found and kind is None):
+                what = ["a robot type"] * (kind is not None) + [f"step {at}"] * (step is not None)
+                remedy = ": add a column `plan`" * (name is None)
+                raise InputError(f"line {row.line} repeats {' in '.join(what)}{remedy}")
             for column, (site, label) in columns.items():
                 amount = number(row, column, table.header[column]) if row.cell(column) else 0
                 found.setdefault(label if own is None else own, {})[site] = amount
-        return Fleet(list(found), list(found.values()))
+        return {n: Fleet(list(found), list(found.values())) for n, found in steps.items()}
 
-    if kind is not None:
-        return _groups(table, table.column(_NAME)), read
-    name = table.column((*_NAME, "name"))
+    name = table.column((*_NAME, "name") if kind is None else _NAME)
+    if kind is not None or step is not None:
+        return _groups(table, name), read
     names = ("" if name is None else f" ({row.cell(name):.30})" for row in table.rows)
     return [(f"line {row.line}{next(names)}", [row]) for row in table.rows], read
 

@@ -1,31 +1,31 @@
 """Starts, limits, weights, coordinates and other numbers from a table with a row for each site."""
 
-from collections.abc import Hashable, Iterable
-
 from ...model import SIDES, InputError
 from ...model.type_names import letters
 from .. import account
-from ..names import Sites, by_value, typed_label
+from ..names import Sites
 from ..tables import Row, Source, Table
 from ..tables.table import key
-from ..values import is_unlimited
+from ..values import is_number
 from . import layout
-from .columns import Request, chosen, is_weight, side_of
-from .fleets import Fleet, Label, label_of, one_spelling
-from .rule_columns import RULES, as_start, rule_column, set_aside, warn_of_unused_rules
-
-_NEVER_BLANK, _SIGNED = ("weights", "threshold"), ("positions", "head_start")
+from .cases import CASE, case_columns, case_in, sheet_titles, unknown_case
+from .columns import TYPE, Request, is_weight, side_of
+from .fleets import Fleet
+from .rule_columns import set_aside, warn_of_unused_rules
+from .site_rows import fleets_of
+from .steps import STEP
 
 
 def read_site_table(source: Source, request: Request, sites: Sites) -> Fleet:
     """Return mappings from site to number."""
-    # A long table has a row for each side and type, and may serve for the weights too.
-    most = 2 * request.game_types * len(sites.order) + layout.SPARE_ROWS
+    # A long table has a row for each start and type, and may serve for the weights too.
+    most = (2 + len(request.cases)) * request.game_types * len(sites.order) + layout.SPARE_ROWS
     with layout.site_table(source, request, sites, most) as table:
         if letters(table.sheet) == letters(request.title):  # then other keys have other sheets
-            request = request._replace(served=[request.title])
+            own = request.served.count(request.title)
+            request = request._replace(served=[request.title] * own)
         table = _upright(table, request, sites)
-        fleet = fleet_of(table, request, sites, source.decimal, set_aside(table, request))
+        fleet = _fleet(table, request, sites, source.decimal)
         _warn_of_unused(table, request)
         warn_of_unused_rules(table, request)
         return fleet
@@ -38,79 +38,85 @@ def _upright(table: Table, request: Request, sites: Sites) -> Table:
         return table
     table.require_narrow_rows()
     account.tell("the sites run across, so its rows count as columns")
-    header = ["site", *(request.title if 0 in named else row.cells[0] for row in table.rows)]
+    keys = {n: key(heading) for n, heading in enumerate(table.header) if n not in named}
+    parts = [n for n in keys if keys[n] in (*CASE, *STEP)]
+    labels = [n for n in keys if n in (0, *parts) or (parts and keys[n] in ("side", *TYPE))]
+
+    def heading(row: Row) -> str:
+        cells = ((f"{keys[n][:4]} " * (n in parts), row.cell(n)) for n in labels)
+        return " ".join(word * is_number(cell) + cell for word, cell in cells if cell)
+
+    header = ["site", *(request.title if 0 in named else heading(row) for row in table.rows)]
     line = table.rows[0].line if table.rows else 1
     rows = [
-        Row(line, [str(named.get(column, heading)), *table.cells(column)])
-        for column, heading in enumerate(table.header)
-        if column in named or (column and key(heading) not in ("total", "sum"))
+        Row(line, [str(named.get(column, text)), *table.cells(column)])
+        for column, text in enumerate(table.header)
+        if column in named or (column not in labels and keys[column] not in ("total", "sum"))
     ]
     return table._replace(header=header, rows=rows)
 
 
-def fleet_of(
-    table: Table, request: Request, sites: Sites, decimal: str | None, aside: Iterable[int] = ()
-) -> Fleet:
-    """Read the rows. Each of the chosen columns is a type, unless a column has the types."""
-    role, name = request.role, layout.site_column(table, request, sites)
-    table.require_narrow_rows()
-    headed, wanted = as_start(table, request) if request.limit else (table, request)
-    side = layout.side_column(headed, wanted)
-    kind = layout.type_column(headed, wanted, {name, side, *aside})
-    wide, taken = wanted if kind is None else wanted._replace(types=1), {name, side, kind, *aside}
-    if role in RULES:
-        columns = rule_column(table, request, taken)
-    else:
-        columns = chosen(headed, wide, taken, side is not None)
-    read = table.number_reader([column for _, column in columns], decimal)
-    kinds = [] if kind is None else [type_in(row, kind, request) for row in table.rows]
-    labels = list(dict.fromkeys(kinds)) or [label for label, _ in columns]
-    places = {label: place for place, label in enumerate(labels)}
-    found: list[dict[Hashable, float]] = [{} for _ in labels]
-    lines: dict[tuple[Hashable, int], int] = {}
-    for number, row in enumerate(table.rows):
-        if side is not None and _owner(row, side) != role:
-            continue
-        site = sites.find(typed_label(row.cell(name)), f"line {row.line}")
-        for index, (_, column) in enumerate(columns, places[kinds[number]] if kinds else 0):
-            what = f"{table.title(column)} at site {site!r}"
-            blank = not row.cell(column) or is_unlimited(row.cell(column), request.limit)
-            amount = None if blank and role not in _NEVER_BLANK else read(row, column, what)
-            agrees = role not in SIDES and found[index].get(site) == amount
-            if (earlier := lines.setdefault((site, index), number)) != number and not agrees:
-                line = table.rows[earlier].line
-                raise InputError(f"line {row.line} repeats site {site!r} of line {line}")
-            if amount is not None:
-                found[index][site] = amount
-                if amount < 0 and role not in _SIGNED:
-                    raise InputError(f"line {row.line}: {what} must not be negative")
-    if not lines:
-        raise InputError(f"no row gives {request.title}")
-    uses = {name: "site", side: "side", kind: "robot type"} | {n: request.title for _, n in columns}
-    for used, purpose in uses.items():
-        if used is not None:
-            table.use(used, purpose)
-    in_order = isinstance(request.columns, list) and bool(request.columns) and kind is None
-    return Fleet(labels, found, in_order, account.current_file())
+def _fleet(table: Table, request: Request, sites: Sites, decimal: str | None) -> Fleet:
+    """Read the one start that is wanted, though the table may hold those of several cases."""
+    role, (own, of_cases) = request.role, case_columns(table, request)
+    case, step = (table.column(names) if role in SIDES else None for names in (CASE, STEP))
+    if letters(table.sheet) in sheet_titles(request):
+        request = request._replace(served=[role])
+    elif request.case and not (own or request.columns) and case is None:
+        _require_alone(table, request)
+    names = [name for side, name in request.cases if side == role]
+    spelt = {} if case is None else {cell: case_in(cell, names) for cell in {*table.cells(case)}}
+
+    def part_of(row: Row) -> tuple[str, str]:
+        return "" if case is None else spelt[row.cell(case)], "" if step is None else row.cell(step)
+
+    aside = {case, step, *set_aside(table, request), *(of_cases - own.keys())}
+    parts = fleets_of(table, request, sites, decimal, aside, own, part_of)
+    if request.case and case is not None:
+        table.use(case, "case")
+        parts = _of_case(parts, table, request)
+    first, *others = [part for part in parts if _holds(parts[part], request)] or parts
+    for part in others:
+        if parts[part].rows != parts[first].rows:
+            at, word = (0, "case") if part[0] != first[0] else (1, "step")
+            remedy = (
+                f"list them under `{role}_cases`" if not (at or names) else "keep the rows of one"
+            )
+            raise InputError(
+                f"{request.title} differs between the {word}s {first[at]!r} and {part[at]!r}: "
+                f"{remedy}; or if the column `{word}` means something else, rename it"
+            )
+    return parts[first]
 
 
-def _owner(row: Row, column: int) -> str:
-    if (side := letters(row.cell(column))) not in SIDES:
-        raise InputError(f"line {row.line}: the side must be red or blue, not {row.cell(column)!r}")
-    return side
-
-
-def type_in(row: Row, column: int, request: Request) -> Label:
-    """Read a cell that holds a robot type, so that one type always gives one label."""
-    cell = row.cell(column)
-    number = by_value(cell)
-    label = number if isinstance(number, int) else label_of(cell, request.names)
-    if not cell or (isinstance(label, int) and not 1 <= label <= request.types):
+def _require_alone(table: Table, request: Request) -> None:
+    """A table that does not mention a case is that case's only if it is no other's."""
+    ours = request._replace(served=[request.role])
+    if request.served.count(request.role) > 1 or case_columns(table, ours)[1]:
         raise InputError(
-            f"line {row.line}: the robots' type must be a name or 1 to {request.types}, not "
-            f"{cell!r}; if the column describes the sites, give it another name"
+            f"nothing shows which numbers are this case's ({account.some(table.header, 12)}): "
+            f"put `{request.case}` in the names of its columns, in a column `case` or in the "
+            "title of a sheet, or name its `columns` in the scenario"
         )
-    return one_spelling(label, request.names)
+
+
+def _holds(fleet: Fleet, request: Request) -> bool:
+    return any(amount or request.limit for row in fleet.rows for amount in row.values())
+
+
+def _of_case(
+    parts: dict[tuple[str, str], Fleet], table: Table, request: Request
+) -> dict[tuple[str, str], Fleet]:
+    """Keep the wanted case. Robots in a case that the game lacks are surely a slip."""
+    sided = any(map(side_of, table.header)) or layout.side_column(table, request) is not None
+    sides = [request.role] if sided else request.served
+    names = [name for side, name in request.cases if side in sides]
+    for (name, _), fleet in parts.items():
+        if case_in(name, names) not in names and _holds(fleet, request):
+            raise unknown_case(name, request.role, names)
+    if own := {part: fleet for part, fleet in parts.items() if part[0] == request.case}:
+        return own
+    raise InputError(f"no row has the case {request.case!r}")
 
 
 def _warn_of_unused(table: Table, request: Request) -> None:
