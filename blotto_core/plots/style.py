@@ -11,16 +11,19 @@ import matplotlib
 import matplotlib.figure
 import numpy as np
 import seaborn as sns
+from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 from matplotlib.text import Text
 
 from ..files.text import PathLike, write_atomically
 from ..model import InputError
+from .film import Animation
 from .fonts import MAIN, add_fallbacks
 
 RED, BLUE, GREEN, YELLOW = "#D55E00", "#0072B2", "#009E73", "#F0E442"
 ORANGE, SKY, PURPLE, GREY, INK = "#E69F00", "#56B4E9", "#CC79A7", "#BBBBBB", "#222222"
 SIDE_COLOURS = {"red": RED, "blue": BLUE}
+LEADERS = (RED, GREY, BLUE)
 TYPE_COLOURS = (PURPLE, GREEN, ORANGE, SKY, INK)
 
 _SETTINGS: dict[Any, Any] = {
@@ -69,6 +72,12 @@ def blank(width: float, height: float) -> Figure:
     return Figure(figsize=(width, height), layout="constrained")
 
 
+def legend_below(axes: Axes, handles: list[Any], columns: int, **spacing: Any) -> None:
+    spacing = spacing or {"columnspacing": 1, "handlelength": 1.4}
+    below: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0)}
+    axes.legend(handles=handles, ncols=columns, **below, **spacing)
+
+
 def lighter(colour: str, share: float) -> tuple[float, float, float]:
     red, green, blue = (1 - share) * np.array(to_rgb(colour)) + share
     return red, green, blue
@@ -95,11 +104,16 @@ def rendered(figure: matplotlib.figure.Figure, kind: str, dpi: int) -> bytes:
     return buffer.getvalue()
 
 
-def save(figure: matplotlib.figure.Figure, path: PathLike) -> None:
-    """Write a figure as PNG, PDF or SVG, by the name's ending."""
+def save(figure: matplotlib.figure.Figure | Animation, path: PathLike) -> None:
+    """Write a figure as PNG, PDF or SVG, by the name's ending; or an animation as GIF."""
     kind = Path(path).suffix.lower().lstrip(".")
+    if isinstance(figure, Animation):
+        if kind != "gif":
+            raise InputError(f"{path}: an animation's name must end in .gif")
+        return write_atomically(path, figure.gif())
     if kind not in _METADATA:
-        raise InputError(f"{path}: a picture's name must end in .png, .pdf or .svg")
+        hint = "; only an animation is a .gif" * (kind == "gif")
+        raise InputError(f"{path}: a picture's name must end in .png, .pdf or .svg{hint}")
     write_atomically(path, rendered(figure, kind, 180))
 
 
