@@ -1,10 +1,11 @@
-"""Figures for any game or result. Each function returns a matplotlib figure for `save`."""
+"""Figures for any game or result. Each function returns a figure or an animation for `save`."""
 
 from .boxes import baseline_boxes
 from .dominance import elimination, outcome_interface, utility_surfaces
 from .explorer import explorer
 from .history import convergence, convergence_and_time
 from .maps import allocation_map, allocation_maps, chance_map, graph_maps, moves_map, overview
+from .plans import plan_animation, plan_strip
 from .simplex import simplices
 from .style import publish, save
 
@@ -21,6 +22,8 @@ __all__ = [
     "moves_map",
     "outcome_interface",
     "overview",
+    "plan_animation",
+    "plan_strip",
     "publish",
     "save",
     "simplices",

@@ -98,5 +98,9 @@ def panel_size(game: Game) -> tuple[float, float]:
     return side * max(width / longer, 0.75), side * max(height / longer, 0.6)
 
 
+def amount_text(amount: float) -> str:
+    return f"{amount:.0f}" if amount >= 100 else f"{amount:.2g}"
+
+
 def _shortened(name: str) -> str:
     return name if len(name) <= 18 else name[:17] + "…"
