@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..model import SIDES, Game, InputError
+from ..model.game import require_plain
 from ..model.robots import titles
 from ..solving import solve
 from .maps import allocation_map
@@ -22,6 +23,7 @@ def explorer(game: Game, time_limit: float = 1.5) -> Any:
     Each change is solved for at most `time_limit` seconds, so the proved interval can be wide.
     Where thresholds differ by site, the slider has the least, and the others keep in proportion.
     """
+    require_plain(game, "the explorer")
     try:
         import ipywidgets as widgets
     except ImportError:

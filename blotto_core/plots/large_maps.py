@@ -79,9 +79,9 @@ def draw_amounts(axes: Axes, game: Game, title: str, amounts: Floats) -> None:
     backdrop.dots(total / (total.max() or 1), leaning, "red's robots less blue's, in % of both")
 
 
-def draw_chances(axes: Axes, game: Game, red: Floats, blue: Floats) -> None:
+def draw_chances(axes: Axes, game: Game, title: str, red: Floats, blue: Floats) -> None:
     """Draw by how much red is likelier to lead than blue."""
-    backdrop = Backdrop(axes, game, "Chance of winning each site", shown(game))
+    backdrop = Backdrop(axes, game, title, shown(game))
     contested = np.isin(np.arange(len(red)), in_play(game)).astype(float)
     backdrop.dots(contested, red - blue, "red's chance less blue's, in %")
 

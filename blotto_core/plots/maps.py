@@ -1,28 +1,27 @@
 """Pictures on a game's map: its edges, allocations, chances of winning, and moves."""
 
-import textwrap
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch, Rectangle, Wedge
+from matplotlib.patches import Patch, Wedge
 from numpy.typing import ArrayLike
 
-from ..analysis.planning import numbered_orders, site_chances
 from ..model import SIDES, Game, Mix, Result, Side
-from ..model.mix import compact, widened
-from ..model.payoffs import as_mix, lead_chances
+from ..model.mix import HiddenMix, compact, widened
+from ..model.payoffs import lead_chances
 from ..model.robots import titles
 from . import large_maps
+from .bars import bar_legend, draw_bars, is_plain
 from .canvas import Canvas, panel_size
 from .history import draw_convergence, history_legend
-from .style import GREY, SIDE_COLOURS, TYPE_COLOURS, Figure, blank, dot, lettered, lighter, styled
+from .moves import draw_moves
+from .plans import plan_strip
+from .style import LEADERS, SIDE_COLOURS, Figure, blank, dot, legend_below, lettered, styled
+from .views import Placed, View, step_count
 
-Placed = Mix | ArrayLike
-_LEADERS = (SIDE_COLOURS["red"], GREY, SIDE_COLOURS["blue"])
-_LANES = (0.5, 0.3, 0.7, 0.42, 0.6)  # how far along its arrow each type's number stands
+Scenes = Mapping[str, tuple[Game, Placed, Placed]]
 
 
 @styled
@@ -42,31 +41,49 @@ def graph_maps(games: Mapping[str, Game]) -> Figure:
     return figure
 
 
-def allocation_map(game: Game, red: Placed | None = None, blue: Placed | None = None) -> Figure:
-    """Draw both sides' robots as bars: allocations, the means of mixes, or else the starts."""
+@styled
+def allocation_map(
+    game: Game,
+    red: Placed | None = None,
+    blue: Placed | None = None,
+    *,
+    step: int | None = None,
+    side: Side = "red",
+    case: str | None = None,
+) -> Figure:
+    """Draw both sides' robots as bars: allocations, the means of mixes, or else the starts.
+
+    They are a mean over steps and cases, unless a `step` or the `case` of a `side` is named.
+    """
     title = "Starts" if red is None and blue is None else "Allocation"
     title = "Expected allocation" if isinstance(red, Mix) or isinstance(blue, Mix) else title
     sides = game.red if red is None else red, game.blue if blue is None else blue
-    return allocation_maps({title: (game, *sides)})
+    return _allocations({title: (game, *sides)}, 1, View(step, side, case))
 
 
 @styled
-def allocation_maps(scenes: Mapping[str, tuple[Game, Placed, Placed]], columns: int = 2) -> Figure:
+def allocation_maps(scenes: Scenes, columns: int = 2, *, step: int | None = None) -> Figure:
     """Draw several (game, red, blue) under their titles.
 
     Where two plain allocations meet, each site's rim has the colour of the side that leads there.
     """
+    return _allocations(scenes, columns, View(step))
+
+
+def _allocations(scenes: Scenes, columns: int, view: View) -> Figure:
     games = [game for game, *_ in scenes.values()]
     figure, panels = _panels(games, columns, 1.25)
     for index, (title, scene) in enumerate(scenes.items()):
-        _draw_bars(panels[index], lettered(index, title, len(scenes)), *scene)
+        draw_bars(
+            panels[index], lettered(index, title, len(scenes)), *scene, view.checked(scene[0])
+        )
     named = {tuple(titles(game.robots)) for game in games}
     numbered = [f"type {number + 1}" for number in range(max(map(len, named)))]
     types = named.pop() if len(named) == 1 else numbered
     marks = {f"{side} leads": dot("white", SIDE_COLOURS[side], 8, 1.6) for side in SIDES}
     rims = [Line2D([], [], label=label, **mark) for label, mark in marks.items()]
-    judged = any(_is_plain(*scene) for scene in scenes.values())
-    handles = [*_bar_legend(types), *(rims if judged else [])]
+    judged = any(is_plain(*scene, view) for scene in scenes.values())
+    handles = [*bar_legend(types), *(rims if judged else [])]
     columns = min(max(len(handles) // 2, 2), 5)
     if not all(map(large_maps.is_large, games)):
         figure.legend(handles=handles, loc="outside lower center", ncols=columns)
@@ -74,40 +91,63 @@ def allocation_maps(scenes: Mapping[str, tuple[Game, Placed, Placed]], columns: 
 
 
 @styled
-def chance_map(result: Result) -> Figure:
-    """Draw each site's chance of going to red or to blue."""
+def chance_map(
+    result: Result, *, step: int | None = None, side: Side = "red", case: str | None = None
+) -> Figure:
+    """Draw each site's chance of going to red or to blue. Keywords are as in `allocation_map`."""
     figure, [axes] = _panels([result.game], 1, 1.25)
-    _draw_chances(axes, result)
+    _draw_chances(axes, result, View(step, side, case).checked(result.game))
     return figure
 
 
 @styled
-def moves_map(game: Game, side: Side, allocation: ArrayLike) -> Figure:
-    """Draw the orders that take a side to `allocation`."""
+def moves_map(
+    game: Game,
+    side: Side,
+    allocation: ArrayLike,
+    *,
+    step: int | None = None,
+    case: str | None = None,
+) -> Figure:
+    """Draw the orders that take a side to `allocation`: those of one `step`, or a `plan_strip`."""
+    if step is None and step_count(game) > 1:
+        return plan_strip(game, side, allocation, case=case)
     figure, [axes] = _panels([game], 1, 1.25)
-    _draw_moves(axes, game, side, allocation)
+    draw_moves(axes, game, allocation, View(step, side, case).checked(game))
     return figure
 
 
 @styled
-def overview(result: Result, side: Side = "red", allocation: ArrayLike | None = None) -> Figure:
+def overview(
+    result: Result,
+    side: Side = "red",
+    allocation: ArrayLike | None = None,
+    *,
+    step: int | None = None,
+    case: str | None = None,
+) -> Figure:
     """Draw expected allocations, chances, convergence, and the moves to one allocation.
 
-    That is the side's likeliest, unless another is given.
+    That is the side's likeliest, unless another is given. Without a `step` or the side's `case`,
+    the upper maps are means, and the moves are those of the first step and the likeliest case.
     """
+    view = View(step, side, case).checked(result.game)
     game, mix = result.game, getattr(result, side)
     figure, panels = _panels([game] * 4, 2, 1.3)
-    _draw_bars(panels[0], "Expected allocation", game, result.red, result.blue)
+    draw_bars(panels[0], "Expected allocation", game, result.red, result.blue, view)
     types = game.robots.types
     if not large_maps.is_large(game):
-        _legend_below(panels[0], _bar_legend(titles(game.robots)), min(types, 3) + (types == 1))
-    _draw_chances(panels[1], result)
-    amounts, columns, sites = compact(mix)
-    likeliest = widened(amounts[mix.probabilities.argmax()], columns, sites)
-    _draw_moves(panels[2], game, side, likeliest if allocation is None else allocation)
+        legend_below(panels[0], bar_legend(titles(game.robots)), min(types, 3) + (types == 1))
+    _draw_chances(panels[1], result, view)
+    if allocation is None:
+        if case is None and isinstance(mix, HiddenMix):
+            view = view._replace(case=max(mix.cases, key=lambda each: each.chance).name)
+        amounts, columns, sites = compact(mix := view.mix(game, side, mix))
+        allocation = widened(amounts[mix.probabilities.argmax()], columns, sites)
+    draw_moves(panels[2], game, allocation, view)
     draw_convergence(panels[3], result, "Convergence")
     panels[3].set_box_aspect(0.7)
-    _legend_below(panels[3], history_legend([result]), 2, borderaxespad=4)
+    legend_below(panels[3], history_legend([result]), 2, borderaxespad=4)
     if game.name:
         figure.suptitle(game.name)
     return figure
@@ -124,96 +164,21 @@ def _panels(games: Sequence[Game], columns: int, scale: float = 1.0) -> tuple[Fi
     return figure, [figure.add_subplot(rows, columns, n + 1) for n in range(len(games))]
 
 
-def _legend_below(axes: Axes, handles: list[Any], columns: int, **spacing: Any) -> None:
-    spacing = spacing or {"columnspacing": 1, "handlelength": 1.4}
-    below: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0)}
-    axes.legend(handles=handles, ncols=columns, **below, **spacing)
-
-
-def _shade(side: str, kind: int, types: int) -> tuple[float, float, float]:
-    return lighter(SIDE_COLOURS[side], 0.7 * kind / max(types - 1, 1.4))
-
-
-def _bar_legend(types: Sequence[str]) -> list[Patch]:
-    """Beyond three types the shades are too alike to match, so their order must tell them apart."""
-    if len(types) > 3:
-        order = textwrap.fill(f"from left to right: {', '.join(types)}", 36, max_lines=3)
-        return [*_bar_legend([""]), Patch(fc="none", label=order)]
-    return [
-        Patch(fc=_shade(side, kind, len(types)), label=side + f", {title}" * (len(types) > 1))
-        for kind, title in enumerate(types)
-        for side in SIDES
-    ]
-
-
-def _is_plain(game: Game, red: Placed, blue: Placed) -> bool:
-    return len(as_mix(game, red, "red")) == len(as_mix(game, blue, "blue")) == 1
-
-
-def _draw_bars(axes: Axes, title: str, game: Game, red: Placed, blue: Placed) -> None:
-    mixes = as_mix(game, red, "red"), as_mix(game, blue, "blue")
-    amounts, types = np.array([mix.mean() for mix in mixes]), game.robots.types
+def _draw_chances(axes: Axes, result: Result, view: View) -> None:
+    game, title = result.game, "Chance of winning each site"
+    mixes = (view.mix(game, side, getattr(result, side)) for side in SIDES)
+    red, blue = view.of(game, lead_chances(game, *mixes)).T
+    title = view.titled(title, game, result.red, result.blue)
     if large_maps.is_large(game):
-        return large_maps.draw_amounts(axes, game, title, amounts)
-    title = f"{title}\n(tallest bar: {amounts.max():.3g} robots)"
-    canvas = Canvas(axes, game, title, 1.9 if len(game.sites) <= 6 else 1.15)
-    plain = _is_plain(game, red, blue)
-    leaders = lead_chances(game, *mixes) @ [1, -1] if plain else np.zeros(len(game.sites))
-    width = 1.5 * canvas.radius / (2 * types + 0.5)
-    for site, (x, y) in enumerate(canvas.places):
-        canvas.disc(site, edge=_LEADERS[1 - int(leaders[site])])
-        axes.patches[-1].set_linewidth(2 if leaders[site] else 0.8)
-        for (player, kind), amount in np.ndenumerate(amounts[:, :, site]):
-            left = x - 0.75 * canvas.radius + width * (player * (types + 0.5) + kind)
-            height = 1.1 * canvas.radius * amount / (amounts.max() or 1)
-            colour = _shade(SIDES[player], kind, types)
-            corner = left, y - 0.55 * canvas.radius
-            axes.add_patch(Rectangle(corner, width, height, fc=colour, ec="none", zorder=3))
-    canvas.names()
-
-
-def _draw_chances(axes: Axes, result: Result) -> None:
-    chances = site_chances(result)[["red", "tie", "blue"]].to_numpy()
-    if large_maps.is_large(result.game):
-        return large_maps.draw_chances(axes, result.game, chances[:, 0], chances[:, 2])
-    canvas = Canvas(axes, result.game, "Chance of winning each site\n(numbers: red's, in %)", 1.15)
+        return large_maps.draw_chances(axes, game, title, red, blue)
+    chances = np.column_stack([red, np.maximum(1 - red - blue, 0), blue])
+    canvas = Canvas(axes, game, f"{title}\n(numbers: red's, in %)", 1.15)
     for place, shares in zip(canvas.places, chances, strict=True):
         angles = 90 + 360 * np.append(0, shares.cumsum())
-        for begin, end, colour in zip(angles, angles[1:], _LEADERS, strict=False):
+        for begin, end, colour in zip(angles, angles[1:], LEADERS, strict=False):
             if end - begin > 0.1:
                 wedge = Wedge(tuple(place), canvas.radius, begin, end, fc=colour, ec="none")
                 axes.add_patch(wedge).set_zorder(3)
     canvas.names(notes=[f": {100 * share:.0f}" for share in chances[:, 0]])
-    labels = zip(("red leads", "tie", "blue leads"), _LEADERS, strict=True)
-    _legend_below(axes, [Patch(fc=colour, label=label) for label, colour in labels], 3)
-
-
-def _draw_moves(axes: Axes, game: Game, side: Side, allocation: ArrayLike) -> None:
-    moves, title = numbered_orders(game, side, allocation), f"Moves to one of {side}'s allocations"
-    handles = (large_maps.draw_moves if large_maps.is_large(game) else _draw_arrows)(
-        axes, game, title, moves
-    )
-    if game.robots.types > 1 and handles:
-        _legend_below(axes, handles, 4)
-
-
-def _draw_arrows(axes: Axes, game: Game, title: str, moves: Any) -> list[Line2D]:
-    canvas = Canvas(axes, game, f"{title}\n(numbers: robots)", 0.7, faint=True)
-    for site in range(canvas.count):
-        canvas.disc(site)
-    colours = {n: TYPE_COLOURS[(n - 1) % len(TYPE_COLOURS)] for n in sorted(set(moves.type))}
-    for kind, origin, destination, amount in moves.itertuples(index=False):
-        width = 0.8 + 2.2 * amount / moves.amount.max()
-        ends = game.column[origin], game.column[destination]
-        lane = (kind - 1) % len(_LANES)
-        x, y = canvas.arrow(ends, colours[kind], width, -0.1 - 0.12 * lane, _LANES[lane])
-        if len(moves) <= 60:
-            box = {"fc": "white", "ec": colours[kind], "lw": 0.6, "boxstyle": "round,pad=0.15"}
-            text = f"{amount:.0f}" if amount >= 100 else f"{amount:.2g}"
-            axes.text(
-                x, y, text, fontsize=canvas.font - 1, ha="center", va="center", bbox=box, zorder=6
-            )
-    canvas.names(inside=True)
-    return [
-        Line2D([], [], color=colours[n], lw=2, label=titles(game.robots)[n - 1]) for n in colours
-    ]
+    labels = zip(("red leads", "tie", "blue leads"), LEADERS, strict=True)
+    legend_below(axes, [Patch(fc=colour, label=label) for label, colour in labels], 3)

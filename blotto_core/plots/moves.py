@@ -1,0 +1,59 @@
+"""The orders of one step, as arrows."""
+
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from numpy.typing import ArrayLike
+
+from ..analysis.planning import numbered_orders
+from ..model import Game
+from ..model.game import known_start
+from ..model.robots import titles
+from . import large_maps
+from .canvas import Canvas, amount_text
+from .style import TYPE_COLOURS, legend_below
+from .views import View
+
+_LANES = (0.5, 0.3, 0.7, 0.42, 0.6)  # how far along its arrow each type's number stands
+
+
+def draw_moves(axes: Axes, game: Game, allocation: ArrayLike, view: View) -> None:
+    """Draw the moves that set out in the view's step, or else in the first."""
+    step, side, case = view.step or 1, view.side, view.case
+    moves = numbered_orders(known_start(game, side, case), side, allocation)
+    title = f"Moves to one of {side}'s allocations"
+    if game.steps is not None:
+        title = f"Moves in step {step} of {len(game.steps)}, in one of {side}'s plans"
+        moves = moves[moves.step == step]
+    title += f"\nin {side}'s case {case!r}" * (case is not None)
+    handles = (large_maps.draw_moves if large_maps.is_large(game) else _draw_arrows)(
+        axes, game, title, moves
+    )
+    if game.robots.types > 1 and handles:
+        legend_below(axes, handles, 4)
+
+
+def _draw_arrows(axes: Axes, game: Game, title: str, moves: Any) -> list[Line2D]:
+    canvas = Canvas(axes, game, f"{title}\n(numbers: robots)", 0.7, faint=True)
+    for site in range(canvas.count):
+        canvas.disc(site)
+    colours = {n: TYPE_COLOURS[(n - 1) % len(TYPE_COLOURS)] for n in sorted(set(moves.type))}
+    for move in moves.to_dict("records"):
+        kind, amount = move["type"], move["amount"]
+        width = 0.8 + 2.2 * amount / moves.amount.max()
+        ends = game.column[move["from"]], game.column[move["to"]]
+        lane = (kind - 1) % len(_LANES)
+        x, y = canvas.arrow(ends, colours[kind], width, -0.1 - 0.12 * lane, _LANES[lane])
+        if len(moves) <= 60:
+            box = {"fc": "white", "ec": colours[kind], "lw": 0.6, "boxstyle": "round,pad=0.15"}
+            text = amount_text(amount)
+            if "arrives" in move and move["arrives"] > move["step"]:
+                text += f" by step {move['arrives']}"
+            axes.text(
+                x, y, text, fontsize=canvas.font - 1, ha="center", va="center", bbox=box, zorder=6
+            )
+    canvas.names(inside=True)
+    return [
+        Line2D([], [], color=colours[n], lw=2, label=titles(game.robots)[n - 1]) for n in colours
+    ]
