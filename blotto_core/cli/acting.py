@@ -18,7 +18,7 @@ from ..model.robots import declared_names
 from .printing import allocation_table, note
 from .solving import require_distinct
 
-PICTURES = ("overview", "allocation", "chances", "moves", "convergence")
+PICTURES = ("overview", "allocation", "chances", "moves", "convergence", "strip", "animation")
 
 
 def plan(options: Namespace) -> int:
@@ -40,16 +40,26 @@ def plot(options: Namespace) -> int:
     """Picture a result on its map."""
     from .. import plots
 
-    options.out = options.out or f"{Path(options.result).stem}.png"
+    if options.step is not None and options.show in ("convergence", "strip", "animation"):
+        raise InputError(f"the {options.show} is of all steps, so it takes no --step")
+    ending = "gif" if options.show == "animation" else "png"
+    options.out = options.out or f"{Path(options.result).stem}.{ending}"
     result = _result(options)
-    if options.show in ("overview", "moves"):
+    game, side = result.game, options.side
+    if options.show in ("overview", "moves", "strip", "animation"):
         drawn = _drawn(result, options)
-    pictures = {
-        "overview": lambda: plots.overview(result, options.side, drawn),
-        "allocation": lambda: plots.allocation_map(result.game, result.red, result.blue),
-        "chances": lambda: plots.chance_map(result),
-        "moves": lambda: plots.moves_map(result.game, options.side, drawn),
+    elif options.case is not None:
+        position([case.name for case in cases_of(game, side)], options.case, side)
+    view = {"side": side, "step": options.step, "case": options.case}
+    both = {"against": result.blue if side == "red" else result.red, "case": options.case}
+    pictures: dict = {
+        "overview": lambda: plots.overview(result, allocation=drawn, **view),
+        "allocation": lambda: plots.allocation_map(game, result.red, result.blue, **view),
+        "chances": lambda: plots.chance_map(result, **view),
+        "moves": lambda: plots.moves_map(game, allocation=drawn, **view),
         "convergence": lambda: plots.convergence(result),
+        "strip": lambda: plots.plan_strip(game, side, drawn, **both),
+        "animation": lambda: plots.plan_animation(game, side, drawn, **both),
     }
     plots.save(pictures[options.show](), options.out)
     note(f"wrote {options.out}")

@@ -61,7 +61,9 @@ def parser() -> argparse.ArgumentParser:
     sub = command(acting.plot)
     _drawing_flags(sub)
     sub.add_argument("--show", choices=acting.PICTURES, default="overview")
-    sub.add_argument("--out", metavar="PICTURE", help=".png, .pdf or .svg; default: RESULT.png")
+    sub.add_argument("--step", type=int, metavar="N", help="show only this step of a plan")
+    endings = ".png, .pdf or .svg, or .gif for the animation; default: RESULT.png or RESULT.gif"
+    sub.add_argument("--out", metavar="PICTURE", help=endings)
 
     sub = command(acting.shorten)
     sub.add_argument("--size", type=int, required=True, metavar="K")
