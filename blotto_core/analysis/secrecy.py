@@ -4,8 +4,9 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from ..model import SIGN, Game, InputError, Result, Side, checks, opponent
+from ..model import SIDES, SIGN, Game, InputError, Result, Side, checks, opponent
 from ..model.cases import Hidden
+from ..model.game import cases_of
 from ..model.result import interval
 from ..solving import check_options, solve
 
@@ -64,15 +65,11 @@ def secret_worth(
     """
     if not isinstance(game, Game):
         raise InputError(f"secret_worth needs a Game, not {type(game).__name__}")
+    checks.choice(side, "side", SIDES)
     check_options(gap, time_limit, seed, "auto", "highs")
-    network = game.reach(side).network
-    if not isinstance(network, Hidden):
+    if not cases_of(game, side):
         raise InputError(f"{side} has no secret: give the game {side}_cases in place of {side}")
-    names = [
-        name
-        for n, name in enumerate(network.names)
-        if network.chances is None or network.chances[n]
-    ]
+    names = [case.name for case in cases_of(game, side) if case.chance != 0]
     half, left = gap and gap / 2, math.inf if time_limit is None else time_limit
 
     def solved(game: Game, share: float) -> Result:

@@ -39,11 +39,8 @@ def shorten(result: Result, size: int, *, seed: int = 0) -> Result:
 
     def shortened(side: Side) -> Certificate:
         own, rng = getattr(result, side), rngs[SIDES.index(side)]
-        mix = (
-            own
-            if max(map(len, each_mix(own))) <= size
-            else _choose(result, side, size, rng, budget)
-        )
+        short = max(map(len, each_mix(own))) <= size
+        mix = own if short else _choose(result, side, size, rng, budget)
         problem = Problem.of(game, opponent(side), mix)
         found = kit.search.afresh(problem, rng, budget, getattr(result, opponent(side)))
         lost = found.scores[0] + SIGN[side] * result.value

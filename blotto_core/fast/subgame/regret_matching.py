@@ -146,7 +146,7 @@ def _best(player: _Player) -> float:
 
 @helper
 def _normalise(player: _Player) -> None:
-    """Scale each group's mix to 1, and leave in `sums` what it had. One without any plays evenly."""
+    """Scale each group's mix to 1, and leave in `sums` what it had. One with none plays evenly."""
     mix, sums, counts = player.mix, player.sums, player.best
     for group in range(len(sums)):
         sums[group] = counts[group] = 0

@@ -39,6 +39,7 @@ class Chains(NamedTuple):
     first: Ints  # joint j has the entries first[j]:first[j + 1]
     last: Ints  # each node's last joint
     fed_by: Ints  # for the first joint of a linked source, the site's joint before the link; or -1
+    step: Ints  # after which a node has its robots: 0 for a source at the start
 
     @property
     def wide(self) -> Ints:
@@ -93,7 +94,9 @@ def chains_for(network: Network, steps: Floats, tops: Floats) -> Chains | None:
     if sizes.sum() + prices.sum() + _FRAMES * wide > _MOST_ENTRIES:
         return None
     first_price, first = np.r_[0, prices.cumsum()], np.r_[0, sizes.cumsum()]
-    fields = moves, cells, first_price, nodes, joints, low, high, reach, first, last, fed_by
+    step = np.r_[np.zeros(sources), 1 + np.arange(len(tops)) // (len(tops) // network.steps)]
+    step[network.onward[network.onward >= 0]] = step[sources:][network.onward >= 0]
+    fields = moves, cells, first_price, nodes, joints, low, high, reach, first, last, fed_by, step
     return Chains(*(np.ascontiguousarray(field, np.int64) for field in fields))
 
 

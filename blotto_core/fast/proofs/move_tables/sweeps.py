@@ -15,6 +15,7 @@ from ....model.kernels import inlined, kernel
 from ....model.simd import LANES, Singles, full, is_raised, store
 from ....runtime.budget import Budget
 from .chains import Chains
+from .rents import Rents
 from .sums import BLOCK, FOLDING, NOTHING, best_pair, best_shifts
 
 _STRIDE = 1.6  # times the way to the best table for a move: overshooting spreads news faster
@@ -32,10 +33,13 @@ class Tables:
         self.chains, self.budget, self.work = chains, budget, 0.0
         self._cost, (source, site) = chains.work(), chains.nodes.T
         self.heat = np.r_[np.zeros(len(chains.last) - len(weights)), weights]
-        if (chains.fed_by >= 0).any():  # news of the sites that count must cross those that do not
+        if linked := (
+            chains.fed_by >= 0
+        ).any():  # news of the sites that count must cross those that do not
             self.heat[-len(weights) :] = np.maximum(weights, weights.mean())
         np.add.at(self.heat, source, self.heat[site] / np.bincount(source)[source])
         self.heat = np.maximum(self.heat, _COLDEST * weights.mean())
+        self._rents = Rents(chains, self.heat) if linked else None
         self.prices, self.liking = np.zeros((2, chains.first_price[-1]), np.float32)
         self.behind, self.ahead = np.zeros((2, chains.first[-1]), np.float32)
         node, _ = points(chains.low[chains.last], chains.high[chains.last])
@@ -57,6 +61,10 @@ class Tables:
         self.work += self._cost * (1 if tuning else 0.5)
         _sweep(self.chains, self._strides, tables, self._scratch, how, self.budget.flag)
         self.budget.check()
+        if self._rents and forwards and tuning:
+            self._rents.levy(tables, temperature)
+            self.work += self._rents.work
+            self.sweep(True, temperature, tuning=False)
 
     def best_sums(self) -> tuple[Singles, float]:
         """Return the most that each node earns for each of its `ends`, and the rounding in all."""
