@@ -53,7 +53,8 @@ test-oldest:
 		$(foreach name,pipeline paper findings stages,--ignore tests/test_$(name).py) tests
 
 fuzz: $(READY)
-	.venv/bin/pytest tests/test_fuzz.py tests/test_any_rule.py --games $(GAMES) --numprocesses 2
+	.venv/bin/pytest tests/test_fuzz.py tests/test_any_rule.py tests/test_any_plan.py \
+		--games $(GAMES) --numprocesses 2
 
 lint: $(READY)
 	.venv/bin/ruff check .

@@ -77,6 +77,8 @@ def _attempts(
 ) -> list[tuple[Prover, float]]:
     """List provers with their efforts. MILPs go to HiGHS, which needs no licence."""
     own, milp = checked(kit.own), kit.milp("highs")
+    if "outlines" in proved_by:
+        return [(kit.prover("highs"), patience)]
     if re.search("big_m|pieces|choices", proved_by):  # exact bounds, which ours may never be
         return [(own, _BRIEF), (checked(milp.prove), math.inf), (own, patience)]
     if entrant := kit.entrants.get("moves" if proved_by == "prices" else proved_by):

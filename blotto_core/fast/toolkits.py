@@ -2,7 +2,6 @@
 
 import sys
 from collections.abc import Callable
-from functools import partial
 from typing import Any, NamedTuple
 
 from ..model import SIDES, Game, Problem
@@ -21,6 +20,7 @@ from .proofs.lifting import TABLE_ERROR
 from .proofs.move_tables.covers import Cover, by_planes, curved, lifted
 from .proofs.move_tables.prover import MoveTables
 from .proofs.move_tables.views import by_strength, unchanged
+from .proofs.outlines import Outlines
 from .proofs.proof import Prover
 from .proofs.racing import Entrant, raced
 from .schedule import EveryRound, Occasional, Schedule
@@ -29,7 +29,7 @@ from .search.climbing import Search
 from .stakes import finest_gap, stakes
 
 _NEVER = (sys.maxsize, sys.maxsize)
-_FEW_PLACES = 20  # up to here, a MILP over several steps is cheap enough for every round
+_CROWDS_OVER_STEPS = (20, 40)  # places; a pool needs many rounds for plans
 
 
 class Toolkit(NamedTuple):
@@ -96,10 +96,7 @@ _ANY = _steps(
     cells=cells,
 )
 _CLASSIC = _curves(curved)._replace(entrants={"knapsack": knapsack}, classic=True)
-_DIVISIBLE: dict[str, Any] = {
-    "sharing": partial(combined.milp_first, combined.short_mix),
-    "table_error": TABLE_ERROR,
-}
+_DIVISIBLE: dict[str, Any] = {"sharing": combined.milp_if_short, "table_error": TABLE_ERROR}
 _TOOLKITS = {
     **{(shape, "classic"): _CLASSIC for shape in (Shape.RAMP, Shape.CURVE)},
     **{(shape, "one type"): _curves(curved) for shape in (Shape.RAMP, Shape.CURVE)},
@@ -120,25 +117,28 @@ def toolkit_for(game: Game) -> Toolkit:
     sides = [game.reach(side).network for side in SIDES]
     routes = [own for side in sides for own in each_network(side) if isinstance(own, Routes)]
     alike = all(own.alike for own in routes)
-    kit = _over_steps(_one_step(game, alike), game, alike) if routes else _one_step(game, alike)
+    kit = _over_steps(_one_step(game, alike), alike) if routes else _one_step(game, alike)
     if any(isinstance(side, Hidden) for side in sides):  # only the pool keeps cases apart
         return kit._replace(crowds=_NEVER, classic=False)
     return kit
 
 
-def _over_steps(kit: Toolkit, game: Game, alike: bool) -> Toolkit:
+def _over_steps(kit: Toolkit, alike: bool) -> Toolkit:
     """Keep the rule's covers and MILP. Particles need types that all move `alike`."""
     moves = kit.entrants["moves"]
     assert isinstance(moves, MoveTables)
-    moves = MoveTables(rerouting.SEARCH, moves.cover, moves.view)
-    curves = kit.formulation == "pieces"
+    moves = MoveTables(rerouting.SEARCH, moves.cover, moves.view, _NEVER[0], plans)
+
+    def with_outlines(_: Prover, milp: Milp) -> Prover:
+        return raced(moves, plans, Outlines(milp))
+
     return kit._replace(
         search=rerouting.SEARCH,
         entrants={"moves": moves, "plans": plans},
-        schedule=EveryRound if curves and len(game.sites) <= _FEW_PLACES else Occasional,
+        schedule=Occasional,
         starts=30,
-        crowds=(_FEW_PLACES + 1, 40) if alike else _NEVER,
-        sharing=partial(combined.milp_first, combined.few_knots) if curves else kit.sharing,
+        crowds=_CROWDS_OVER_STEPS if alike else _NEVER,
+        sharing=with_outlines if kit.formulation == "pieces" else kit.sharing,
     )
 
 

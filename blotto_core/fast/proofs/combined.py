@@ -2,41 +2,24 @@
 
 import math
 import warnings
-from collections.abc import Callable
 
 from ...model import Floats, Problem
 from ...runtime.budget import Budget
-from ..curves import site_curves
-from . import plans
 from .guarded_milp import Milp
 from .proof import Goal, Proof, Prover, meets, tighter
 
 _SHORT = 12  # sites times opposing allocations: up to here, the paper's MILP takes a moment
 _PURE_WORK = 0.05  # for each site, of the paper's MILP against a single allocation
 _PIECES_WORK = 0.02  # for each site, of the first node of the MILP on pieces
-# The MILP on pieces takes a moment with so many knots, and about a unit of work for as many more.
-# Beyond the second number, its first node alone takes many seconds.
-_KNOTS, _MOST_KNOTS = 300, 3000
 _NODES = 500  # of a MILP, in a unit of work
 
 
-def short_mix(problem: Problem, goal: Goal) -> bool:
+def milp_if_short(own: Prover, milp: Milp) -> Prover:
     """Against a very short mix the lattice is at its worst, and the MILP at its best."""
-    count, sites = len(problem.theirs), problem.network.sites
-    return count * sites <= _SHORT or (count == 1 and goal.effort >= _PURE_WORK * sites)
-
-
-def few_knots(problem: Problem, goal: Goal) -> bool:
-    """On curves over several steps, nothing else is exact unless the plans can be listed."""
-    knots, listed = len(site_curves(problem).strength), plans.entry(problem.network) < math.inf
-    return not listed and knots <= _KNOTS * (1 + min(goal.effort, _MOST_KNOTS / _KNOTS))
-
-
-def milp_first(suits: Callable[[Problem, Goal], bool], own: Prover, milp: Milp) -> Prover:
-    """Try the MILP where it `suits`, and our own prover if that is not enough."""
 
     def prove(problem: Problem, known: Floats, goal: Goal, budget: Budget) -> Proof:
-        if not suits(problem, goal):
+        count, sites = len(problem.theirs), problem.network.sites
+        if count * sites > _SHORT and (count > 1 or goal.effort < _PURE_WORK * sites):
             return own(problem, known, goal, budget)
         limited = milp._replace(nodes=_NODES * (1 + goal.effort / 5))
         exact = limited.prove(problem, known, goal, budget)

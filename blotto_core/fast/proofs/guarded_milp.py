@@ -25,6 +25,7 @@ class Milp(NamedTuple):
     solver: str
     guard: Search
     nodes: float = math.inf
+    knots: float = math.inf  # of `pieces`, in all: curves that have more are outlined
 
     def prove(self, problem: Problem, known: Floats, goal: Goal, budget: Budget) -> Proof:
         weight, at_most = problem.rule.total_weight, problem.sitewise_bound()
@@ -55,7 +56,9 @@ class Milp(NamedTuple):
         from .pieces import pieces
 
         with MODELLING:
-            return {"big_m": big_m, "pieces": pieces, "choices": choices}[self.formulation](problem)
+            if self.formulation == "pieces":
+                return pieces(problem, self.knots)
+            return {"big_m": big_m, "choices": choices}[self.formulation](problem)
 
     def best_found(self, problem: Problem, response: Floats, known: Floats) -> float:
         """Search to the end, on a budget of its own: a guard that was cut short guards nothing."""

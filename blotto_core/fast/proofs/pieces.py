@@ -6,12 +6,13 @@ from scipy import sparse
 
 from ...formulations.milp import Formulation, arriving
 from ...model import Problem
-from ..curves import site_curves
+from ..curves import Curves, site_curves
 
 
-def pieces(problem: Problem) -> Formulation:
+def pieces(problem: Problem, most_knots: float) -> Formulation:
     """Return the model, in which each site fills its curve's pieces in order."""
     rule, curves = problem.rule, site_curves(problem)
+    curves = curves if len(curves.strength) <= most_knots else outlined(curves, int(most_knots))
     moved, constraints = arriving(problem.network)
     allocation, knots = problem.network.garrisons + moved, len(curves.strength)
     owner = np.repeat(np.arange(problem.network.sites), np.diff(curves.first))
@@ -29,3 +30,20 @@ def pieces(problem: Problem) -> Formulation:
         filled <= previous @ full + ~inner,
     ]
     return Formulation(rises @ filled, constraints, allocation)
+
+
+def outlined(curves: Curves, count: int) -> Curves:
+    """Keep the `count` knots that matter most, and raise each site's until they cover its curve."""
+    knots, ends = np.arange(len(curves.strength)), np.r_[curves.first[:-1], curves.first[1:] - 1]
+    kept = np.unique(ends)
+    while True:
+        left = kept[kept.searchsorted(knots, "right") - 1]
+        right = kept[kept.searchsorted(knots)]
+        (x0, x1), (y0, y1) = (each[[left, right]] for each in (curves.strength, curves.payoff))
+        missed = curves.payoff - y0 - (y1 - y0) * (curves.strength - x0) / (x1 - x0 + (x1 == x0))
+        if len(kept) >= count or not missed.any():
+            break
+        kept = np.union1d(kept, np.abs(missed).argmax())
+    first = kept.searchsorted(curves.first)
+    lifts = np.repeat(np.maximum.reduceat(missed, curves.first[:-1]), np.diff(first))
+    return Curves(first, curves.strength[kept], curves.payoff[kept] + lifts)

@@ -19,13 +19,11 @@ from ...runtime.budget import Budget
 from ..search.climbing import ranked
 from .proof import Goal, Proof
 
-_MOST_ROBOTS, _MOST_LISTED = 40, 300_000  # of one type; and pairs of formations, a second to list
+_MOST_ROBOTS = 40  # of one type: each is moved in turn
+_MOST_LISTED = 300_000  # pairs of one type's formations in all steps, which take a second to list
 _MOST_COMBINED, _MOST_POINTS = 1e7, 1e6  # in all steps, of 8 bytes; and in the places' tables
-_MOST_WORK, _A_SITE, _A_SEQUEL = (
-    3.0,
-    4e-9,
-    4e-10,
-)  # in all; for a combination's site, and its sequel
+_A_SITE, _A_SEQUEL = 4e-9, 4e-10  # the work for each site of a combination, and for each sequel
+_MOST_WORK = 1.5  # it cannot stop halfway, and a solve needs about ten proofs
 
 
 class _Step(NamedTuple):
@@ -93,7 +91,8 @@ def _formations(network: Routes) -> list[list[_Step]]:
         formations = np.repeat(origins, network.supply[kind].astype(int))[None]
         found.append([])
         for step in range(network.steps):
-            if (pairs := _moved(formations, moves, (step + 1) * width)) is None:
+            room = _MOST_LISTED - sum(len(earlier.sequels) for earlier in found[-1])
+            if (pairs := _moved(formations, moves, (step + 1) * width, room)) is None:
                 return []
             later, which = np.unique(pairs[:, 1:], axis=0, return_inverse=True)
             held = np.zeros((len(later), width + 1), np.int64)
@@ -107,7 +106,7 @@ def _formations(network: Routes) -> list[list[_Step]]:
     return found
 
 
-def _moved(formations: Ints, moves: tuple[Ints, Ints], now: int) -> Ints | None:
+def _moved(formations: Ints, moves: tuple[Ints, Ints], now: int, room: int) -> Ints | None:
     """Move each robot in turn. A row has the number of a formation, and then one that follows."""
     pairs = np.column_stack([np.arange(len(formations)), formations])
     for robot in range(1, pairs.shape[1]):
@@ -115,9 +114,9 @@ def _moved(formations: Ints, moves: tuple[Ints, Ints], now: int) -> Ints | None:
             np.searchsorted(moves[0], pairs[:, robot], side) for side in ("left", "right")
         )
         under_way = pairs[:, robot] >= now
-        row, arc = points(begin[:, None], np.where(under_way, begin, end - 1)[:, None])
-        if len(row) > _MOST_LISTED:
+        if np.where(under_way, 1, end - begin).sum() > room:
             return None
+        row, arc = points(begin[:, None], np.where(under_way, begin, end - 1)[:, None])
         pairs = pairs[row]
         pairs[~under_way[row], robot] = moves[1][arc[~under_way[row], 0]]
         pairs[:, 1 : robot + 1].sort(axis=1)

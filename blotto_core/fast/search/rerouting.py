@@ -73,10 +73,10 @@ def _prepare(problem: Problem) -> tuple[partial, float]:
         _climb(layout, site, trips, sizes, batch)
         batch.flows[:] = network.tidied(batch.flows)
 
-    # A party looks at about the share of the arcs that its robots are of those in range of a place.
-    arcs = len(network.arcs.site) * network.in_range.mean(axis=1).sum() / network.totals.sum()
-    score = rule.dearness * (1e-7 + 6e-10 * len(rivals.chances) / network.sites)
-    return partial(climb), _PASSES * len(groups) * arcs * (1e-8 + score / 4)
+    # A try has two parties on average. Each scores the places in its range, and its route thrice.
+    places = 2 * (network.in_range.sum() / (network.totals.sum() or 1) + 3 * network.steps)
+    score = 6e-8 + 1.5e-9 * len(rule.forms) * len(rivals.chances) / network.sites
+    return partial(climb), _PASSES * len(groups) * places * rule.dearness * score
 
 
 SEARCH = Search(_prepare)
