@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from . import measure, refusals, report
-from .cases import CASES, CLASSIC, FIRST, LARGER, MAPS, OVERTIME, RULES, SHORT
+from .cases import CASES, CLASSIC, EXTENDED, FIRST, LARGER, MAPS, OVERTIME, RULES, SHORT
 
 MEASURED = Path("benchmarks/measured.json")
 RESPONSES = [
@@ -45,7 +45,7 @@ def on_a_map(name: str) -> dict[str, Any]:
 
 def under_a_rule(name: str) -> dict[str, Any]:
     """Where no gap is required, the solve runs for its whole time."""
-    case = RULES[name]
+    case = (RULES | EXTENDED)[name]
     runs = {"auto": _solve(name, "auto", "highs", case.gap or 1e-3, case.within)}
     if case.push:
         runs["push"] = _solve(name, "auto", "highs", *case.push)
@@ -73,7 +73,7 @@ def machine() -> str:
 
 
 def main(names: list[str]) -> None:
-    parts = [*CASES, *MAPS, *RULES, "growth", "first", "refusals", "report"]
+    parts = [*CASES, *MAPS, *RULES, *EXTENDED, "growth", "first", "refusals", "report"]
     for name in set(names) - set(parts):
         sys.exit(f"no part is named {name}; the parts are {', '.join(parts)}")
     measured = json.loads(MEASURED.read_text()) if names and MEASURED.exists() else {}
@@ -82,7 +82,7 @@ def main(names: list[str]) -> None:
             measured[name] = side_by_side(name)
         elif name in MAPS:
             measured[name] = on_a_map(name)
-        elif name in RULES:
+        elif name in RULES | EXTENDED:
             measured[name] = under_a_rule(name)
         elif name == "growth":
             measured["larger"] = {

@@ -16,7 +16,7 @@ from blotto_core.model.kernels import COMPILATION
 from blotto_core.model.result import Round
 
 from . import flow_lp
-from .cases import CASES, CLASSIC, LARGER, MAPS, RULES, paper
+from .cases import CASES, CLASSIC, EXTENDED, LARGER, MAPS, RULES, paper
 
 FLOW_LP_BYTES = 6e9  # of address space, which is three times what our own solves may use
 
@@ -46,11 +46,13 @@ def _warm_up(game: blotto.Game) -> None:
         ring = nx.cycle_graph(sites, nx.DiGraph)
         small = blotto.Game(ring, start, start, threshold=2, robots=game.robots, whole=whole)
         blotto.solve(small, gap=0.1, time_limit=0.25, progress=False)
+    if game.steps is not None:
+        blotto.solve(game, max_rounds=1, progress=False)
 
 
 def solve(name: str, method: str, solver: str, gap: float, limit: float) -> dict[str, Any]:
     """Time a solve after compilation and imports, and note when each better gap was proved."""
-    game, trace = (CASES | LARGER | MAPS | RULES)[name].game(), [(0.0, np.inf)]
+    game, trace = (CASES | LARGER | MAPS | RULES | EXTENDED)[name].game(), [(0.0, np.inf)]
     _warm_up(game)
     if method == "paper":
         small = paper("homogeneous_g2")()
@@ -87,7 +89,7 @@ def solve(name: str, method: str, solver: str, gap: float, limit: float) -> dict
         "upper": upper,
         "seconds": seconds,
         "limit": limit,
-        "weight": float(game.weights.sum()),
+        "weight": float(game.weights.sum() * (1 if game.steps is None else game.steps.sum())),
         "trace": points,
     }
 

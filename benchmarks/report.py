@@ -11,7 +11,7 @@ from blotto_core.plots import save
 from blotto_core.plots.history import plain_logarithms
 from blotto_core.plots.style import BLUE, GREEN, INK, RED, Figure, blank, styled
 
-from .cases import CASES, CLASSIC, FIRST, LARGER, MAPS, ORDERED, Case
+from .cases import CASES, CLASSIC, EXTENDED, FIRST, LARGER, MAPS, ORDERED, Case
 from .refusals import FILES
 
 PAGE = Path("docs/benchmarks.md")
@@ -90,6 +90,7 @@ def sections(measured: dict[str, Any]) -> dict[str, str]:
         "maps": _table(_AIMS, maps),
         "classic": _table([*_AIMS, "Flow LP"], _under_rules(CLASSIC, measured)),
         "ordered": _table(_AIMS, _under_rules(ORDERED, measured)),
+        "extended": _table(_AIMS, _under_rules(EXTENDED, measured)),
         "pushes": _table(["Game", "Aim", "`auto`", "Met"], pushes),
         "first": _table(["Game", "Compiling", "Solving"], first),
         "larger": _table(["Game", "Gap asked", "`auto`", "Met"], larger),

@@ -27,6 +27,7 @@ PAGES = {page.name: page for page in [ROOT / "README.md", *ROOT.glob("docs/*.md"
         "files.md",
         "maps.md",
         "rules.md",
+        "steps-and-secrets.md",
         "sweeps.md",
         "tables.md",
         "your-game.md",

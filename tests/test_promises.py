@@ -30,7 +30,7 @@ def broken(before, now):
         return default is None and [name, kind] in [each[:2] for each in new]
 
     def still_takes(old, new):
-        ordered = [[p for p in each if p[1] != "KEYWORD_ONLY"] for each in (old, new)]
+        ordered = [[p[:2] for p in each if p[1] != "KEYWORD_ONLY"] for each in (old, new)]
         added = [parameter for parameter in new if parameter not in old]
         kept = all(p in new or eased(p, new) for p in old)
         same_order = ordered[1][: len(ordered[0])] == ordered[0]
@@ -50,6 +50,7 @@ def test_every_name_argument_and_flag_of_a_release_is_still_there(release):
     ("changed", "breaks"),
     [
         (lambda a, b=1, c=2, *, d=3, e=4: 0, False),
+        (lambda a=0, b=1, *, d=3: 0, False),
         (lambda b, a=1, *, d=3: 0, True),
         (lambda a, c=2, b=1, *, d=3: 0, True),
         (lambda a, b=2, *, d=3: 0, True),

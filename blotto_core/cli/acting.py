@@ -14,6 +14,7 @@ from ..files.text import require_writable
 from ..model import SIDES, Floats, InputError, Result, checks
 from ..model.cases import position
 from ..model.game import cases_of
+from ..model.mix import each_mix
 from ..model.robots import declared_names
 from .printing import allocation_table, note
 from .solving import require_distinct
@@ -74,10 +75,11 @@ def shorten(options: Namespace) -> int:
         note(f"wrote {options.out}")
     print(result)
     for side in SIDES:
-        mix = getattr(result, side)
-        for probability, allocation in zip(mix.probabilities, mix.allocations, strict=True):
-            print(f"\n{side}, with probability {probability:.4f}:")
-            print(allocation_table(result.game, allocation))
+        names = [f"{side} in case {case.name}" for case in cases_of(result.game, side)] or [side]
+        for who, mix in zip(names, each_mix(getattr(result, side)), strict=True):
+            for probability, allocation in zip(mix.probabilities, mix.allocations, strict=True):
+                print(f"\n{who}, with probability {probability:.4f}:")
+                print(allocation_table(result.game, allocation))
     return 0
 
 

@@ -32,11 +32,11 @@ def _width(text: str) -> int:
 
 def allocation_table(game: Game, allocation: Floats) -> str:
     """List the sites that hold robots, and for a plan of several steps do so after each."""
-    rows = [
+    rows: list[list[object]] = [
         [step, site, *(f"{n:.6g}" for n in amounts)]
         for step, own in enumerate(allocation.reshape(-1, *game.red.shape), 1)
         for site, amounts in zip(game.sites, np.round(own.T, 9), strict=True)
         if amounts.any()
     ]
-    table, plain = [["step", "site", *titles(game.robots)], *rows], game.steps is None
-    return aligned([row[plain:] for row in table], 2 - plain)
+    rows.insert(0, ["step", "site", *titles(game.robots)])
+    return aligned([row[1:] for row in rows]) if game.steps is None else aligned(rows, 2)

@@ -5,12 +5,16 @@ import math
 import numpy as np
 
 from ..model import SIDES, Game, Result
+from ..model.cases import each_network
+from ..model.reachable_set import Reach
 from .stakes import game_rounding
 from .toolkits import toolkit_for
 
 # Where the proofs weaken; see docs/proofs.md.
 _MANY_SITES, _MANY_TYPES = 5, 3
 _LARGE_RATIO = 4
+_WIDE_GAP = 0.05  # of the total weight
+_WIDE = "the bounds hold, but are wide."
 _STEEP = 50  # thresholds that can reach one site; the paper's cyclic games have 28
 _STEEP_ROUNDING = 1e-8  # of the total weight: from here, most of the rounding is due to steepness
 _NEAR_FLOOR = 10  # a gap more than this many times the rounding has other causes too
@@ -20,7 +24,8 @@ _MOST_LOTS = 200  # starts count as round numbers if they are multiples of such 
 def advice(result: Result) -> str:
     """Say whether rounding, the mixes or their proof fall short, and what would help."""
     game, status, gap = result.game, result.status, result.gap
-    kit, in_play = toolkit_for(game), [game.reach(side).network.mobile[0] for side in SIDES]
+    networks = [game.reach(side).network for side in SIDES]
+    kit, in_play = toolkit_for(game), [network.mobile[0] for network in networks]
     floor = 2 * game_rounding(game)
     steep = floor > _STEEP_ROUNDING * game.weights.sum()
     if result.method != "paper":
@@ -37,16 +42,21 @@ def advice(result: Result) -> str:
     seen = min((r.upper_estimate - r.lower_estimate for r in result.history[-3:]), default=math.inf)
     sites = max(map(len, in_play))
     many = len(game.rule.forms) > _MANY_TYPES
-    if many and (not game.whole or {"cells", "sites"} & {*result.proved_by.values()}):
-        wide = (
-            "No tight prover is known for so many types and amounts: the bounds hold, but are wide."
-        )
-        remedies = ["fewer types", "fewer robots" if game.whole else "a few whole robots"]
-        return f"{wide} {more} {_sentence(remedies)}"
+    provers = {name for names in result.proved_by.values() for name in names.split("+")}
+    smaller = ["fewer steps"] * (networks[0].steps > 1)
+    smaller += ["fewer cases"] * any(len(each_network(network)) > 1 for network in networks)
+    fewer = "fewer robots" if game.whole else "a few whole robots"
+    if many and (not game.whole or {"cells", "sites"} & provers):
+        wide = "No tight prover is known for so many types and amounts"
+        return f"{wide}: {_WIDE} {more} {_sentence([*smaller, 'fewer types', fewer])}"
+    if networks[0].steps > 1 and "plans" not in provers and gap > _WIDE_GAP * game.weights.sum():
+        wide = "This game is large for a tight proof over several steps"
+        remedies = [*smaller, "fewer sites or edges", *[fewer] * (game.robots.types > 1)]
+        return f"{wide}: {_WIDE} {more} {_sentence(remedies)}"
     if seen > 0.5 * gap:
-        remedies = _gentler(game) if status == "stalled" else []
+        remedies = [*smaller, *_gentler(game)] if status == "stalled" else []
         return f"Search still beats the mixes. {more} {_sentence(remedies)}".strip()
-    remedies = _gentler(game)
+    remedies = [*smaller, *_gentler(game)]
     if sites > _MANY_SITES:
         remedies.append("fewer sites or edges")
         if not _round_starts(game):
@@ -74,7 +84,8 @@ def _gentler(game: Game) -> list[str]:
 
 
 def _round_starts(game: Game) -> bool:
-    rows = [row / row.sum() for row in (*game.red, *game.blue) if row.any()]
+    networks = [own for side in SIDES for own in each_network(game.reach(side).network)]
+    rows = [row / row.sum() for own in networks for row in Reach(own).start if row.any()]
     lots = (np.outer(np.arange(1, _MOST_LOTS + 1), row) for row in rows)
     return game.whole or all(np.abs(n - np.rint(n)).max(axis=1).min() < 1e-9 for n in lots)
 

@@ -22,8 +22,15 @@ class Case(NamedTuple):
     start: Any
 
 
+def given_cases(side: str, start: Any, given: Any) -> list[Case]:
+    """Read the names and the chances, if there is no plain `start`. Starts stay as they are."""
+    if (start is None) == (given is None):
+        fault = f"lacks the key {side!r}" if start is None else f"has both {side} and {side}_cases"
+        raise InputError(f"the game {fault}: give {side} either one start, or its cases")
+    return [] if given is None else cases_from(given, side)
+
+
 def cases_from(given: Any, side: str) -> list[Case]:
-    """Read the names and the chances, and leave the starts as they are given."""
     listed = checks.listed(given, f"{side}_cases")
     if not 1 <= len(listed) <= MOST_CASES:
         raise InputError(f"{side}_cases must list 1 to {MOST_CASES} cases, not {len(listed):,}")
@@ -54,6 +61,22 @@ def _case(given: Any, what: str, name: Any) -> Case:
         raise InputError(f"the name of {what} must be text, not {name!r:.60}")
     chance = None if chance is None else checks.non_negative(chance, f"the chance of {what}")
     return Case(str(name), chance, given["start"])
+
+
+def summed_up(
+    starts: Mapping[str, Floats], cases: list[Case]
+) -> tuple[Floats, tuple[Case, ...] | None]:
+    """Return the mean start, and the cases with their starts as they were read."""
+    read = list(starts.values())
+    if not cases:
+        return read[0], None
+    chances = [1 if case.chance is None else case.chance for case in cases]
+    mean = checks.frozen(np.average(read, axis=0, weights=chances))
+    return mean, tuple(case._replace(start=own) for case, own in zip(cases, read, strict=True))
+
+
+def start_in(cases: Sequence[Case], name: str | None, side: str) -> Floats:
+    return cases[position([case.name for case in cases], name, side)].start
 
 
 def position(names: Sequence[str], name: Any, side: str) -> int:

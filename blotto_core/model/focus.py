@@ -1,11 +1,14 @@
 """The game as solvers see it: only the sites in play, and with several steps unrolled into one."""
 
+import copy
 import dataclasses
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
 from .checks import Floats, Ints
-from .game import SIDES, Game, restated
+from .game import SIDES, Game
 from .mix import Mix, PartMix, changed, compact, each_mix, widened
 from .reachable_set import Reach
 from .result import Result
@@ -29,11 +32,18 @@ def in_play(game: Game, *mixes: Mix) -> Ints:
     return np.flatnonzero(used)
 
 
+def _restated(game: Game, sites: Sequence[Hashable], reach: Mapping, **arrays: Any) -> Game:
+    """Return the game on other sites, for solvers alone: its graph is still the given one."""
+    other, column = copy.copy(game), {site: column for column, site in enumerate(sites)}
+    vars(other).update(arrays, sites=tuple(sites), column=column, _reach=reach)
+    return other
+
+
 def narrowed(game: Game, columns: Ints) -> Game:
     """Return the game on some sites."""
     rows = {key: each[..., columns] for key in _BY_SITE if np.ndim(each := getattr(game, key))}
     reach = {s: Reach(game.reach(s).network.on(columns), game.steps is not None) for s in SIDES}
-    return restated(game, [game.sites[column] for column in columns], reach, **rows)
+    return _restated(game, [game.sites[column] for column in columns], reach, **rows)
 
 
 def unrolled(game: Game) -> Game:
@@ -45,7 +55,7 @@ def unrolled(game: Game) -> Game:
     rows["weights"] = np.outer(game.steps, game.weights).ravel()
     places = [Place(step + 1, site) for step in range(count) for site in game.sites]
     reach = {side: Reach(game.reach(side).network) for side in SIDES}
-    return restated(game, places, reach, steps=None, **rows)
+    return _restated(game, places, reach, steps=None, **rows)
 
 
 class Focus:

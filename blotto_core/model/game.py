@@ -1,6 +1,5 @@
 """What a game is: a graph, two starts and the rule for winning a site."""
 
-import copy
 import inspect
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, Literal
@@ -9,7 +8,7 @@ import networkx as nx
 import numpy as np
 
 from . import checks, classic, rows
-from .cases import Case, Hidden, cases_from, position
+from .cases import Case, Hidden, given_cases, start_in, summed_up
 from .checks import Floats, InputError
 from .clipped import rule_for
 from .contests import contest_from
@@ -104,7 +103,7 @@ class Game:
             contest, whole = "majority", True if whole is None else whole
         self.sites: tuple[Hashable, ...] = tuple(self.graph)
         self.column = {site: column for column, site in enumerate(self.sites)}
-        reds, blues = _given_cases("red", red, red_cases), _given_cases("blue", blue, blue_cases)
+        reds, blues = given_cases("red", red, red_cases), given_cases("blue", blue, blue_cases)
         self.robots = (robots or Homogeneous()).fitted(rows.count(reds[0].start if reds else red))
         self.steps = None if steps is None else steps_from(steps)
         self.stay = checks.flag(stay, "stay")
@@ -127,8 +126,8 @@ class Game:
         if length != "length" and not any(nx.get_edge_attributes(g, "length") for g in graphs):
             raise InputError(f"no edge has the attribute {length!r}, which was named as the length")
         starts = {"red": self._starts("red", red, reds), "blue": self._starts("blue", blue, blues)}
-        self.red, self.red_cases = _summed_up(starts["red"], reds)
-        self.blue, self.blue_cases = _summed_up(starts["blue"], blues)
+        self.red, self.red_cases = summed_up(starts["red"], reds)
+        self.blue, self.blue_cases = summed_up(starts["blue"], blues)
         fleets = {side: np.sum([*starts[side].values()], axis=2).max(axis=0) for side in SIDES}
         self._fleets = fleets["red"] + fleets["blue"]
         rule = self.rule
@@ -175,9 +174,8 @@ class Game:
 
     def in_case(self, side: Side, name: str) -> "Game":
         """Return the game in which both sides know that this is the side's case."""
-        cases = cases_of(self, checks.choice(side, "side", SIDES))  # type: ignore[arg-type]
-        start = cases[position([case.name for case in cases], name, side)].start
-        return self.replace(**{side: start})
+        checks.choice(side, "side", SIDES)
+        return self.replace(**{side: start_in(cases_of(self, side), name, side)})
 
     def __repr__(self) -> str:
         title = f"{self.name!r}: " if self.name else ""
@@ -207,25 +205,6 @@ class Game:
         return Reach(networks[0], self.steps is not None)
 
 
-def _given_cases(side: Side, start: Any, cases: Any) -> list[Case]:
-    if (start is None) == (cases is None):
-        fault = f"lacks the key {side!r}" if start is None else f"has both {side} and {side}_cases"
-        raise InputError(f"the game {fault}: give {side} either one start, or its cases")
-    return [] if cases is None else cases_from(cases, side)
-
-
-def _summed_up(
-    starts: Mapping[str, Floats], cases: list[Case]
-) -> tuple[Floats, tuple[Case, ...] | None]:
-    """Return the mean start, and the cases with their starts as they were read."""
-    read = list(starts.values())
-    if not cases:
-        return read[0], None
-    chances = [1 if case.chance is None else case.chance for case in cases]
-    mean = checks.frozen(np.average(read, axis=0, weights=chances))
-    return mean, tuple(case._replace(start=own) for case, own in zip(cases, read, strict=True))
-
-
 def cases_of(game: Game, side: Side) -> tuple[Case, ...]:
     """Return the side's cases, of which it has none unless its start is hidden."""
     return (game.red_cases if side == "red" else game.blue_cases) or ()
@@ -234,7 +213,9 @@ def cases_of(game: Game, side: Side) -> tuple[Case, ...]:
 def known_start(game: Game, side: Side, case: str | None) -> Game:
     """Return the game from which a side sets out. It names a case just if its start is hidden."""
     checks.choice(side, "side", SIDES)
-    return game.in_case(side, case) if cases_of(game, side) or case is not None else game  # type: ignore[arg-type]
+    if not (cases := cases_of(game, side)) and case is None:
+        return game
+    return game.replace(**{side: start_in(cases, case, side)})
 
 
 def require_plain(game: Game, what: str) -> None:
@@ -266,13 +247,6 @@ def allocation_from(game: Game, given: Any, side: Side) -> Floats:
     allocation = rows.fleet(game.column, game.robots, given, side, game.whole)
     require_resolvable(game.rule, allocation.sum(axis=1), side)
     return allocation
-
-
-def restated(game: Game, sites: Sequence[Hashable], reach: Mapping, **arrays: Any) -> Game:
-    """Return the game on other sites, for solvers alone: its graph is still the given one."""
-    other, column = copy.copy(game), {site: column for column, site in enumerate(sites)}
-    vars(other).update(arrays, sites=tuple(sites), column=column, _reach=reach)
-    return other
 
 
 def opponent(side: Side) -> Side:

@@ -21,12 +21,8 @@ class Cases:
     def __init__(
         self, prover: Callable[..., Proof], problem: ByCase, known: Floats, budget: Budget
     ) -> None:
-        self.prover, self.problem, self.budget, self.parts = (
-            prover,
-            problem,
-            budget,
-            problem.parts(),
-        )
+        self.prover, self.problem, self.budget = prover, problem, budget
+        self.parts = problem.parts()
         self.proofs = [Proof(p.sitewise_bound(), known[:, n]) for n, p in enumerate(self.parts)]
         self.spent = np.zeros(len(self.parts))
         self.chances, self.overall = problem.network.chances, problem.network.overall
@@ -80,7 +76,7 @@ class Cases:
         self.proofs[case] = new if new.bound <= old.bound or new.resume else old
 
     def _together(self) -> Proof:
-        recipe = {}
+        recipe: dict[str, float] = {}
         for number, proof in enumerate(self.proofs, 1):
             own = {**proof.recipe, "bound": max(proof.bound + self.problem.rule.total_weight, 0)}
             recipe |= {f"{number}:{key}": float(value) for key, value in own.items()}

@@ -59,7 +59,8 @@ def _prepare(problem: Problem) -> tuple[partial, float]:
     limits = np.ascontiguousarray(network.limits.T + leeway)
     site = _Site(*given, limits, np.empty(shape), np.empty(shape[0]), *np.empty((2, *shape)))
     trips = _Trips(
-        *np.empty((2, _MOST_PARTIES, network.steps + 1), np.int64),
+        np.empty((_MOST_PARTIES, network.steps + 1), np.int64),
+        np.empty((_MOST_PARTIES, network.steps + 1), np.int64),
         np.empty(_MOST_PARTIES, np.int64),
         np.empty(_MOST_PARTIES),
         np.empty(network.sites),
@@ -95,10 +96,8 @@ def _climb(layout: tuple, site: _Site, trips: _Trips, sizes: Floats, batch: Batc
     """`sizes` has for each type its largest group, its unit, and room for the size of a party."""
     for index, flows in enumerate(batch.flows):
         for place, kind in np.ndindex(site.held.shape):
-            site.held[place, kind], site.sizes[place, kind] = (
-                batch.allocations[index, kind, place],
-                0,
-            )
+            site.held[place, kind] = batch.allocations[index, kind, place]
+            site.sizes[place, kind] = 0
         for place in range(len(site.values)):
             site.values[place] = _value(site, place)
         for _ in range(_PASSES):

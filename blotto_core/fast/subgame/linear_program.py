@@ -43,7 +43,7 @@ def solve_exactly(
 def _first(guess: Floats, deal: Deal) -> Ints:
     """Return the likeliest, with at least one of each group."""
     order = np.argsort(-guess, kind="stable")
-    chosen = np.arange(len(order)) < max(_FIRST, np.count_nonzero(guess > 1e-3) + 30)
+    chosen = np.arange(len(order)) < max(_FIRST, int(np.count_nonzero(guess > 1e-3)) + 30)
     chosen[np.unique(deal.group[order], return_index=True)[1]] = True
     return order[chosen]
 

@@ -51,9 +51,9 @@ class _Player(NamedTuple):
 
 
 def _player(regrets: Floats, deal: Deal, columns: int) -> _Player:
-    groups, choices = np.zeros((3, len(deal.chances))), np.zeros((2, len(regrets)))
+    (values, sums, best), choices = np.zeros((3, len(deal.chances))), np.zeros((2, len(regrets)))
     rows = np.zeros((len(deal.chances) + 1, columns), np.float32)
-    return _Player(regrets, regrets.copy(), *choices, deal, *groups, rows)
+    return _Player(regrets, regrets.copy(), choices[0], choices[1], deal, values, sums, best, rows)
 
 
 def _average(player: _Player) -> Floats:

@@ -66,9 +66,9 @@ class SiteKeys:
         for side, cases in self.cases.items():
             given |= {_Key(side, case=case.name): case.start for case in cases}
         given |= {_Key(key): scenario[key] for key in ("weights", *RULES) if key in scenario}
-        for side, kinds in values.section(scenario.get("limits", {}), "limits", SIDES).items():
-            limits = values.section(kinds, f"{side}'s `limits`", tuple(FREE))
-            given |= {_Key(side, kind): each for kind, each in limits.items()}
+        for who, kinds in values.section(scenario.get("limits", {}), "limits", SIDES).items():
+            limits = values.section(kinds, f"{who}'s `limits`", tuple(FREE))
+            given |= {_Key(who, kind): each for kind, each in limits.items()}
         self.numbers = {
             key: values.number(each, str(key))
             for key, each in given.items()
