@@ -17,7 +17,12 @@ STAGES = {
     for name, stage in yaml.safe_load((ROOT / "dvc.yaml").read_text())["stages"].items()
 }
 REQUIREMENTS = (ROOT / "requirements.txt").read_text()
-DISTRIBUTIONS = {"yaml": "pyyaml", "ruamel": "ruamel-yaml", "mpl_toolkits": "matplotlib"}
+DISTRIBUTIONS = {
+    "PIL": "pillow",
+    "yaml": "pyyaml",
+    "ruamel": "ruamel-yaml",
+    "mpl_toolkits": "matplotlib",
+}
 
 
 def source_of(module):

@@ -3,6 +3,7 @@
 import itertools
 from collections import deque
 from collections.abc import Iterator, Mapping
+from functools import partial
 
 import numpy as np
 
@@ -52,7 +53,8 @@ class Tuned:
         lasts = (number == count for number in itertools.count(1))
         if not self.finished and self.kit.classic:
             yield from self.from_lotto(lasts)
-        if not self.finished and (lattice := self.kit.crowded(self.ledger.game)):
+        crowded = partial(self.kit.crowded, self.ledger.game)
+        if not self.finished and (lattice := self.budget.aside(crowded)):
             yield from self.trained(lattice, lasts)
         if not self.finished:
             yield from self.pooled(lasts)

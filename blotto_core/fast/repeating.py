@@ -39,7 +39,9 @@ def repeat_proof(result: Result, side: Side, budget: Budget) -> tuple[Proof, str
     claim, unearned = sign * getattr(result, name), overreach(game, side, mix)
     allowed = claim + problem.rounding() - unearned
     kit, theirs = toolkit_for(game), getattr(result, opponent(side))
-    known = kit.search.afresh(problem, np.random.default_rng(0), budget, theirs).allocations
+    known = problem.network.staying()
+    if problem.sitewise_bound() > allowed:
+        known = kit.search.afresh(problem, np.random.default_rng(0), budget, theirs).allocations
     recipe, prover = result.proof.get(name, {}), result.proved_by.get(name, "")
     if not prover and result.method == "paper" and not recipe.get("work"):
         prover = "big_m"  # in a file that names no provers, it is the one that counts no work

@@ -4,7 +4,8 @@ A party is some robots of one type that share a whole route. Given all the other
 a longest path through the places, so this search is the same for every rule.
 """
 
-from functools import partial
+import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,7 @@ from .climbing import Search
 from .moves import Batch, State, between, uniform
 
 _PASSES = 12  # in one climb, each with its own size of party and a try for each type at each start
+_MOST_WORK = 0.03  # of a climb, or in a large game search would leave no time for a proof
 _SMALLEST = 0.03  # of a type's largest group at the start: parties range from this to all of it
 _MOST_PARTIES = 3  # are taken off at once, since a site may need several to be worth going to
 
@@ -50,7 +52,7 @@ class _Trips(NamedTuple):
     reached: Ints  # for each step, a count and then the places
 
 
-def _prepare(problem: Problem) -> tuple[partial, float]:
+def _prepare(problem: Problem) -> tuple[Callable[[Batch], None], float]:
     network, rule, rivals = problem.network, problem.rule, problem.marginals()
     assert isinstance(network, Routes)
     shape, groups = (network.sites, network.types), np.argwhere(network.supply)
@@ -69,15 +71,17 @@ def _prepare(problem: Problem) -> tuple[partial, float]:
     )
     sizes = np.column_stack([network.supply.max(axis=1), _units(problem), np.empty(network.types)])
     layout = network.timetable, network.onward, np.ascontiguousarray(groups)
-
-    def climb(batch: Batch) -> None:
-        _climb(layout, site, trips, sizes, batch)
-        batch.flows[:] = network.tidied(batch.flows)
-
     # A try has two parties on average. Each scores the places in its range, and its route thrice.
     places = 2 * (network.in_range.sum() / (network.totals.sum() or 1) + 3 * network.steps)
     score = 6e-8 + 1.5e-9 * len(rule.forms) * len(rivals.chances) / network.sites
-    return partial(climb), _PASSES * len(groups) * places * rule.dearness * score
+    work = _PASSES * places * rule.dearness * score
+    tries = min(len(groups), math.ceil(_MOST_WORK / work))
+
+    def climb(batch: Batch) -> None:
+        _climb(layout, site, trips, sizes, tries, batch)
+        batch.flows[:] = network.tidied(batch.flows)
+
+    return climb, tries * work
 
 
 SEARCH = Search(_prepare)
@@ -92,7 +96,9 @@ def _units(problem: Problem) -> Floats:
 
 
 @kernel(_nrt=False)
-def _climb(layout: tuple, site: _Site, trips: _Trips, sizes: Floats, batch: Batch) -> None:
+def _climb(
+    layout: tuple, site: _Site, trips: _Trips, sizes: Floats, tries: int, batch: Batch
+) -> None:
     """`sizes` has for each type its largest group, its unit, and room for the size of a party."""
     for index, flows in enumerate(batch.flows):
         for place, kind in np.ndindex(site.held.shape):
@@ -104,7 +110,7 @@ def _climb(layout: tuple, site: _Site, trips: _Trips, sizes: Floats, batch: Batc
             share = _SMALLEST ** uniform(batch.state)
             for row in sizes:
                 row[2] = np.ceil(share * row[0] / row[1]) * row[1] if row[1] else share * row[0]
-            for _ in range(len(layout[2])):
+            for _ in range(tries):
                 if is_raised(batch.flag):
                     return
                 _try(layout, site, trips, sizes, flows, batch.state)
