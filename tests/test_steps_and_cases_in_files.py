@@ -13,7 +13,7 @@ from blotto_core.cli.printing import allocation_table
 
 from reading import short, warning, write
 
-MAP = "graph: {edges: [[A, B, 1], [B, C, 1], [A, C, 2]]}\nthreshold: 1\n"
+MAP = "graph: {edges: [[A, B, 1], [B, C, 1], [A, C, 2]], directed: false}\nthreshold: 1\n"
 TWO = "robots: {kind: linear, strengths: [1, 2], names: [ground, air]}\n"
 NORTH, SOUTH = [[1, 2, 0]], [[0, 0, 4]]
 NORTH_2, SOUTH_2 = [[1, 2, 0], [0, 5, 0]], [[0, 0, 4], [0, 0, 0]]
@@ -288,14 +288,14 @@ def run(tmp_path, capsys):
 
 
 def test_score_answers_in_each_case(run):
-    """Red holds A alone. Blue wins B and C when it gets there, and has 2 robots or 4."""
+    """Red stays at A. By step, it earns 0 and -1 against north's 2, and -1 and -2 against 4."""
     said = run("score", DEALT, "p.yaml")
     assert "in case north, with chance 0.75, it is -1.000000:\n step site" in said
-    assert "in case south, with chance 0.25, it is -2.000000:" in said
-    assert "response makes it -1.250000" in said
+    assert "in case south, with chance 0.25, it is -3.000000:" in said
+    assert "response makes it -1.500000" in said
     said = run("score", HIDDEN, "p.yaml")
     assert "north, which blue passes over" in said
-    assert "south, which blue picks, it is -2.000000" in said
+    assert "south, which blue picks, it is -3.000000" in said
 
 
 def test_score_needs_the_case(run):
