@@ -77,6 +77,7 @@ def test_cases_share_a_table(load, table):
         (("n", "s"), "site,type,s,n\nB,air,,5\nA,ground,,1\nB,ground,,2\nC,ground,4,"),
         (("n", "s"), "case,site,air,ground\nn,A,,1\nn,B,5,2\ns,C,,4"),
         (("n", "s"), "case,type,A,B,C\nn,air,0,5,0\nn,ground,1,2,0\ns,ground,0,0,4\ns,air,0,0,0"),
+        (("air", "sea"), "site,air air,sea ground,air ground,sea air\nA,,,1\nB,5,,2\nC,,4"),
         (("n", "n e"), "site,n air,n e ground,n ground,n e air\nA,,,1\nB,5,,2\nC,,4"),
         (
             (2, 1),
@@ -101,9 +102,69 @@ def test_a_types_column_is_not_taken_for_a_cases(load, name, header):
         assert starts(load(text, f"site,{header}\nA,1\nB,2,5").blue_cases) == [NORTH_2, SOUTH_2]
 
 
+@pytest.mark.parametrize(
+    "names",
+    [("01", "1"), ("no", "yes"), ("A", "C"), ("n", "s"), ("1.5", "15"), ("blue", "green")],
+    ids=short,
+)
+@pytest.mark.parametrize(
+    "table",
+    [
+        "site,red,{1},{0}\nA,3,,1\nB,,,2\nC,,4",
+        "case,site,red,blue\n{1},C,,4\n{0},A,3,1\n{0},B,,2",
+        "side,case,site,n\nred,,A,3\nblue,{1},C,4\nblue,{0},A,1\nblue,{0},B,2",
+        "case,A,B,C\nred,3,0,0\n{1},0,0,4\n{0},1,2,0",
+    ],
+    ids=short,
+)
+def test_names_that_mean_something_else_too(load, names, table):
+    with warning(None):
+        game = load(MAP + "red: TABLE\n" + cases(names=names), table.format(*names))
+    assert (game.red.tolist(), starts(game.blue_cases)) == ([[3, 0, 0]], [NORTH, SOUTH])
+
+
+def test_a_case_named_red_leaves_red_its_column(load):
+    text = MAP + "red: TABLE\n" + cases(names=("red", "amber"))
+    with warning(None):
+        game = load(text, "site,red,blue red,blue amber\nA,3,1\nB,,2\nC,,,4")
+    assert (game.red.tolist(), starts(game.blue_cases)) == ([[3, 0, 0]], [NORTH, SOUTH])
+
+
+def test_cases_named_as_types(load):
+    text = MAP + TWO + "red: {air: {A: 1}}\n" + cases(names=("air", "ground"))
+    table = "site,case air air,case air ground,case ground ground\nA,,1\nB,5,2\nC,,,4"
+    with warning(None):
+        assert starts(load(text, table).blue_cases) == [NORTH_2, SOUTH_2]
+    with pytest.raises(blotto.InputError, match="'air ground' fits the cases 'air', 'ground'"):
+        load(text, "site,air air,air ground\nA,1,2")
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "case,chance,A,B,C\nnorth,0.7,1,2,0\nsouth,0.3,0,0,4",
+        "case,site,chance,staff\nnorth,A,0.7,1\nnorth,B,0.7,2\nsouth,C,0.3,4",
+    ],
+    ids=short,
+)
+def test_chances_in_a_table_are_not_robots(load, table):
+    with warning("'chance' is not used: chances belong in the scenario"):
+        assert starts(load(MAP + "red: {A: 3}\n" + cases(), table).blue_cases) == [NORTH, SOUTH]
+
+
+def test_columns_that_a_case_may_have_lost(load):
+    text = MAP + TWO + "red: {air: {A: 1}}\n" + cases(south="{air: {C: 4}}")
+    with warning("'nrth air' is not used for blue's case 'north'"):
+        load(text, "site,north ground,nrth air\nA,1,2")
+    with warning("'north 2' is not used for blue's case 'north'"):
+        load(MAP + "red: {A: 3}\n" + cases(), "site,north 1,north 2,south\nA,1,2,3")
+
+
 def test_a_case_starts_in_any_way(load):
     text = MAP + "red: {A: 3}\n" + cases("{file: TABLE, columns: p}", "{file: TABLE, columns: q}")
     assert starts(load(text, "site,q,p\nA,,1\nB,,2\nC,4").blue_cases) == [NORTH, SOUTH]
+    text = MAP + "red: {A: 3}\n" + cases("[1, 2, 0]", "{file: TABLE, sheet: north}")
+    assert starts(load(text, {"north": [["site", "n"], ["C", 4]]}).blue_cases) == [NORTH, SOUTH]
     game = load("graph: {complete: 3}\nred: 2\n" + cases("[1, 2, 0]", 4))
     assert starts(game.blue_cases) == [NORTH, [[4, 0, 0]]]
 
@@ -127,6 +188,11 @@ def test_both_sides_have_cases(load):
         (cases(), "site,north east,south\nA,1,2", "case 'north'.*nothing shows which numbers"),
         (cases(south="[0, 0, 4]"), "site,south\nA,1", "case 'north'.*nothing shows"),
         (cases(), {"north": [["site", "n"], ["A", 1]]}, "case 'south'.*nothing shows"),
+        (cases(south="{C: 4}"), {"south": [["site", "n"], ["A", 1]]}, "'north'.*nothing shows"),
+        (cases(south="{C: 4}"), "option,site,n\nnorth,A,1\nsouth,C,4", "'north'.*nothing shows"),
+        ("blue_cases: [{chance: 0,7, start: {}}]", None, "write 0,7 as 0.7"),
+        ("blue: {}\nsteps: 1,0", None, "one number, or weights"),
+        ("blue: {}\nsteps: -1", None, "1 or more, not -1"),
         (cases(*["{file: TABLE, columns: p}"] * 2), "site,p\nA,1", "from the same cells"),
         (cases(names=("a", "A")), "site,a\nA,1", "from the same cells"),
         (cases(), "case,site,n\nnorth,A,1\nnrth,B,2\nsouth,C,4", "'nrth' .did you mean 'north'"),
@@ -148,7 +214,7 @@ def test_faulty_cases(load, listed, table, message):
 
 @pytest.mark.parametrize("table", ["step,A,B,C\n1,1,0,0\n2,0,1,0", "site,case 1,case 2\nA,1,2"])
 def test_steps_and_cases_are_not_taken_for_types(load, table):
-    with pytest.raises(blotto.InputError, match="seem to be"):
+    with warning("both sides the same start"), pytest.raises(blotto.InputError, match="seem to be"):
         load(MAP + "robots: {kind: linear, strengths: [1, 2]}\nred: TABLE\nblue: TABLE", table)
 
 
@@ -161,6 +227,11 @@ def test_names_and_chances_stay_as_typed(load, file):
     expected = list(zip(chances, [0.25, 0.25, 0.125, 0.125, 0.25], strict=True))
     for each in (game, blotto.load_scenario(file)):
         assert [case[:2] for case in each.blue_cases] == expected
+
+
+def test_a_percentage_is_the_same_as_its_decimal(load):
+    listed = "blue_cases: [{chance: 33.3%, start: {}}, {chance: '66,7 % ', start: {}}]"
+    assert [case.chance for case in load(MAP + "red: {}\n" + listed).blue_cases] == [0.333, 0.667]
 
 
 ONE = MAP + "steps: 2\nmovement: [{speed: 1}]\nred: {A: 2}\nblue: {C: 2}\n"
@@ -196,6 +267,7 @@ def plans(load, tmp_path):
         (ONE, "plan,site,step 1,step 2\nx,A,1\nx,B,1,1\nx,C,,1\ny,A,2,2", [MARCH, STAY]),
         (ONE, "plan,step,A,B,C\nx,2,0,1,1\ny,1,2\nx,1,1,1,0\ny,2,2", [MARCH, STAY]),
         (ONE, ",A,B,C\nstep 1,1,1,0\nstep 2,0,1,1", [MARCH]),
+        (ONE, "side,step,A,B,C\nblue,1,,,2\nred,1,2\nred,2,2\nblue,2,,,2", [STAY]),
         (MIXED, json.dumps(BOTH), [BOTH]),
         (MIXED, json.dumps([BOTH, BOTH]), [BOTH, BOTH]),
         (MIXED, "{2: {air: {B: 2}, ground: [0, 1, 1]}, 1: [[1, 1, 0], {C: 2}]}", [BOTH]),
@@ -240,6 +312,7 @@ PLAIN = ONE.replace("steps: 2\n", "")
         (ONE, "step,A,B,C\n1,2\n2,2\n1,2", "line 4 repeats step 1: add a column `plan`"),
         (ONE, "step,site,n\n1,A,2\n,B,2", "line 3: the step must be"),
         (ONE, "plan,step,site,n\nx,1,A,2\nx,2,A,2\ny,2,A,2", "plan y: the plan lacks step 1"),
+        (ONE, "side,step,A,B,C\nblue,1,2\nblue,2,2", "no row gives red"),
         (ONE, "site,step 1,Step 1\nA,2,2", "repeats step 1"),
         (PLAIN, "step,A,B,C\n1,2\n2,2", "the game has only step 1"),
         (PLAIN, "step,site,n\n1,A,1\n2,B,1", "the game has only step 1"),
@@ -268,6 +341,26 @@ def test_plans_set_out_from_a_case(plans):
         plans(HIDDEN, table, side="blue")
     with pytest.raises(blotto.InputError, match="has 2 robots after step 2, not 4"):
         plans(HIDDEN, "[{}, {A: 2}]", side="blue", case="south")
+
+
+def test_plans_of_other_cases_and_sides_are_left_out(plans):
+    table = "site,south step 1,north step 2,north step 1,south step 2\nA,,2,2\nC,4,,,4"
+    assert plans(HIDDEN, table, side="blue", case="north") == [STAY]
+    table = "side,case,step,site,n\nred,,1,A,1\nred,,1,B,1\nred,,2,B,1\nred,,2,C,1\n"
+    table += "blue,north,1,A,2\nblue,north,2,A,2\nblue,south,1,C,4"
+    assert (plans(HIDDEN, table), plans(HIDDEN, table, side="blue", case="north")) == (
+        [MARCH],
+        [STAY],
+    )
+    with pytest.raises(blotto.InputError, match="no column for the case 'north'"):
+        plans(HIDDEN, "site,south step 1,south step 2\nA,2,2", side="blue", case="north")
+
+
+def test_plans_named_as_cases_bring_a_warning(load, tmp_path):
+    game = load(MAP + "red: {A: 2}\n" + cases("{A: 2}", "{C: 2}"))
+    path = write(tmp_path / "p.csv", ",A,B,C\nnorth,2,0,0\nsouth,0,0,2")
+    with warning("names cases, but all its rows are read for 'north'"):
+        assert len(blotto.load_plans(path, game, "blue", case="north")) == 2
 
 
 def test_a_plan_is_printed_by_step(load):

@@ -75,7 +75,12 @@ def contest_in(given: Any) -> Any:
 
 def steps_in(given: Any) -> Any:
     """Read a number of steps, or their weights."""
-    return (values.numbers_in if checks.is_list(given) else values.integer)(given, "steps")
+    if checks.is_list(given):
+        return values.numbers_in(given, "steps")
+    if isinstance(given, str) and "," in given:  # 1,0 is two weights rather than one step
+        raise InputError(f"steps is {given!r:.60}: give one number, or weights as in [0, 0, 1]")
+    count = values.number(given, "steps")
+    return int(count) if count.is_integer() else count
 
 
 def _movement(document: Any, number: int, folder: Path | None, sites: Sites) -> Movement:

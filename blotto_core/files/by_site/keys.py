@@ -4,6 +4,7 @@ import contextlib
 import itertools
 import os
 from collections.abc import Hashable, Mapping
+from decimal import Decimal
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -38,17 +39,24 @@ class _Key(NamedTuple):
 _POSITIONS = _Key("positions")
 
 
+def _chance(given: Any, what: str) -> float:
+    """Read a number or a percentage, so that 33.3% is just the same as 0.333."""
+    if isinstance(given, str) and (text := values.tidy(given)).endswith("%"):
+        return float(Decimal(str(values.number(text[:-1], what))) / 100)
+    return values.number(given, what)
+
+
 def _cases(given: Any, side: str) -> list[Case]:
-    """Read the names and chances of a side's cases. A chance may be a percentage."""
+    """Read the names and chances of a side's cases."""
     cases = []
     for number, each in enumerate(checks.listed(given, f"{side}_cases"), 1):
         name = each.get("name") if isinstance(each, Mapping) else None
         what = f"{side}'s case {f'{name!r:.60}' if name else number}"
+        if isinstance(each, Mapping) and any(str(key).rstrip("% ").isdigit() for key in each):
+            raise InputError(f"{what} has a number for a key: between braces, write 0,7 as 0.7")
         case = values.section(each, what, KEYS, required=["start"])
         if (chance := case.get("chance")) is not None:
-            percent = isinstance(chance, str) and chance.endswith("%")
-            amount = values.number(chance[:-1] if percent else chance, f"the chance of {what}")
-            case["chance"] = amount / 100 if percent else amount
+            case["chance"] = _chance(chance, f"the chance of {what}")
         cases.append(case | {"name": name} if name else case)
     return cases_from(cases, side)
 

@@ -11,16 +11,16 @@ from ..names import Sites, typed_label
 from ..tables import Row, Table
 from ..tables.table import key
 from ..values import is_number
-from .cases import rows_in_case
+from .cases import CHANCE
 from .columns import Request, leftovers, numeric
 from .fleets import Fleet, Label, label_of, one_spelling, row_of
 from .layout import across, runs_across
+from .plan_cases import own_part
 from .site_rows import fleets_of, type_in
 from .steps import step_column, step_columns, step_in
 
 _NAME = ("plan", "planid", "planname", "strategy", "entry")
-_CHANCE = ("probability", "chance", "prob")
-_ASIDE = (*_NAME, *_CHANCE, "", "id", "name", "index", "unnamed0", "total", "sum", "rank", "score")
+_ASIDE = (*_NAME, *CHANCE, "", "id", "name", "index", "unnamed0", "total", "sum", "rank", "score")
 _TYPE = ("robottype", "type")
 _ROUNDED_CHANCES = 0.01  # how far probabilities that were rounded for print may sum from 1
 
@@ -40,7 +40,8 @@ class Entry(NamedTuple):
 def entries_of(table: Table, request: Request, sites: Sites, steps: int) -> list[Entry]:
     table = _headed(table, sites)
     columns = _site_columns(table, request, sites)
-    table, step = rows_in_case(table, request, columns), step_column(table, columns)
+    table = own_part(table, request, columns)
+    step = step_column(table, columns)
     by_column = {} if columns else step_columns(table)
     if step is not None and by_column:
         raise InputError("it has both a column `step`, and columns for steps: keep one of the two")
@@ -114,7 +115,7 @@ def _long(
     sites: Sites,
 ) -> tuple[_Groups, Callable[..., Steps]]:
     """A row for each site, and perhaps a column that says which plan it belongs to."""
-    name, chance = table.column(_NAME), table.column(_CHANCE)
+    name, chance = table.column(_NAME), table.column(CHANCE)
     sided = any(request.role in key(heading) for heading in table.header)
     if not (sided or leftovers(table, {name, chance, step, table.column(_TYPE)})):
         name = None  # under `site,plan` stand the amounts of one plan
@@ -172,7 +173,7 @@ def _wide(
 
 
 def _chances(table: Table, groups: _Groups) -> list[float]:
-    column = table.column(_CHANCE)
+    column = table.column(CHANCE)
     if column is None:
         return [1.0] * len(groups)
     read, chances = table.number_reader([column], None), []

@@ -8,7 +8,16 @@ from ..tables import Row, Source, Table
 from ..tables.table import key
 from ..values import is_number
 from . import layout
-from .cases import CASE, case_columns, case_in, sheet_titles, unknown_case
+from .cases import (
+    CASE,
+    CHANCE,
+    case_columns,
+    case_in,
+    listing_cases,
+    sheet_titles,
+    strays,
+    unknown_case,
+)
 from .columns import TYPE, Request, is_weight, side_of
 from .fleets import Fleet
 from .rule_columns import set_aside, warn_of_unused_rules
@@ -24,11 +33,21 @@ def read_site_table(source: Source, request: Request, sites: Sites) -> Fleet:
         if letters(table.sheet) == letters(request.title):  # then other keys have other sheets
             own = request.served.count(request.title)
             request = request._replace(served=[request.title] * own)
-        table = _upright(table, request, sites)
-        fleet = _fleet(table, request, sites, source.decimal)
+        table = _upright(_without_chances(table, request), request, sites)
+        fleet = _fleet(table, request, sites, source)
         _warn_of_unused(table, request)
         warn_of_unused_rules(table, request)
         return fleet
+
+
+def _without_chances(table: Table, request: Request) -> Table:
+    """The cases' chances must not pass for robots, nor seem to have been read."""
+    column = table.column(CHANCE) if request.cases else None
+    if column is None or request.columns or table.column(CASE) is None:
+        return table
+    account.warn(f"its column {table.title(column)!r} is not used: chances belong in the scenario")
+    rows = [Row(line, [*cells[:column], *cells[column + 1 :]]) for line, cells in table.rows]
+    return table._replace(header=[*table.header[:column], *table.header[column + 1 :]], rows=rows)
 
 
 def _upright(table: Table, request: Request, sites: Sites) -> Table:
@@ -56,14 +75,14 @@ def _upright(table: Table, request: Request, sites: Sites) -> Table:
     return table._replace(header=header, rows=rows)
 
 
-def _fleet(table: Table, request: Request, sites: Sites, decimal: str | None) -> Fleet:
+def _fleet(table: Table, request: Request, sites: Sites, source: Source) -> Fleet:
     """Read the one start that is wanted, though the table may hold those of several cases."""
     role, (own, of_cases) = request.role, case_columns(table, request)
     case, step = (table.column(names) if role in SIDES else None for names in (CASE, STEP))
     if letters(table.sheet) in sheet_titles(request):
         request = request._replace(served=[role])
     elif request.case and not (own or request.columns) and case is None:
-        _require_alone(table, request)
+        _require_alone(table._replace(sheet="") if source.sheet else table, request)
     names = [name for side, name in request.cases if side == role]
     spelt = {} if case is None else {cell: case_in(cell, names) for cell in {*table.cells(case)}}
 
@@ -71,11 +90,14 @@ def _fleet(table: Table, request: Request, sites: Sites, decimal: str | None) ->
         return "" if case is None else spelt[row.cell(case)], "" if step is None else row.cell(step)
 
     aside = {case, step, *set_aside(table, request), *(of_cases - own.keys())}
-    parts = fleets_of(table, request, sites, decimal, aside, own, part_of)
+    parts = fleets_of(table, request, sites, source.decimal, aside, own, part_of)
     if request.case and case is not None:
         table.use(case, "case")
         parts = _of_case(parts, table, request)
     first, *others = [part for part in parts if _holds(parts[part], request)] or parts
+    short = len(parts[first].rows) < request.types
+    for heading in strays(table, request, {*aside, *own}, short) if own else ():
+        account.warn(f"its column {heading!r} is not used for {role}'s case {request.case!r}")
     for part in others:
         if parts[part].rows != parts[first].rows:
             at, word = (0, "case") if part[0] != first[0] else (1, "step")
@@ -92,7 +114,10 @@ def _fleet(table: Table, request: Request, sites: Sites, decimal: str | None) ->
 def _require_alone(table: Table, request: Request) -> None:
     """A table that does not mention a case is that case's only if it is no other's."""
     ours = request._replace(served=[request.role])
-    if request.served.count(request.role) > 1 or case_columns(table, ours)[1]:
+    others = (ours._replace(case=name) for side, name in request.cases if side == request.role)
+    titled = any(letters(table.sheet) in sheet_titles(other) for other in others)
+    named = titled or case_columns(table, ours)[1] or listing_cases(table, ours) is not None
+    if named or request.served.count(request.role) > 1:
         raise InputError(
             f"nothing shows which numbers are this case's ({account.some(table.header, 12)}): "
             f"put `{request.case}` in the names of its columns, in a column `case` or in the "

@@ -36,6 +36,12 @@ def step_column(table: Table, taken: Container[int] = ()) -> int | None:
     return None if column in taken else column
 
 
+def split_step(heading: str) -> tuple[str, str]:
+    """Split `north step 2` into `north` and `step 2`."""
+    named = _NAMED.search(text := " ".join(words(heading)))
+    return (_NAMED.sub("", text, 1), named[0]) if named else (heading, "")
+
+
 def step_columns(table: Table) -> dict[int, dict[int, str]]:
     """Return the columns of each step, headed as those of a start would be."""
     found: dict[int, dict[int, str]] = {}
