@@ -22,6 +22,7 @@ from ....model.routes import Routes
 from ....model.simd import LANES
 
 _MOST_ENTRIES = 1e7  # of 8 bytes each, and as much again for the sites' payoffs
+_OVER_STEPS = 0.4  # of that, as rents and the sites' longer tables take the rest of the memory
 _FRAMES = 12  # entries take as much room as a place in the sweeps' widest frame
 
 
@@ -91,7 +92,8 @@ def chains_for(network: Network, steps: Floats, tops: Floats) -> Chains | None:
     reach = np.where(folds[:, None], np.roll(high, 1, axis=0) + added, high)
     sizes, prices = (high - low + 1).prod(axis=1), (cells + 1).prod(axis=1)
     wide = (high[joints] + cells[:, None] + 1).prod(axis=-1).max(initial=0)
-    if sizes.sum() + prices.sum() + _FRAMES * wide > _MOST_ENTRIES:
+    room = _MOST_ENTRIES * (_OVER_STEPS if len(fed) else 1)
+    if sizes.sum() + prices.sum() + _FRAMES * wide > room:
         return None
     first_price, first = np.r_[0, prices.cumsum()], np.r_[0, sizes.cumsum()]
     step = np.r_[np.zeros(sources), 1 + np.arange(len(tops)) // (len(tops) // network.steps)]
