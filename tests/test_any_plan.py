@@ -124,7 +124,7 @@ def test_no_divisible_plan_beats_a_bound(seed):
 def test_the_tables_alone_solve_whole_games_with_bounds_that_hold(seed, monkeypatch):
     """Larger games cannot list their plans, and train particles; here small ones must too."""
     monkeypatch.setattr(plans, "entry", lambda network: np.inf)
-    monkeypatch.setattr("blotto_core.fast.toolkits._CROWDS_OVER_STEPS", (1, 1))
+    monkeypatch.setattr("blotto_core.fast.toolkits._SCATTERED", 0)
     spec = hand.random_game(seed, hidden=False)
     result = reference.solve(hand.built(spec), gap=1e-6, max_rounds=1)
     assert hand.best(spec, "red", result.blue) <= result.upper

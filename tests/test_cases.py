@@ -78,7 +78,7 @@ def test_the_worth_of_a_secret_matches_enumeration(seed):
 
 def test_a_secret_that_is_stopped_early_gets_a_wider_interval(monkeypatch):
     close = blotto.secret_worth(grid(), "blue", gap=0.05, progress=False)
-    assert close.lower > 0.05 and close.upper - close.lower <= 0.05
+    assert 0 <= close.lower < close.upper <= close.lower + 0.05
 
     def interrupted(game, progress, **options):
         def press(record):

@@ -67,7 +67,7 @@ def test_one_step_and_one_case_give_the_plain_games_value(seed):
 @pytest.mark.parametrize(
     ("steps", "message"),
     [
-        (0, "at least 1"),
+        (0, "1 or more, not 0"),
         (2.5, "whole number|integer"),
         (True, "steps"),
         (51, "1 to 50 steps, not 51"),

@@ -29,7 +29,9 @@ from .search.climbing import Search
 from .stakes import finest_gap, stakes
 
 _NEVER = (sys.maxsize, sys.maxsize)
-_CROWDS_OVER_STEPS = (20, 40)  # places; a pool needs many rounds for plans
+# Over several steps, particles need a fleet that starts on so many sites. For one that is together,
+# whole routes matter more than local shifts, and a pool of them leaves a fifth of the gap.
+_SCATTERED = 12
 
 
 class Toolkit(NamedTuple):
@@ -117,14 +119,17 @@ def toolkit_for(game: Game) -> Toolkit:
     sides = [game.reach(side).network for side in SIDES]
     routes = [own for side in sides for own in each_network(side) if isinstance(own, Routes)]
     alike = all(own.alike for own in routes)
-    kit = _over_steps(_one_step(game, alike), alike) if routes else _one_step(game, alike)
+    kit = _one_step(game, alike)
+    if routes:
+        scattered = max(own.supply.any(axis=0).sum() for own in routes) >= _SCATTERED
+        kit = _over_steps(kit)._replace(crowds=(0, 0) if alike and scattered else _NEVER)
     if any(isinstance(side, Hidden) for side in sides):  # only the pool keeps cases apart
         return kit._replace(crowds=_NEVER, classic=False)
     return kit
 
 
-def _over_steps(kit: Toolkit, alike: bool) -> Toolkit:
-    """Keep the rule's covers and MILP. Particles need types that all move `alike`."""
+def _over_steps(kit: Toolkit) -> Toolkit:
+    """Keep the rule's covers and MILP. Where plans can be listed, nothing else is needed."""
     moves = kit.entrants["moves"]
     assert isinstance(moves, MoveTables)
     moves = MoveTables(rerouting.SEARCH, moves.cover, moves.view, _NEVER[0], plans)
@@ -137,7 +142,6 @@ def _over_steps(kit: Toolkit, alike: bool) -> Toolkit:
         entrants={"moves": moves, "plans": plans},
         schedule=Occasional,
         starts=30,
-        crowds=_CROWDS_OVER_STEPS if alike else _NEVER,
         sharing=with_outlines if kit.formulation == "pieces" else kit.sharing,
     )
 
