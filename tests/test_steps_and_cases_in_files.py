@@ -425,3 +425,26 @@ def test_check_shows_steps_and_cases(run):
 )
 def test_oddities(load, old, new, expected):
     assert oddities(load(HIDDEN.replace(old, new)))[-1] == expected
+
+
+def test_decimal_commas_do_not_add_steps(load):
+    game = MAP + "red: [1, 0, 0]\nblue: [0, 0, 1]\nsteps: "
+    for weights in ("[0,5, 0,5]", "[1, 0,5]"):
+        with pytest.raises(blotto.InputError, match="decimal commas"):
+            load(game + weights)
+    for weights in ("[1,0,5]", "[1, 0, 5]", "[1, 0, 5]  # not 1,5"):
+        assert load(game + weights).steps.tolist() == [1, 0, 5]
+
+
+def test_a_plan_of_one_step_is_read_from_its_own_sides_rows(tmp_path, load):
+    game = load(MAP + "red: [4, 0, 0]\nblue: [0, 4, 0]")
+
+    def read(table, side):
+        return blotto.load_plans(write(tmp_path / "p.csv", table), game, side).allocations.tolist()
+
+    wide = "side,A,B,C\nred,4,0,0\nblue,0,1,3"
+    long = "plan,side,site,robots\na,red,A,4\nb,blue,B,1\nb,blue,C,3"
+    for table in (wide, long):
+        assert (read(table, "red"), read(table, "blue")) == ([[[4, 0, 0]]], [[[0, 1, 3]]])
+    with warning("no row gives red"):
+        assert read("side,A,B,C\nblue,0,1,3", "red") == [[[0, 1, 3]]]

@@ -5,6 +5,7 @@ unquoted scalars stay text here, and each key's reader decides what they are.
 """
 
 import json
+import re
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,8 @@ from .text import MOST_BYTES, PathLike, read_text
 
 MOST_DEPTH = 40
 MOST_VALUES = 2_000_000  # in a YAML file, with its aliases written out
+# Decimal commas make any other list too long, but this one may have any length.
+_UNEVEN_STEPS = re.compile(r"(?m)^steps:\s*\[(?=[^][]*, )[^][]*?\d,\d")
 
 
 class Plain(str):
@@ -34,6 +37,10 @@ def read_document(path: PathLike, encoding: str | None = None, most: int = MOST_
             if named_json:
                 place = f"line {error.lineno}, column {error.colno}"
                 raise InputError(f"{place}: not valid JSON ({error.msg})") from None
+    if _UNEVEN_STEPS.search(text):
+        raise InputError(
+            "steps may have decimal commas: write 0.5 for a half, and a space after every comma"
+        )
     return parse_yaml(text)
 
 

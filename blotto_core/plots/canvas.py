@@ -85,7 +85,7 @@ class Canvas:
                 ha="center",
                 va="center" if inside else "top",
                 bbox=None if inside else {"fc": "white", "ec": "none", "pad": 0.3, "alpha": 0.8},
-                zorder=5,
+                zorder=5.5 if notes and notes[site] else 5,  # no bare name hides a number
             )
 
 

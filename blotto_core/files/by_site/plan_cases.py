@@ -14,8 +14,8 @@ from .steps import split_step, step_column
 def own_part(table: Table, request: Request, taken: Container[int]) -> Table:
     """Leave out the other side's rows and the other cases. The `taken` columns are sites."""
     column = table.column(CASE)
-    if column is not None or request.case or step_column(table, taken) is not None:
-        table = _of_side(table, request)
+    plain = column is None and not request.case and step_column(table, taken) is None
+    table = _of_side(table, request, lenient=plain and bool(taken))
     if column is not None and column not in taken:
         return _rows_in_case(table, request, column)
     if (column := listing_cases(table, request)) is not None:
@@ -26,13 +26,18 @@ def own_part(table: Table, request: Request, taken: Container[int]) -> Table:
     return table if taken else _columns_in_case(table, request)
 
 
-def _of_side(table: Table, request: Request) -> Table:
+def _of_side(table: Table, request: Request, lenient: bool) -> Table:
+    """If `lenient`, a side may try the other's plans, where the table has none of its own."""
     column = table.column(("side", "player"))
-    if column is None or not {*map(letters, table.cells(column))} <= {*SIDES}:
+    sides = set() if column is None else {*map(letters, table.cells(column))}
+    if column is None or not (sides and sides <= {*SIDES}):
         return table
-    if not (rows := [row for row in table.rows if letters(row.cell(column)) == request.role]):
+    if rows := [row for row in table.rows if letters(row.cell(column)) == request.role]:
+        return table._replace(rows=rows)
+    if not lenient:
         raise InputError(f"no row gives {request.role}")
-    return table._replace(rows=rows)
+    warn(f"no row gives {request.role}, so the other side's plans are read as its own")
+    return table
 
 
 def _rows_in_case(table: Table, request: Request, column: int) -> Table:
