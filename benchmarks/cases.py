@@ -188,6 +188,10 @@ def hidden_g2() -> blotto.Game:
     return game.replace(blue_cases=_dealt([np.roll(game.blue, turn, 1) for turn in range(3)]))
 
 
+def over_steps(game: Callable[[], blotto.Game], steps: int) -> blotto.Game:
+    return game().replace(steps=steps)
+
+
 def _dealt(starts: np.ndarray | list) -> list[dict]:
     return [{"chance": 1 / len(starts), "start": start} for start in starts]
 
@@ -200,6 +204,12 @@ EXTENDED = {
         "One type, Renater, 5 cases a side", partial(one_type_map, cases=5), 24, 1, 60, 0.2
     ),
     "cases_cyclic": Case("Cyclic G2, 3 cases for blue", hidden_g2, 0.1, 60, (0.03, 60)),
+    "steps_types": Case(
+        "Whole cyclic, Renater, 3 steps", partial(over_steps, MAPS["renater"].game, 3), None, 30
+    ),
+    "steps_grid": Case(
+        "One type, 32 x 32 grid, 12 steps", partial(over_steps, MAPS["grid_32"].game, 12), None, 30
+    ),
 }
 
 FIRST = {"linear_g2": "Linear G2", "cyclic_g2": "Cyclic G2"}  # scenarios to compile for

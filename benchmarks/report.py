@@ -104,6 +104,8 @@ def _under_rules(cases: dict[str, Case], measured: dict[str, Any]) -> list[list[
     def cells(run: Run, gap: float | None, seconds: float) -> list[str]:
         if gap and run["weight"] > 3:
             return _in_percent(run, gap, seconds)
+        if run["weight"] > 3:
+            return [f"any in {seconds:g} s", _in_percent(run, 1, seconds)[1], "yes"]
         return [f"{gap or 'any'} in {seconds:g} s", _run(run), _met(run, seconds) if gap else "yes"]
 
     return [

@@ -48,6 +48,8 @@ def interface():
     objects += [blotto.Ordered([(1, 2, 2)])]
     objects += [blotto.verify(result), blotto.best_response(game, "red", game.blue)]
     objects += [blotto.exploitability(game, game.red, game.blue)]
+    secret = blotto.secret_worth(game.replace(blue_cases=[{"start": game.blue}]), "blue")
+    objects += [secret, secret.hidden.blue, secret.hidden.blue.cases[0]]
     for thing in objects:
         title = type(thing).__name__
         for name in set(dir(thing)) - set(dir(())) - {"rule", "network"}:
@@ -85,7 +87,15 @@ def store(folder):
     order = blotto.Ordered([(1, 2, 2), (3, 1, 2), (2, 3, 2)])
     limits = {"red": {"least": {0: 1}, "most": {1: 2}}}
     curve = ring().replace(contest={"curve": [[-2, -1], [1, 1]]}, head_start={1: -1}, limits=limits)
+    dealt = [{"chance": 0.25, "start": [4, 0, 0]}, {"chance": 0.75, "start": [0, 2, 2]}]
+    picked = [{"name": "near", "start": [1, 3, 0]}, {"name": "far", "start": [0, 0, 4]}]
+    hidden = ring().replace(red_cases=dealt, blue_cases=picked)
     solves = {
+        "plans": (cyclic(3, whole=True, steps=[1, 0.5]), {"max_rounds": 3}),
+        "outlines": (ring().replace(steps=2), {"gap": 0.01}),
+        "linked": (cyclic(6, whole=True, steps=3), {"max_rounds": 2}),
+        "cases": (hidden, {}),
+        "steps_and_cases": (hidden.replace(steps=2, whole=True), {}),
         "knapsack": (blotto.Game({"complete": 4}, 12, 8), {}),
         "curve": (curve, {}),
         "enumeration": (cyclic(3, whole=True).replace(robots=order, contest="majority"), {}),
