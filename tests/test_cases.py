@@ -60,6 +60,19 @@ def test_red_guesses_where_blue_is(chances, value, played):
     assert worth.lower <= 1 - value <= worth.upper < worth.lower + 1e-6
 
 
+@pytest.mark.parametrize("chances", [(0.01, 0.99), (1e-4, 0.01, 0.9899), (0.05,) * 20])
+def test_a_case_with_a_small_chance_still_gets_the_milp_that_it_needs(chances):
+    spec = hand.random_game(177, steps=False)  # whole linear robots; only its first case needs one
+    hard, easy = ({"start": case["start"]} for case in spec["blue_cases"])
+    starts = [hard] * (len(chances) - 1) + [easy]
+    spec["blue_cases"] = [
+        start | {"name": f"case {n}", "chance": chances[n]} for n, start in enumerate(starts)
+    ]
+    result = reference.solve(hand.built(spec), gap=1e-6, max_rounds=10)
+    assert result.status == "converged" and blotto.verify(result)
+    assert result.lower <= hand.value(spec) <= result.upper
+
+
 @pytest.mark.parametrize("seed", range(18))
 def test_the_worth_of_a_secret_matches_enumeration(seed):
     spec = hand.random_game(seed, steps=seed >= 9)

@@ -12,7 +12,7 @@ import numpy as np
 from ...model import Floats, Problem
 from ...model.problem import ByCase
 from ...runtime.budget import Budget
-from .proof import Goal, Proof
+from .proof import Goal, Proof, meets
 
 
 class Cases:
@@ -33,19 +33,29 @@ class Cases:
         while waiting and not self.budget.stopped:
             shares = np.ones(len(waiting)) if self.chances is None else self.chances[waiting]
             left = max(goal.effort - self.spent.sum(), 0) * shares[0] / shares.sum()
-            own = self._goal(goal, waiting)
-            self._prove(waiting.pop(0), own, goal.effort if goal.recipe else left)
+            own, case = self._goal(goal, waiting), waiting.pop(0)
+            self._prove(case, own, goal.effort if goal.recipe else left)
+            if not goal.recipe and self._starved(case, own, goal.effort):
+                self._prove(case, own, goal.effort)
         return self._together()
+
+    def _starved(self, case: int, goal: Goal, effort: float) -> bool:
+        """Tell whether a proof that cannot be resumed fell short, having hardly begun.
+
+        A MILP is not started on a small share, so the case then needs what a plain game would get.
+        """
+        proof, idle = self.proofs[case], self.spent[case] < effort / len(self.parts) / 2
+        return idle and not (proof.resume or proof.final or meets(self.parts[case], proof, goal))
 
     def _found(self) -> Floats:
         pairs = zip(self.parts, self.proofs, strict=True)
         return np.array([part.score(proof.responses[0]) for part, proof in pairs])
 
     def _open(self) -> list[int]:
-        """List the cases whose bounds could still fall and matter, the most promising first."""
+        """List the cases whose bounds could still fall and matter: likeliest, then best, first."""
         found, bounds = self._found(), np.array([proof.bound for proof in self.proofs])
         matter = bounds > found.max() if self.chances is None else self.chances > 0
-        ranking = np.argsort(-found, kind="stable").tolist()
+        ranking = np.lexsort([-found] if self.chances is None else [-found, -self.chances]).tolist()
         return [n for n in ranking if matter[n] and not self.proofs[n].final]
 
     def _goal(self, goal: Goal, waiting: list[int]) -> Goal:
