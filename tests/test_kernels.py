@@ -58,6 +58,10 @@ def test_a_change_to_a_helper_in_another_file_reaches_a_cached_kernel(package):
         ["2", "True"],
         ["2", "False"],
     ]
+    for unrelated in ("files/maps/gml.py", "plots/style.py", "cli/arguments.py"):
+        with open(package / unrelated, "a") as file:
+            file.write("# changed\n")
+    assert run(package, "-c", CALL).stdout.split() == ["2", "False"]
     (package / "lifts.py").write_text(HELPER.format(10))
     assert run(package, "-c", CALL).stdout.split() == ["11", "True"]
     [folder] = package.glob("__pycache__/kernels-*")

@@ -7,6 +7,8 @@ import sys
 
 import pytest
 
+from blotto_core.model.kernels import NOT_COMPILED
+
 from reference import ROOT
 from test_stages import imports, reached
 
@@ -39,6 +41,14 @@ def test_the_papers_core_needs_no_accelerator(part):
     assert (
         len(files) > 5 and [path for path in files if path.is_relative_to(PACKAGE / "fast")] == []
     )
+
+
+def test_the_key_of_the_compiled_kernels_covers_all_that_they_import():
+    compiling = re.compile(r"(?m)^\s*@(kernel|helper|inlined|intrinsic)\b")
+    holders = [name for name, path in FILES.items() if compiling.search(path.read_text("utf-8"))]
+    modules = ["blotto_core." + name.removesuffix(".py").replace("/", ".") for name in holders]
+    parts = {path.relative_to(PACKAGE).parts[0] for path in reached(modules)[0]}
+    assert len(holders) > 20 and parts & set(NOT_COMPILED) == set()
 
 
 def test_no_module_reads_anothers_private_names():

@@ -2,7 +2,7 @@
 
 A kernel is compiled when a game first needs it. numba's own cache looks only at the kernel's file,
 and would keep machine code whose helpers in other files have changed. Ours is keyed on the content
-of the whole package.
+of the package, less the parts that no kernel imports.
 """
 
 import contextlib
@@ -17,6 +17,12 @@ from typing import Any
 
 from numba import njit
 from numba.core import caching, event
+
+# These parts hold no kernel, and no module that does imports them. A test checks both.
+NOT_COMPILED = (
+    *("files", "solving", "analysis", "plots", "cli"),
+    *("baselines.py", "__init__.py", "__main__.py"),
+)
 
 
 def kernel(function: Any = None, /, **options: Any) -> Any:
@@ -92,7 +98,8 @@ event.register("numba:compile", COMPILATION)
 def _fingerprint() -> str:
     package, digest = Path(__file__).parent.parent, hashlib.sha256()
     for path in sorted(package.rglob("*.py")):
-        digest.update(path.read_bytes())
+        if path.relative_to(package).parts[0] not in NOT_COMPILED:
+            digest.update(path.read_bytes())
     return digest.hexdigest()[:16]
 
 
