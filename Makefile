@@ -62,7 +62,7 @@ lint: $(READY)
 	.venv/bin/mypy
 
 lab: $(READY)
-	.venv/bin/jupyter lab notebooks
+	.venv/bin/jupyter lab --ServerApp.root_dir=. --LabApp.default_url=/lab/tree/notebooks/01_quick_start.ipynb
 
 bench: $(READY)
 	.venv/bin/python -m benchmarks
