@@ -27,6 +27,7 @@ from .model.payoffs import payoff
 from .model.problem import Response
 from .model.robots import Homogeneous, Linear
 from .solving import solve
+from .solving.interrupts import InterruptWarning
 
 __version__ = "0.7.0"
 
@@ -35,6 +36,7 @@ __all__ = [
     "Game",
     "Homogeneous",
     "InputError",
+    "InterruptWarning",
     "Linear",
     "Mix",
     "Movement",

@@ -3,6 +3,7 @@
 import dataclasses
 import itertools
 import math
+import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
 
@@ -21,11 +22,12 @@ from ..model.focus import Focus
 from ..model.game import require_plain
 from ..model.mix import evenly
 from ..model.problem import Response
-from ..model.result import METHODS, SOLVERS, Round
+from ..model.result import METHODS, SOLVERS, Round, interval
 from ..runtime.budget import Budget, Stopped, is_interrupt
 from ..runtime.milp import require_solver
 from ..runtime.progress import GapBar
 from .checkpoints import Checkpoint
+from .interrupts import InterruptWarning
 from .resuming import adopt, resumable
 
 
@@ -45,6 +47,7 @@ def solve(
     """Find an equilibrium, and prove how close it is.
 
     Whatever stops it, Ctrl-C included, it returns the best mixes so far with bounds that hold.
+    After Ctrl-C it also issues an `InterruptWarning`.
 
     Parameters
     ----------
@@ -122,6 +125,10 @@ def solve(
             bar.close()
         stored.write(final := result(status))
         budget.interrupted = False  # the result is the answer to it
+    if status == "interrupted":
+        proved = interval(final.lower, final.upper)
+        message = f"the solve was cut short by an interrupt, when it had proved only {proved}"
+        warnings.warn(InterruptWarning(message, final), stacklevel=2)
     return final
 
 
