@@ -22,7 +22,7 @@ if (sys.platform, platform.machine()) == ("darwin", "x86_64"):
 endef
 export CHECK_PYTHON
 
-.PHONY: install figures test test-oldest fuzz lint lab bench pins
+.PHONY: install figures quick test test-oldest fuzz lint check-lock lab bench pins
 
 install: $(READY)
 
@@ -60,6 +60,9 @@ lint: $(READY)
 	.venv/bin/ruff check .
 	.venv/bin/ruff format --check .
 	.venv/bin/mypy
+
+check-lock: $(READY)
+	.venv/bin/python -m pipeline.stale
 
 lab: $(READY)
 	.venv/bin/jupyter lab --ServerApp.root_dir=. --LabApp.default_url=/lab/tree/notebooks/01_quick_start.ipynb

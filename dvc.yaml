@@ -1,6 +1,7 @@
 # Nothing goes into DVC's cache: small outputs are in git, and the rest is recomputed.
 # results/times/ and results/notebooks/ differ in every run. They are not declared as outputs, which
 # keeps their hashes out of dvc.lock.
+# DVC deletes a stage's outputs before it runs. Those in git persist, so a failed stage loses none.
 stages:
   # Each list stands for the packages and the code that a kind of stage runs.
   pins:
@@ -12,7 +13,7 @@ stages:
 
   scenarios:
     cmd: python -m pipeline.scenarios example_step example_three_types
-    deps: [results/pins/numbers.txt, pipeline/scenarios.py, data]
+    deps: [results/pins/numbers.txt, pipeline/scenarios.py, blotto_core/files, data]
     params: [games]
     outs: [results/scenarios: *uncached]
 
@@ -24,17 +25,17 @@ stages:
       params: [seed, "games.${key}"]
       outs:
         - results/${key}.json: *uncached
-        - tables/history/${key}.csv: *uncached
+        - tables/history/${key}.csv: &kept {cache: false, persist: true}
       metrics:
-        - tables/metrics/${key}.json: *uncached
+        - tables/metrics/${key}.json: *kept
 
   random_starts:
     cmd: python -m pipeline.random_starts
     deps: [results/pins/numbers.txt, pipeline/random_starts.py, pipeline/solve.py,
            results/scenarios/homogeneous_g2.json]
     params: [seed, random_starts]
-    outs: [results/random_starts: *uncached, tables/random_starts.csv: *uncached]
-    metrics: [tables/metrics/random_starts.json: *uncached]
+    outs: [results/random_starts: *uncached, tables/random_starts.csv: *kept]
+    metrics: [tables/metrics/random_starts.json: *kept]
 
   baselines:
     foreach: ${baselines}
@@ -44,13 +45,13 @@ stages:
              blotto_core/analysis, "${item.of}"]
       params: [seed, "baselines.${key}"]
       outs:
-        - tables/baselines/${key}.csv: *uncached
+        - tables/baselines/${key}.csv: *kept
 
   findings:
     cmd: python -m pipeline.findings
     deps: [results/pins/numbers.txt, pipeline/findings.py, pipeline/findings.template,
            pipeline/verdicts.py, results/scenarios, tables/metrics, tables/baselines]
-    outs: [docs/findings.md: *uncached]
+    outs: [docs/findings.md: *kept]
 
   notebook_02_game_and_reach:
     cmd: python -m pipeline.notebook 02_game_and_reach
@@ -60,22 +61,22 @@ stages:
            results/scenarios/cyclic_g3.json]
     params: [notebooks.02_game_and_reach]
     outs:
-      - figures/fig01_game.png: *uncached
-      - figures/fig01_game.pdf: *uncached
-      - figures/fig02_allocations.png: *uncached
-      - figures/fig02_allocations.pdf: *uncached
-      - figures/fig05_graphs.png: *uncached
-      - figures/fig05_graphs.pdf: *uncached
+      - figures/fig01_game.png: *kept
+      - figures/fig01_game.pdf: *kept
+      - figures/fig02_allocations.png: *kept
+      - figures/fig02_allocations.pdf: *kept
+      - figures/fig05_graphs.png: *kept
+      - figures/fig05_graphs.pdf: *kept
 
   notebook_03_cyclic_dominance:
     cmd: python -m pipeline.notebook 03_cyclic_dominance
     deps: [results/pins/figures.txt, notebooks/03_cyclic_dominance.ipynb]
     params: [notebooks.03_cyclic_dominance]
     outs:
-      - figures/fig03_outcome_interface.png: *uncached
-      - figures/fig03_outcome_interface.pdf: *uncached
-      - figures/fig04_utility.png: *uncached
-      - figures/fig04_utility.pdf: *uncached
+      - figures/fig03_outcome_interface.png: *kept
+      - figures/fig03_outcome_interface.pdf: *kept
+      - figures/fig04_utility.png: *kept
+      - figures/fig04_utility.pdf: *kept
 
   notebook_04_double_oracle:
     cmd: python -m pipeline.notebook 04_double_oracle
@@ -83,8 +84,8 @@ stages:
            results/scenarios/homogeneous_g2.json, results/homogeneous_g2.json]
     params: [notebooks.04_double_oracle]
     outs:
-      - figures/fig06_homogeneous_convergence.png: *uncached
-      - figures/fig06_homogeneous_convergence.pdf: *uncached
+      - figures/fig06_homogeneous_convergence.png: *kept
+      - figures/fig06_homogeneous_convergence.pdf: *kept
 
   notebook_05_one_type_baselines:
     cmd: python -m pipeline.notebook 05_one_type_baselines
@@ -94,20 +95,20 @@ stages:
            tables/baselines/linear_g2.csv]
     params: [notebooks.05_one_type_baselines]
     outs:
-      - figures/fig07_homogeneous_baselines.png: *uncached
-      - figures/fig07_homogeneous_baselines.pdf: *uncached
-      - figures/linear_baselines.png: *uncached
-      - figures/linear_baselines.pdf: *uncached
+      - figures/fig07_homogeneous_baselines.png: *kept
+      - figures/fig07_homogeneous_baselines.pdf: *kept
+      - figures/linear_baselines.png: *kept
+      - figures/linear_baselines.pdf: *kept
 
   notebook_06_cyclic_equilibrium:
     cmd: python -m pipeline.notebook 06_cyclic_equilibrium
     deps: [results/pins/figures.txt, notebooks/06_cyclic_equilibrium.ipynb, results/cyclic_g2.json]
     params: [notebooks.06_cyclic_equilibrium]
     outs:
-      - figures/fig08_mixes.png: *uncached
-      - figures/fig08_mixes.pdf: *uncached
-      - figures/fig09_cyclic_convergence.png: *uncached
-      - figures/fig09_cyclic_convergence.pdf: *uncached
+      - figures/fig08_mixes.png: *kept
+      - figures/fig08_mixes.pdf: *kept
+      - figures/fig09_cyclic_convergence.png: *kept
+      - figures/fig09_cyclic_convergence.pdf: *kept
 
   notebook_07_threshold:
     cmd: python -m pipeline.notebook 07_threshold
@@ -117,8 +118,8 @@ stages:
            results/times/cyclic_g1.json, results/times/cyclic_g1_c1_16.json]
     params: [notebooks.07_threshold]
     outs:
-      - figures/fig10_threshold.png: *uncached
-      - figures/fig10_threshold.pdf: *uncached
+      - figures/fig10_threshold.png: *kept
+      - figures/fig10_threshold.pdf: *kept
 
   notebook_08_cyclic_baselines:
     cmd: python -m pipeline.notebook 08_cyclic_baselines
@@ -127,7 +128,7 @@ stages:
            tables/baselines/cyclic_g3.csv, tables/baselines/cyclic_g2_ratio_500.csv]
     params: [notebooks.08_cyclic_baselines]
     outs:
-      - figures/fig11_cyclic_baselines.png: *uncached
-      - figures/fig11_cyclic_baselines.pdf: *uncached
-      - figures/fig12_absolute_dominance.png: *uncached
-      - figures/fig12_absolute_dominance.pdf: *uncached
+      - figures/fig11_cyclic_baselines.png: *kept
+      - figures/fig11_cyclic_baselines.pdf: *kept
+      - figures/fig12_absolute_dominance.png: *kept
+      - figures/fig12_absolute_dominance.pdf: *kept

@@ -17,23 +17,26 @@ _NUMBERS = (
 # What each kind of stage uses directly.
 USED = {
     "numbers": _NUMBERS,
-    "figures": (
-        *_NUMBERS,
-        "matplotlib",
-        "seaborn",
-        "papermill",
-        "ipykernel",
-        "noto-cjk-sans-jp-regular",
-    ),
+    "figures": (*_NUMBERS, "matplotlib", "seaborn", "papermill", "ipykernel"),
 }
-_SOLVER = ("model", "runtime", "formulations", "fast", "files", "solving", "algorithm_1", "subgame")
+# The readers are in neither list. The stage `scenarios` depends on them, and writes out the games
+# that they make, so a change to a reader reaches just the stages whose game it changes.
+_SOLVING = (
+    *("model", "runtime", "formulations", "fast", "solving", "algorithm_1", "subgame"),
+    *("files/writing", "files/results"),
+)
+_DRAWING = (*_SOLVING, "__init__", "analysis", "baselines", "plots")
 CODE = {
     "numbers": (
-        *(f"blotto_core/{name}" for name in _SOLVER),
+        *(f"blotto_core/{name}" for name in _SOLVING),
         "pipeline/outputs",
         "pipeline/settings",
     ),
-    "figures": ("blotto_core", "pipeline/notebook", "pipeline/settings"),
+    "figures": (
+        *(f"blotto_core/{name}" for name in _DRAWING),
+        "pipeline/notebook",
+        "pipeline/settings",
+    ),
 }
 
 

@@ -1,7 +1,8 @@
 """Write scenarios out in full: `python -m pipeline.scenarios [NAME ...]`.
 
 It writes the `games` of params.yaml and those named, each with its maps and tables inline. A stage
-that depends on such a file runs again exactly when its game changes.
+that depends on such a file runs again exactly when its game changes. It need not depend on the
+readers too, since this stage checks that they read each file back as the game that was written.
 
 This stage must itself notice a change to any file that it read. It depends on data/, and leaves
 among its outputs a link to each file elsewhere, through which DVC sees that file's content.
@@ -13,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from blotto_core.files.scenarios import load_scenario
-from blotto_core.files.writing import save_scenario
+from blotto_core.files.writing import save_scenario, scenario_of
 
 from .settings import settings
 
@@ -41,10 +42,17 @@ def link(paths: list[Path]) -> None:
         (FOLDER / f"{number}-{path.name}.link").symlink_to(top / path)
 
 
+def write(scenario: str, target: Path) -> None:
+    game = load_scenario(scenario)
+    save_scenario(game, target)
+    if scenario_of(load_scenario(target)) != scenario_of(game):
+        sys.exit(f"{target} does not read back as the game of {scenario}")
+
+
 def main(*more: str) -> None:
     scenarios = {name: f"data/{name}.yaml" for name in (*settings()["games"], *more)}
     for name, scenario in scenarios.items():
-        save_scenario(load_scenario(scenario), FOLDER / f"{name}.json")
+        write(scenario, FOLDER / f"{name}.json")
     for old in FOLDER.glob("*.link"):
         old.unlink()
     # By now the readers have imported what they need, so a second pass opens only the games' files.

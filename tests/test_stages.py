@@ -71,6 +71,8 @@ def test_a_stage_depends_on_all_that_it_imports(name):
     files, packages = reached([stage["cmd"].split()[2], *(public if draws else [])])
     kind = "figures" if draws else "numbers"
     declared = [*(ROOT / dependency for dependency in stage["deps"]), *sources(kind, ROOT)]
+    if name != "scenarios":  # which stands between the readers and the other stages
+        files = {path for path in files if not path.is_relative_to(ROOT / "blotto_core/files")}
     assert [path for path in files if not any(map(path.is_relative_to, declared))] == []
 
     # Progress bars, sliders and the workers of sweeps change no stage's output.
@@ -93,3 +95,10 @@ def test_a_new_pin_reaches_only_the_stages_that_it_can_change(package, kinds):
     newer, count = re.subn(rf"(?m)^{package}==", f"{package}==9", REQUIREMENTS)
     changed = {kind for kind, used in USED.items() if pins(newer, used) != pins(REQUIREMENTS, used)}
     assert count and changed == kinds
+
+
+def test_a_stage_that_fails_loses_no_output_that_git_has():
+    for stage in STAGES.values():
+        for output in [*stage["outs"], *stage.get("metrics", [])]:
+            [(path, options)] = output.items()
+            assert options.get("persist", False) != path.startswith("results/"), path
