@@ -112,6 +112,11 @@ def _ask(oracle: Oracle, game: Game, side: Side, against: Mix, known: Floats | N
     answer, problem = oracle(game, side, against), Problem.of(game, side, against)
     what, network = f"the oracle's response for {side}", problem.network
     given = answer.allocation if isinstance(answer, Response) else answer
+    if given is None:
+        raise InputError(
+            f"the oracle returned None for {side}, in place of an allocation. CVXPY gives that for "
+            "a model that it has not solved, as when its constraints cannot all be met"
+        )
     given = np.atleast_2d(checks.array(given, what))
     if given.shape != (shape := game.red.shape):
         raise InputError(f"{what} must have shape {shape} (types, sites), not {given.shape}")

@@ -73,6 +73,7 @@ def test_only_the_table_asks_what_kind_of_robots_a_game_has():
         "plots/dominance.py",  # draws the paper's figures of cyclic robots
         *("model/outcome_interface.py", "model/battle_order.py"),  # declare their shapes
         *("model/rules.py", "model/clipped.py"),  # derive the rule's shape from those
+        "model/promises.py",  # checks a new rule's shape
         "fast/toolkits.py",
     }
 

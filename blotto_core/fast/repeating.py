@@ -77,19 +77,19 @@ def repeat_proof(result: Result, side: Side, budget: Budget) -> tuple[Proof, str
 def _attempts(
     kit: Toolkit, problem: Problem, proved_by: str, patience: float
 ) -> list[tuple[Prover, float]]:
-    """List provers with their efforts. MILPs go to HiGHS, which needs no licence."""
-    own, milp = checked(kit.own), kit.milp("highs")
-    if "outlines" in proved_by:
-        return [(kit.prover("highs"), patience)]
-    if re.search("big_m|pieces|choices", proved_by):  # exact bounds, which ours may never be
-        return [(own, _BRIEF), (checked(milp.prove), math.inf), (own, patience)]
-    if entrant := kit.entrants.get("moves" if proved_by == "prices" else proved_by):
-        return [(checked(entrant.prove), patience), *[(own, patience)] * (len(kit.entrants) > 1)]
-    if proved_by not in ("", "oracle"):
-        return [(own, patience)]
+    """List provers with their efforts. The name only decides which of them go first.
+
+    MILPs go to HiGHS, which needs no licence.
+    """
+    milp, short = kit.milp("highs"), len(problem.theirs) <= _MILP_SUPPORT
     attempts = [(kit.prover("highs"), patience)]
     if problem.network.mobile[1]:  # the proofs of release 0.1 included the robots that cannot move
         attempts.append((kit.own, patience))
-    if len(problem.theirs) <= _MILP_SUPPORT:
+    if re.search("big_m|pieces|choices", proved_by):  # exact bounds, which ours may never be
+        exact = [(checked(kit.own), _BRIEF), (checked(milp.prove), math.inf)]
+        return exact + attempts if short or milp.formulation != "big_m" else attempts + exact
+    if short:
         attempts.append((checked(milp._replace(nodes=_MILP_NODES).prove), math.inf))
+    if entrant := kit.entrants.get("moves" if proved_by == "prices" else proved_by):
+        attempts.insert(0, (checked(entrant.prove), patience))
     return attempts

@@ -154,8 +154,7 @@ def _one_step(game: Game, alike: bool) -> Toolkit:
         return _TOOLKITS[shape, "types"]
     if not game.whole:
         return _TOOLKITS[shape, "fluid"]
-    classic = game.reach("red").network.steps == 1 and knapsack.applies(game)
-    return _TOOLKITS[shape, "classic" if classic else "one type"]
+    return _TOOLKITS[shape, "classic" if knapsack.applies(game) else "one type"]
 
 
 def prover_for(game: Game, method: str, solver: str) -> Prover:

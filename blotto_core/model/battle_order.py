@@ -84,11 +84,17 @@ class Ordered(Robots):
 
     @property
     def worths(self) -> Floats:
-        worths = self.forms.sum(axis=0)
-        for i, j, ratio in reversed(self.duels):  # a robot either survives a duel, or cancels some
-            first, second = worths[[i - 1, j - 1]]
-            worths[[i - 1, j - 1]] = max(first, second * ratio), max(second, first / ratio)
-        return worths[None]
+        return worths_by_duel(self)[:1]
+
+    def __eq__(self, other: object) -> bool:
+        """The names do not count, but they may say how many types there are."""
+        if not isinstance(other, Ordered) or type(other) is not type(self):
+            return NotImplemented
+        same = (self.duels, self.strengths) == (other.duels, other.strengths)
+        return same and self.types == other.types
+
+    def __hash__(self) -> int:
+        return hash((self.duels, self.strengths))
 
     def lead(self, ours: Any, theirs: Any) -> Any:
         left = zip(self.forms.diagonal(), *self._fought(ours, theirs), strict=True)
@@ -115,3 +121,14 @@ class Ordered(Robots):
                 attacking[i - 1] = np.maximum(x - y / ratio, 0)
                 defending[j - 1] = np.maximum(y - x * ratio, 0)
         return sides
+
+
+def worths_by_duel(robots: Ordered) -> Floats:
+    """Return the most that a robot adds to the margin, at first and after each duel."""
+    rows = [robots.forms.sum(axis=0)]
+    for i, j, ratio in reversed(robots.duels):  # a robot either survives a duel, or cancels some
+        worths = rows[-1].copy()
+        first, second = worths[[i - 1, j - 1]]
+        worths[[i - 1, j - 1]] = max(first, second * ratio), max(second, first / ratio)
+        rows.append(worths)
+    return np.array(rows[::-1])

@@ -75,10 +75,6 @@ def summed_up(
     return mean, tuple(case._replace(start=own) for case, own in zip(cases, read, strict=True))
 
 
-def start_in(cases: Sequence[Case], name: str | None, side: str) -> Floats:
-    return cases[position([case.name for case in cases], name, side)].start
-
-
 def position(names: Sequence[str], name: Any, side: str) -> int:
     """Find one of a side's cases."""
     if not names:

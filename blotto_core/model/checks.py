@@ -100,3 +100,16 @@ def frozen(values: Floats) -> Floats:
     """Make an array read-only, so that nothing proved about it can go stale."""
     values.flags.writeable = False
     return values
+
+
+class FrozenDict(dict[str, Any]):
+    """A mapping that is read-only for the same reason, and can still be copied and pickled."""
+
+    def _refuse(self, *_: Any, **__: Any) -> Any:
+        raise InputError("this cannot be changed in place: assign a new mapping, or use `replace`")
+
+    __setitem__ = __delitem__ = __ior__ = _refuse
+    clear = pop = popitem = setdefault = update = _refuse
+
+    def __reduce__(self) -> tuple:
+        return FrozenDict, (dict(self),)

@@ -1,5 +1,6 @@
 """How a margin becomes a share of a site, from -1 to 1."""
 
+import functools
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar
@@ -15,39 +16,72 @@ MOST_POINTS = 64  # of a curve: each puts a knot beside every opposing amount
 
 @dataclass(frozen=True)
 class Contest:
-    """A share must never fall when our side gains robots. Each site has a `width` of its own."""
+    """A share never falls when our side gains robots, and never rises when the other side does.
+
+    Each site has a `width` of its own. Only `share` is needed; `bends` lets faster provers in.
+    """
 
     name: ClassVar[str]
-    jumps: ClassVar[bool] = False  # or else it is linear between its `bends`
 
     def share(self, robots: Robots, ours: Any, theirs: Any, head_start: Any, width: Any) -> Any:
-        """Return our share, given a row for each type. See `circuits` for what this may use."""
+        """Return red's share, given a row for each type. See `circuits` for what this may use."""
         raise NotImplementedError
 
     def bends(self, widths: Floats) -> tuple[Floats, Floats] | None:
         """Return the margins (sites, bends) where the share bends or jumps, and the shares there.
 
-        It is flat beyond them. None means that it bends everywhere.
+        It is linear between them and flat beyond. None promises nothing of the kind.
         """
-        return np.outer(widths, [-1, 1]), np.array([-1.0, 1.0])
+        return None
+
+    @property
+    def jumps(self) -> bool:
+        """Whether the share may jump. Then it is used only at whole amounts."""
+        return self.bends(np.ones(1)) is None
 
     def mirrored(self) -> "Contest":
         """Return the contest as the other side sees it."""
-        return self
+        return self if type(self) in SYMMETRIC else self._mirror
+
+    @functools.cached_property
+    def _mirror(self) -> "Contest":
+        return _Mirror(self)
 
     def require(self, robots: Robots, whole: bool) -> None:
         """Refuse robots for which this is no game."""
-        if self.jumps and not whole:
+        if not whole and (self.jumps or self.bends(np.ones(1)) is None):
+            cause = "jumps" if type(self) in SYMMETRIC else "may jump"
             raise InputError(
-                f"the contest {self.name} needs whole robots: its payoff jumps, and with divisible "
-                "ones such a game may have no value (Sion and Wolfe, 1957). Set `whole` to true, "
-                "or use margin with a small threshold"
+                f"the contest {self.name} needs whole robots: its payoff {cause}, and with "
+                "divisible ones such a game may have no value (Sion and Wolfe, 1957). Set `whole` "
+                "to true, or use margin with a small threshold"
             )
 
     @property
     def described(self) -> Any:
         """What `Game` takes for it."""
         return self.name
+
+
+@dataclass(frozen=True)
+class _Mirror(Contest):
+    """Blue's share is minus red's, with the sides and the head start exchanged."""
+
+    seen: Contest
+
+    def share(self, robots: Robots, ours: Any, theirs: Any, head_start: Any, width: Any) -> Any:
+        return -self.seen.share(robots, theirs, ours, -head_start, width)
+
+    def bends(self, widths: Floats) -> tuple[Floats, Floats] | None:
+        bends = self.seen.bends(widths)
+        return bends and (-bends[0][:, ::-1], -bends[1][::-1])
+
+    @property
+    def jumps(self) -> bool:
+        return self.seen.jumps
+
+    def mirrored(self) -> Contest:
+        return self.seen
 
 
 @dataclass(frozen=True)
@@ -58,6 +92,9 @@ class Margin(Contest):
 
     def share(self, robots: Robots, ours: Any, theirs: Any, head_start: Any, width: Any) -> Any:
         return np.minimum(np.maximum((robots.lead(ours, theirs) + head_start) / width, -1), 1)
+
+    def bends(self, widths: Floats) -> tuple[Floats, Floats]:
+        return np.outer(widths, [-1, 1]), np.array([-1.0, 1.0])
 
 
 @dataclass(frozen=True)
@@ -71,22 +108,21 @@ class Majority(Contest):
         margin = robots.lead(ours, theirs) + head_start
         return 1.0 * (margin > width) - (-margin > width)
 
+    def bends(self, widths: Floats) -> tuple[Floats, Floats]:
+        return Margin().bends(widths)
+
 
 @dataclass(frozen=True)
 class Ratio(Contest):
     """(x - y) / (x + y) of the two strengths. A head start adds to the side that it favours."""
 
     name: ClassVar[str] = "ratio"
-    jumps: ClassVar[bool] = True
 
     def share(self, robots: Robots, ours: Any, theirs: Any, head_start: Any, width: Any) -> Any:
         nobody = [0.0] * robots.types
         x = robots.lead(ours, nobody) + np.maximum(head_start, 0)
         y = robots.lead(theirs, nobody) + np.maximum(-head_start, 0)
         return (x - y) / np.maximum(x + y, np.finfo(float).tiny)
-
-    def bends(self, widths: Floats) -> None:
-        return None
 
     def require(self, robots: Robots, whole: bool) -> None:
         if len(robots.forms) > 1:
@@ -116,13 +152,15 @@ class Curve(Contest):
         return np.tile(margins, (len(widths), 1)), shares
 
     def mirrored(self) -> "Curve":
-        return Curve(tuple((-margin, -share) for margin, share in reversed(self.points)))
+        return _curve(tuple((-margin, -share) for margin, share in reversed(self.points)))
 
     @property
     def described(self) -> Any:
         return {self.name: [list(point) for point in self.points]}
 
 
+_curve = functools.lru_cache(maxsize=64)(Curve)  # one object for equal points, so one circuit
+SYMMETRIC = (Margin, Majority, Ratio)  # but not their subclasses
 NAMED = {contest.name: contest for contest in (Margin(), Majority(), Ratio())}
 
 
@@ -131,7 +169,7 @@ def contest_from(given: Any) -> Contest:
     if isinstance(given, str) and given in NAMED:
         return NAMED[given]
     if isinstance(given, Mapping) and list(given) == ["curve"]:
-        return Curve(_points(given["curve"]))
+        return _curve(_points(given["curve"]))
     raise InputError(
         f"contest must be one of {', '.join(NAMED)}, or {{curve: [[margin, share], ...]}}, not "
         f"{given!r:.60}"

@@ -62,6 +62,8 @@ class Focus:
     """`game` has the same payoffs as the whole one, on its `columns`. The methods translate."""
 
     def __init__(self, game: Game, *mixes: Mix) -> None:
+        game.reach("red")  # which refuses a game that cannot be scored
+        game = copy.copy(game)  # so that no later assignment to it reaches a result
         self.whole, self.steps = game, 0 if game.steps is None else len(game.steps)
         self.columns = np.arange(len(game.sites))
         if len(game.sites) > _SMALL and not isinstance(game.sites[0], Place):

@@ -1,26 +1,30 @@
 """What a game is: a graph, two starts and the rule for winning a site."""
 
+import copy
 import inspect
 from collections.abc import Hashable, Mapping, Sequence
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import networkx as nx
 import numpy as np
 
 from . import checks, classic, rows
-from .cases import Case, Hidden, given_cases, start_in, summed_up
+from .cases import Case, Hidden, each_network, given_cases, position, summed_up
+from .changes import changed, paired, require_lengths
 from .checks import Floats, InputError
 from .clipped import rule_for
-from .contests import contest_from
+from .contests import Majority, contest_from
 from .graphs import plain_graph
 from .limits import FREE, limits_from
 from .movement import Destinations, Movement, fitted, movement_of
 from .networks import networks_of
+from .promises import require_promises
 from .reachable_set import Reach
 from .robots import Homogeneous, Robots
-from .rules import Rule, relative_error
+from .rules import Rule
 from .steps import steps_from
 from .thresholds import require_resolvable, require_telling_head_starts, threshold_from
+from .ties import blurred, tie_widths
 
 Side = Literal["red", "blue"]
 SIDES: tuple[Side, Side] = ("red", "blue")
@@ -29,6 +33,8 @@ SIGN = {"red": 1, "blue": -1}  # turns a side's own payoff into red's, and back
 
 class Game:
     """Two robot fleets that move on a graph at the same time. Red maximises.
+
+    Assigning to an attribute changes the game as `replace` would, or is refused as it would be.
 
     Parameters
     ----------
@@ -123,8 +129,8 @@ class Game:
         rules = checks.listed(movement, "movement")
         self.movement = tuple(fitted(rule, self.column, self.robots, length) for rule in rules)
         graphs = [self.graph, *(rule.graph for rule in self.movement if rule.graph is not None)]
-        if length != "length" and not any(nx.get_edge_attributes(g, "length") for g in graphs):
-            raise InputError(f"no edge has the attribute {length!r}, which was named as the length")
+        require_lengths(graphs, length)
+        self._length = length
         starts = {"red": self._starts("red", red, reds), "blue": self._starts("blue", blue, blues)}
         self.red, self.red_cases = summed_up(starts["red"], reds)
         self.blue, self.blue_cases = summed_up(starts["blue"], blues)
@@ -136,46 +142,80 @@ class Game:
         require_telling_head_starts(rule, self.sites)
         lawful = {} if limits is None else limits
         self.limits = limits_from(lawful, self.column, self.robots, self.whole)
+        require_promises(rule, self._fleets, self.whole)
         self._reach = {side: self._reach_of(side, starts[side]) for side in SIDES}
+        self._fault = self._blurred_tie()  # the last attribute: assignments now go by `replace`
 
     @property
     def rule(self) -> Rule:
         """What the sites are worth to red. This is for the solvers."""
         contest, widths = contest_from(self.contest), self.threshold
-        if widths is None:  # then it is the most that rounding can add to a margin
-            fleets = (self.robots.worths @ self._fleets).max()
-            size = np.maximum(fleets, self.robots.worths.min()) + np.abs(self.head_start)
-            widths = relative_error(self.robots, contest) * size
+        if widths is None:
+            widths = tie_widths(self.robots, contest, self._fleets, self.head_start)
         widths = widths * np.ones(len(self.sites))
         return rule_for(self.robots, contest, self.weights, widths, self.head_start)
 
     def reach(self, side: Side) -> Reach:
         """Return the reachable set of `"red"` or `"blue"`."""
         checks.choice(side, "side", SIDES)
+        if self._fault:  # all solving begins here, while a stored game still opens
+            raise InputError(self._fault)
         return self._reach[side]
 
     def replace(self, **changes: Any) -> "Game":
         """Return a game that differs in the given constructor arguments.
 
-        A contest that has no threshold leaves this game's behind, and so do a side's start and its
+        What is kept follows its site's name to a new graph, and its type's name to new robots. A
+        contest that has no threshold leaves this game's behind, and so do a side's start and its
         cases leave each other.
         """
-        arguments = list(inspect.signature(Game).parameters)
         for key in changes:
-            checks.choice(key, "the argument to replace", arguments)
-        if changes.get("contest") is not None and contest_from(changes["contest"]).name != "margin":
-            changes.setdefault("threshold", None)
-        if not self.head_start.any():  # so that the map may change its size
-            changes.setdefault("head_start", None)
-        for side in SIDES:
-            if changes.get(f"{side}_cases", cases_of(self, side) or None) is not None:
-                changes.setdefault(side if changes.get(side) is None else f"{side}_cases", None)
-        return Game(**{key: getattr(self, key) for key in arguments if key != "length"} | changes)
+            checks.choice(key, "the argument to replace", _ARGUMENTS)
+        game = Game(**changed(self._arguments(), changes, self._length))
+        vars(game).update(_length=changes.get("length", self._length))
+        return game
 
-    def in_case(self, side: Side, name: str) -> "Game":
+    def in_case(self, side: Side, name: str | None) -> "Game":
         """Return the game in which both sides know that this is the side's case."""
         checks.choice(side, "side", SIDES)
-        return self.replace(**{side: start_in(cases_of(self, side), name, side)})
+        cases = cases_of(self, side)
+        number = position([case.name for case in cases], name, side)
+        network = each_network(self.reach(side).network)[number]
+        fleets = network.totals + self.reach(opponent(side)).network.totals
+        reach = self._reach | {side: Reach(network, self.steps is not None)}
+        game = copy.copy(self)  # its networks are laid out already, which is most of the work
+        start = {side: cases[number].start, f"{side}_cases": None}
+        vars(game).update(start, _fleets=fleets, _reach=reach)
+        return game
+
+    def _arguments(self) -> dict[str, Any]:
+        attributes = vars(self) | vars(self).get("_unpaired", {})
+        return {key: attributes[key] for key in _ARGUMENTS if key != "length"}
+
+    def _assign(self, name: str, value: Any) -> None:
+        if "_fault" not in vars(self) or name not in (*_ARGUMENTS, "sites", "column"):
+            return super().__setattr__(name, value)
+        if name in ("sites", "column", "length"):
+            raise InputError(f"a game's `{name}` cannot be set by itself: use `replace(graph=...)`")
+        pair = paired(self._arguments(), name, value)
+        if name in _PAIRED and pair["contest"] == "margin" and pair["threshold"] is None:
+            for key in _PAIRED:  # the next assignment may set the other
+                vars(self).pop(key, None)
+            return vars(self).update(_unpaired=pair)
+        game = self.replace(**{name: value} | pair)
+        vars(self).pop("_unpaired", None)
+        return vars(self).update(vars(game))
+
+    def _missing(self, name: str) -> Any:
+        if name in _PAIRED and "_unpaired" in vars(self):
+            raise InputError(
+                "the game is half changed, to the contest margin without a threshold: set its "
+                "`threshold`, or another `contest`"
+            )
+        raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+
+    if not TYPE_CHECKING:  # or a type checker would accept any attribute
+        __setattr__, __getattr__ = _assign, _missing
 
     def __repr__(self) -> str:
         title = f"{self.name!r}: " if self.name else ""
@@ -204,6 +244,16 @@ class Game:
             networks = [Hidden(networks, names, None if None in chances else np.array(chances))]
         return Reach(networks[0], self.steps is not None)
 
+    def _blurred_tie(self) -> str:
+        if not isinstance(contest_from(self.contest), Majority):
+            return ""
+        red, blue = (self._reach[side].network for side in SIDES)
+        return blurred(self.rule, red, blue, self.sites)
+
+
+_ARGUMENTS = tuple(inspect.signature(Game).parameters)
+_PAIRED = ("contest", "threshold")
+
 
 def cases_of(game: Game, side: Side) -> tuple[Case, ...]:
     """Return the side's cases, of which it has none unless its start is hidden."""
@@ -213,9 +263,7 @@ def cases_of(game: Game, side: Side) -> tuple[Case, ...]:
 def known_start(game: Game, side: Side, case: str | None) -> Game:
     """Return the game from which a side sets out. It names a case just if its start is hidden."""
     checks.choice(side, "side", SIDES)
-    if not (cases := cases_of(game, side)) and case is None:
-        return game
-    return game.replace(**{side: start_in(cases, case, side)})
+    return game if case is None and not cases_of(game, side) else game.in_case(side, case)
 
 
 def require_plain(game: Game, what: str) -> None:

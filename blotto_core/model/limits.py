@@ -38,7 +38,7 @@ def limits_from(given: Any, sites: Columns, robots: Robots, whole: bool) -> dict
                 require_whole(sites, robots, rows, what)
             if (rows != free).any():
                 found.setdefault(side, {})[kind] = checks.frozen(rows)
-    return found
+    return checks.FrozenDict({side: checks.FrozenDict(kinds) for side, kinds in found.items()})
 
 
 def _entries(given: Any, what: str, keys: tuple[str, ...]) -> dict[str, Any]:

@@ -182,7 +182,17 @@ class Network:
 
     @property
     def limits_beyond_garrisons(self) -> Floats:
-        return np.maximum(self.limits - self.garrisons, 0)
+        """The limits on the robots that have a choice.
+
+        A limit that is just met may be out of their reach by the rounding of a large garrison,
+        which beside their own number is no rounding. It then gives way by that much.
+        """
+        limits = np.maximum(self.limits - self.garrisons, 0)
+        if self.whole or not (self.limited and self.garrisons.any()):
+            return limits
+        free = self.with_supply(self.free, False, limits)
+        held = free.nearest(limits[0])
+        return np.array([np.minimum(limits[0], held), np.maximum(limits[1], held)])
 
     def on(self, columns: Ints) -> "Network":
         """Return the same network on some sites, beyond which its robots cannot go."""

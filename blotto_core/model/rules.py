@@ -13,6 +13,7 @@ from .marginals import Marginals
 from .robots import Robots, Shape
 
 BLOCK = 256  # rows of a payoff matrix that are made at once, to keep it small
+LEAST_ERROR = 1e-14  # relative: 45 roundings, enough for numbers that a user has computed
 _GATE_WORK = 0.2  # of the paper's whole rule, as timed on circuits of 5 to 44 gates
 
 
@@ -45,6 +46,11 @@ class Rule:
     def shape(self) -> Shape:
         on_a_line = self.robots.types == 1 or not self.contest.jumps
         return Shape.CURVE if self.robots.shape is Shape.RAMP and on_a_line else Shape.ANY
+
+    @property
+    def on_curves(self) -> bool:
+        """Whether a site's payoff is a curve in our total strength there."""
+        return self.shape in (Shape.RAMP, Shape.CURVE)
 
     @property
     def by_difference(self) -> bool:
@@ -135,11 +141,16 @@ class Rule:
         return matrix
 
 
-@functools.lru_cache(maxsize=64)
 def circuit_of(robots: Robots, contest: Contest) -> Circuit:
+    """Trace a rule once for these very objects: equal ones may differ in what is not compared."""
+    return _traced(robots, contest, id(robots), id(contest))
+
+
+@functools.lru_cache(maxsize=64)  # which keeps the objects alive, and so their identities apart
+def _traced(robots: Robots, contest: Contest, *identities: int) -> Circuit:
     return traced(functools.partial(contest.share, robots), robots.types)
 
 
 def relative_error(robots: Robots, contest: Contest) -> float:
     """Bound a margin's float64 error, as a share of what all the robots at the site are worth."""
-    return max(1e-14, float(np.finfo(float).eps) * len(circuit_of(robots, contest).gates))
+    return max(LEAST_ERROR, float(np.finfo(float).eps) * len(circuit_of(robots, contest).gates))

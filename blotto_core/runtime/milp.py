@@ -84,6 +84,8 @@ def _highs(model: Model, budget: Budget, limits: Limits) -> tuple[float, Any]:
     )
     info, status = highs.getInfo(), highs.getModelStatus().name
     values = np.array(highs.getSolution().col_value) if info.primal_solution_status == 2 else None
+    if not len(model.integers):  # HiGHS then leaves its dual bound at 0
+        return (info.objective_function_value if status == "kOptimal" else -math.inf), values
     bounded = status in ("kOptimal", "kTimeLimit", "kInterrupt", "kSolutionLimit")
     # Stopped before its first relaxation, HiGHS has no bound, whatever the field holds.
     started = status == "kOptimal" or info.simplex_iteration_count > 0
@@ -108,8 +110,10 @@ def _gurobi(model: Model, budget: Budget, limits: Limits) -> tuple[float, Any]:
             if built.Status == gp.GRB.INTERRUPTED and not budget.stopped:
                 budget.interrupt()  # Gurobi 13 has kept a Ctrl-C to itself
             ends = (gp.GRB.OPTIMAL, gp.GRB.INTERRUPTED, gp.GRB.NODE_LIMIT, gp.GRB.USER_OBJ_LIMIT)
-            bounded = built.Status in ends
-            least = getattr(built, "ObjBound", -math.inf) if bounded else -math.inf
+            if len(model.integers) and built.Status in ends:
+                least = getattr(built, "ObjBound", -math.inf)
+            else:
+                least = built.ObjVal if built.Status == gp.GRB.OPTIMAL else -math.inf
             return least, (x.X if built.SolCount else None)
     except gp.GurobiError as error:
         if error.errno == gp.GRB.Error.SIZE_LIMIT_EXCEEDED:

@@ -8,7 +8,7 @@ from ...model.kernels import kernel
 from ...model.network import Network
 from ...runtime.budget import Budget
 from ..curves import site_curves
-from ..proofs.proof import Goal, Proof
+from ..proofs.proof import Goal, Proof, only_if
 from ..search.climbing import ranked
 
 NOTHING = -1e300  # the value of an amount that is not allowed
@@ -18,13 +18,14 @@ _STEP_WORK = 2e-10
 
 def applies(game: Game) -> bool:
     """Tell whether each side has one source, of few enough whole robots of one type."""
+    return all(_fits(own) for side in SIDES for own in each_network(game.reach(side).network))
 
-    def fits(network: Network) -> bool:
-        entries = network.sites * (network.totals[0] + 1)
-        small = entries <= _MOST_ENTRIES and entries * network.totals[0] <= _MOST_STEPS
-        return network.whole and network.supply.shape == (1, 1) and bool(small)
 
-    return all(fits(own) for side in SIDES for own in each_network(game.reach(side).network))
+def _fits(network: Network) -> bool:
+    entries = network.sites * (network.totals[0] + 1)
+    small = entries <= _MOST_ENTRIES and entries * network.totals[0] <= _MOST_STEPS
+    one_source = network.steps == 1 and network.supply.shape == (1, 1)
+    return network.whole and one_source and bool(small)
 
 
 class Knapsack:
@@ -74,6 +75,12 @@ def entry(network: Network) -> float:
     return _STEP_WORK * network.sites * network.totals[0] ** 2
 
 
+def can_prove(problem: Problem) -> bool:
+    """It shares out one source among sites that pay by strength."""
+    return problem.rule.on_curves and _fits(problem.network)
+
+
+@only_if(can_prove)
 def prove(problem: Problem, known: Floats, goal: Goal, budget: Budget) -> Proof:
     """Find the best response of a single source. An extra site takes the spare robots."""
     if budget.stopped:

@@ -15,7 +15,7 @@ from ...model import Floats, Ints, Problem
 from ...model.network import Network
 from ...runtime.budget import Budget, Stopped
 from ...runtime.highs import run_highs
-from .proof import Goal, Proof
+from .proof import Goal, Proof, only_if
 
 _FEWEST_TYPES = 4  # with fewer, tables over all the types are small, and far tighter
 _MOST_AMOUNTS = 5e6  # in all the cells' corners, which then take 80 MB
@@ -42,6 +42,12 @@ def entry(network: Network) -> float:
     )
 
 
+def can_prove(problem: Problem) -> bool:
+    """Its prices are for robots that move once."""
+    return problem.network.steps == 1
+
+
+@only_if(can_prove)
 def prove(problem: Problem, known: Floats, goal: Goal, budget: Budget) -> Proof:
     """Halve the cells that gain most at the latest prices, and price the robots again."""
     return _Attempt(problem, known, budget).advance(goal)

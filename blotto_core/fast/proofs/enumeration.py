@@ -13,7 +13,7 @@ from ...model.network import Network
 from ...model.simd import is_raised
 from ...runtime.budget import Budget
 from ..search.climbing import ranked
-from .proof import Goal, Proof
+from .proof import Goal, Proof, only_if
 
 _MOST_WORK, _A_SITE = 3.0, 6e-10  # for all allocations, and for one site of each
 _MOST_LISTED, _MOST_POINTS = 2e6, 1e6  # amounts in one type's allocations; and in the sites' tables
@@ -36,6 +36,12 @@ def _log_splits(robots: float, sites: int) -> float:
     return math.lgamma(robots + sites) - math.lgamma(robots + 1) - math.lgamma(sites)
 
 
+def can_prove(problem: Problem) -> bool:
+    """It lists the allocations of one step, of whole robots that are few enough."""
+    return problem.network.steps == 1 and entry(problem.network) < math.inf
+
+
+@only_if(can_prove)
 def prove(problem: Problem, known: Floats, goal: Goal, budget: Budget) -> Proof:
     """Tabulate each site, and add up the tables for every choice of one allocation a type."""
     network, listed = problem.network, _allocations(problem.network)

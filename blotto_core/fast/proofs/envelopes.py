@@ -19,7 +19,7 @@ from ...model.simd import is_raised
 from ...runtime.budget import Budget
 from ..curves import Curves, curve_at, knot_below, site_curves
 from ..search.climbing import ranked
-from .proof import Goal, Proof
+from .proof import Goal, Proof, only_if
 
 _MOST_NODES = 2_000_000  # about 150 MB
 _KEPT = 16  # of the best flows met, to join the pool
@@ -30,6 +30,12 @@ def entry(network: Network) -> float:
     return 2e-7 * len(network.arcs.site) * max(network.supply.shape[1] / 40, 1) ** 1.3
 
 
+def can_prove(problem: Problem) -> bool:
+    """Its prices are for robots that move once, to sites that pay by strength."""
+    return problem.rule.on_curves and problem.network.steps == 1
+
+
+@only_if(can_prove)
 def prove(problem: Problem, known: Floats, goal: Goal, budget: Budget) -> Proof:
     """Bound the best response of homogeneous or linear robots."""
     network, arcs = problem.network, problem.network.arcs

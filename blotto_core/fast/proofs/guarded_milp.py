@@ -10,7 +10,7 @@ from ...model import Floats, Problem
 from ...runtime.budget import Budget
 from ...runtime.milp import MODELLING, Limits, maximise
 from ..search.climbing import Search, ranked
-from .proof import Goal, Proof
+from .proof import Goal, Proof, only_if
 
 _MILP_ERROR = 2e-9  # of the total weight: twice the solvers' tolerance
 _FINISHED = 1e-6  # of the total weight: a bound this close to its own response is the optimum
@@ -27,6 +27,15 @@ class Milp(NamedTuple):
     nodes: float = math.inf
     knots: float = math.inf  # of `pieces`, in all: curves that have more are outlined
 
+    def can_prove(self, problem: Problem) -> bool:
+        """Tell whether the formulation holds every allocation, at its true payoff or more."""
+        if self.formulation == "choices":
+            return problem.network.whole
+        if self.formulation == "pieces":
+            return problem.rule.on_curves
+        return not problem.rule.contest.jumps
+
+    @only_if(can_prove)
     def prove(self, problem: Problem, known: Floats, goal: Goal, budget: Budget) -> Proof:
         weight, at_most = problem.rule.total_weight, problem.sitewise_bound()
         if at_most <= problem.score(known[0]) + 2 * problem.rounding():  # nothing left to gain

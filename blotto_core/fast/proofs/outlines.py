@@ -13,7 +13,7 @@ from ...runtime.budget import Budget
 from ..curves import site_curves
 from . import plans
 from .guarded_milp import Milp
-from .proof import Goal, Proof, meets, tighter
+from .proof import Goal, Proof, meets, only_if, tighter
 
 _MOST_PLACES = 100  # with more, even the first outline takes a minute
 _FIRST, _GROWTH = 5, 1.4  # knots for each place, and their growth, which about doubles the work
@@ -29,6 +29,11 @@ class Outlines(NamedTuple):
         needless = network.sites > _MOST_PLACES or plans.entry(network) < math.inf
         return math.inf if needless else _work(_FIRST * network.sites)
 
+    def can_prove(self, problem: Problem) -> bool:
+        """It outlines curves."""
+        return problem.rule.on_curves
+
+    @only_if(can_prove)
     def prove(self, problem: Problem, known: Floats, goal: Goal, budget: Budget) -> Proof:
         proof, wanted = Proof(problem.sitewise_bound(), known), _FIRST * problem.network.sites
 

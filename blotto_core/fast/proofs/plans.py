@@ -17,7 +17,7 @@ from ...model.network import Network
 from ...model.routes import Routes
 from ...runtime.budget import Budget
 from ..search.climbing import ranked
-from .proof import Goal, Proof
+from .proof import Goal, Proof, only_if
 
 _MOST_ROBOTS = 40  # of one type: each is moved in turn
 _MOST_LISTED = 300_000  # pairs of one type's formations in all steps, which take a second to list
@@ -46,6 +46,12 @@ def entry(network: Network) -> float:
     return work if work <= _MOST_WORK and counts.prod(axis=0).sum() <= _MOST_COMBINED else math.inf
 
 
+def can_prove(problem: Problem) -> bool:
+    """It lists the formations of several steps, of whole robots that are few enough."""
+    return isinstance(problem.network, Routes) and entry(problem.network) < math.inf
+
+
+@only_if(can_prove)
 def prove(problem: Problem, known: Floats, goal: Goal, budget: Budget) -> Proof:
     """Work back from the last step, and then follow the best sequels from the start."""
     network, steps = problem.network, list(zip(*_formations(problem.network), strict=True))

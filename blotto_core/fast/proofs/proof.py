@@ -1,13 +1,15 @@
 """What a prover is asked and what it answers."""
 
+import functools
 import math
 from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from ...model import Floats, Mix, Problem
 from ...model.certificates import Certificate
+from ...model.problem import ByCase
 from ...runtime.budget import Budget
 from ..search.climbing import ranked
 
@@ -58,6 +60,7 @@ class Proof(NamedTuple):
 
 # A prover starts from known responses (at least one), and when stopped returns what it has.
 Prover = Callable[[Problem, Floats, Goal, Budget], Proof]
+_Proving = TypeVar("_Proving", bound=Callable[..., Proof])
 
 
 def tighter(problem: Problem, first: Proof, second: Proof) -> Proof:
@@ -71,3 +74,23 @@ def tighter(problem: Problem, first: Proof, second: Proof) -> Proof:
 def meets(problem: Problem, proof: Proof, goal: Goal) -> bool:
     """Tell whether a proof has done all that a goal asks."""
     return proof.bound <= goal.enough(problem.score(proof.responses[0]))
+
+
+def only_if(applies: Callable[..., bool]) -> Callable[[_Proving], _Proving]:
+    """Make a prover refuse a problem that its argument does not cover, whoever calls it.
+
+    It then returns the bound that needs no work. `applies` gets the arguments up to the problem.
+    No prover takes a hidden start whole: `checking.checked` gives it one case at a time.
+    """
+
+    def guarded(prove: Any) -> Any:
+        @functools.wraps(prove)
+        def proving(*arguments: Any) -> Proof:
+            *owner, problem, known, _, _ = arguments
+            if isinstance(problem, ByCase) or not applies(*owner, problem):
+                return Proof(problem.sitewise_bound(), known)
+            return prove(*arguments)
+
+        return proving
+
+    return guarded

@@ -11,14 +11,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ....model import Floats, Problem
+from ....model.clipped import Clipped
 from ....model.network import Network
 from ....runtime.budget import Budget, Stopped
 from ...search.climbing import Found, Search, ranked
-from ..proof import Goal, Proof
+from ..proof import Goal, Proof, only_if
 from .atlas import Atlas
 from .branching import Node, Step, branch, root, work_on
 from .grid import Grid
-from .tables import Cover
+from .tables import Cover, lifted_table
 from .tree import Tree, candidate_merges
 
 # With more sites no tree is worth its cost, and with more sources it misses too many cuts to win.
@@ -41,6 +42,13 @@ class Lattice(NamedTuple):
         small = network.sites <= _MOST_SITES and network.supply.shape[1] <= _MOST_SOURCES
         return _TRIAL_WORK * (1 + _CHAINS) if small and network.types == 3 else math.inf
 
+    def can_prove(self, problem: Problem) -> bool:
+        """Its trees are for three types that move once."""
+        liftable = isinstance(problem.rule, Clipped) and len(problem.rule.forms) == 3
+        covered = liftable or self.cover is not lifted_table
+        return covered and problem.network.types == 3 and problem.network.steps == 1
+
+    @only_if(can_prove)
     def prove(self, problem: Problem, known: Floats, goal: Goal, budget: Budget) -> Proof:
         """Bound the best response of three types."""
         return _Attempt(self, problem, known, budget).advance(goal)

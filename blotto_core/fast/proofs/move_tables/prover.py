@@ -11,15 +11,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ....model import Floats, Problem
+from ....model.clipped import Clipped
 from ....model.network import Network
 from ....runtime.budget import Budget, Stopped
 from ...search.climbing import Search, ranked
-from ..proof import Goal, Proof
+from ..proof import Goal, Proof, only_if
 from ..racing import Entrant
 from .cooling import Cooling, Lattice, lattices_for
-from .covers import Cover, Shares, looking_ahead
+from .covers import Cover, Shares, curved, lifted, looking_ahead
 from .drawing import Drawer
-from .views import unchanged
+from .views import by_strength, unchanged
 
 _FIRST = 2  # times the least work: coarse lattices cost nearly as much as far better ones
 _DEARER = 3  # times the work of a pass: a lattice that is less fine is not worth new prices
@@ -39,6 +40,16 @@ class MoveTables(NamedTuple):
     fewest_sites: int = 0  # on a smaller map, this other prover is always better if it applies
     better: Entrant | None = None
 
+    def can_prove(self, problem: Problem) -> bool:
+        """The tables serve any rule, but some of their covers and views do not."""
+        rule, by_one = problem.rule, self.view is by_strength
+        if by_one and (rule.contest.jumps or not rule.on_curves):
+            return False
+        if self.cover is curved:
+            return rule.on_curves and (by_one or problem.network.types == 1)
+        return self.cover is not lifted or isinstance(rule, Clipped)
+
+    @only_if(can_prove)
     def prove(self, problem: Problem, known: Floats, goal: Goal, budget: Budget) -> Proof:
         """Bound the best response under any rule, for any number of types."""
         return _Attempt(self, problem, known, budget).advance(goal)
