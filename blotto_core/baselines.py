@@ -3,6 +3,8 @@
 import functools
 import itertools
 import math
+import warnings
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
@@ -15,6 +17,7 @@ from .model.payoffs import payoff
 from .model.reachable_set import MOST_ENUMERATED
 from .runtime.budget import Budget
 from .runtime.progress import progress_bar
+from .solving.interrupts import LimitWarning
 
 __all__ = ["run", "summarise"]
 
@@ -23,33 +26,52 @@ _SHARES = {1: 0.2, 2: 0.4, 3: 0.8, 4: 1.0}
 _SPOILED: dict[int, Side] = {1: "blue", 2: "red"}
 
 
-def run(result: Result, draws: int = 30, *, seed: int = 0, progress: bool = True) -> pd.DataFrame:
+def run(
+    result: Result,
+    draws: int = 30,
+    *,
+    seed: int = 0,
+    progress: bool = True,
+    time_limit: float | None = None,
+) -> pd.DataFrame:
     """Return a row for each scheme, baseline and draw. Baseline 6 is not random, and has one.
 
     Scheme 1 spoils blue's mix and scheme 2 red's. `response` is red's payoff when the other side
     responds, and `kept` when it keeps its equilibrium mix. `exact` tells whether the response is
     proved best; for cyclic robots it is searched, and at least as good as the side's own mix.
     Baselines 5 and 6 list the reachable set's vertices, so they need a small graph.
+
+    Once `time_limit` has passed, it warns and returns the draws so far.
     """
-    game, rows = result.game, []
-    require_plain(game, "a baseline")
+    require_plain(result.game, "a baseline")
     checks.integer(draws, "draws", 1)
-    rngs = np.random.default_rng(checks.integer(seed, "seed")).spawn(2)
-    with progress_bar(progress, total=2 * (5 * draws + 1), unit="draw", leave=False) as bar:
-        for (scheme, side), rng in zip(_SPOILED.items(), rngs, strict=True):
-            vertices = _vertices(game, side)
-            mixes = {"red": result.red, "blue": result.blue}
-            for baseline in NAMES:
-                for draw in range(1 if baseline == 6 else draws):
-                    if share := _SHARES.get(baseline):
-                        mixes[side] = _diluted(game, side, getattr(result, side), share, rng)
-                    else:
-                        mixes[side] = Mix(vertices if baseline == 6 else rng.choice(vertices, 1))
-                    response, exact = _respond(result, opponent(side), mixes[side], rng)
-                    kept = payoff(game, mixes["red"], mixes["blue"])
-                    rows.append((scheme, baseline, draw, response, kept, exact))
-                    bar.update()
+    clock = Budget(None if time_limit is None else checks.positive(time_limit, "time_limit"))
+    rows, total = [], 2 * (5 * draws + 1)
+    with progress_bar(progress, total=total, unit="draw", leave=False) as bar:
+        for row in _rows(result, draws, checks.integer(seed, "seed")):
+            rows.append(row)
+            bar.update()
+            if clock.remaining <= 0 and len(rows) < total:
+                message = f"the time limit cut the baselines short, at {len(rows)} of {total} draws"
+                warnings.warn(message, LimitWarning, stacklevel=2)
+                break
     return pd.DataFrame(rows, columns=["scheme", "baseline", "draw", "response", "kept", "exact"])
+
+
+def _rows(result: Result, draws: int, seed: int) -> Iterator[tuple]:
+    game, rngs = result.game, np.random.default_rng(seed).spawn(2)
+    for (scheme, side), rng in zip(_SPOILED.items(), rngs, strict=True):
+        vertices = _vertices(game, side)
+        mixes = {"red": result.red, "blue": result.blue}
+        for baseline in NAMES:
+            for draw in range(1 if baseline == 6 else draws):
+                if share := _SHARES.get(baseline):
+                    mixes[side] = _diluted(game, side, getattr(result, side), share, rng)
+                else:
+                    mixes[side] = Mix(vertices if baseline == 6 else rng.choice(vertices, 1))
+                response, exact = _respond(result, opponent(side), mixes[side], rng)
+                kept = payoff(game, mixes["red"], mixes["blue"])
+                yield scheme, baseline, draw, response, kept, exact
 
 
 def summarise(draws: pd.DataFrame, result: Result) -> pd.DataFrame:

@@ -1,19 +1,18 @@
 """Many plans of one side, ranked by their worst cases."""
 
 import itertools
-import time
 from typing import NamedTuple
 
 import numpy as np
 
 from ..model import SIGN, Game, Mix, Side
 from ..model.problem import Response
+from ..runtime.budget import Budget
 from ..runtime.progress import progress_bar
 from .responses import worst_case
 
 _TIE = 6  # decimals, as they are printed
 _USEFUL_SECONDS = 0.1  # better to score some plans than to begin on all
-_AT_ONCE = 1e-6  # seconds: a response that is stopped at once still has a bound
 
 
 class Ranked(NamedTuple):
@@ -29,16 +28,15 @@ def ranking(
 
     The mix gets up to half of `time_limit`, and the plans share the rest.
     """
-    start, half = time.monotonic(), (time_limit or 0) / 2
-    together = worst_case(game, side, plans, gap=gap, time_limit=time_limit and half)
-    end = max(start + 2 * half, time.monotonic() + half)  # compiling is not counted
+    clock = Budget(time_limit)
+    together = worst_case(game, side, plans, gap=gap, time_limit=clock.share(1 / 2))
     distinct, which = np.unique(plans.allocations, axis=0, return_inverse=True)
     responses = []
     with progress_bar(True, total=len(distinct), unit="plan") as bar:
         for done, plan in enumerate(distinct):
-            left = max(end - time.monotonic(), _AT_ONCE)
-            share = max(left / (len(distinct) - done), min(left, _USEFUL_SECONDS))
-            responses.append(worst_case(game, side, plan, gap=gap, time_limit=time_limit and share))
+            useful = _USEFUL_SECONDS / max(clock.remaining, _USEFUL_SECONDS)
+            limit = clock.share(max(1 / (len(distinct) - done), useful))
+            responses.append(worst_case(game, side, plan, gap=gap, time_limit=limit))
             bar.update()
     worst = [responses[number] for number in which.ravel()]
     losses = np.round([-SIGN[side] * response.bound for response in worst], _TIE)

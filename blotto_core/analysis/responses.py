@@ -2,12 +2,13 @@
 
 import contextlib
 import math
+import warnings
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..fast.proofs.proof import Goal, Proof
+from ..fast.proofs.proof import Goal, Proof, meets
 from ..fast.stakes import stakes
 from ..fast.toolkits import prover_for, toolkit_for
 from ..model import SIDES, SIGN, Game, Mix, Problem, Side, checks, opponent
@@ -18,6 +19,7 @@ from ..model.payoffs import as_mix
 from ..model.problem import Response
 from ..runtime.budget import Budget, Stopped
 from ..solving import check_options
+from ..solving.interrupts import LimitWarning
 
 _EFFORT = 10  # without a time limit: about that many seconds
 
@@ -44,7 +46,7 @@ def best_response(
 
     It stops when `value` and `bound` are within `gap`: by default 0, or for divisible cyclic robots
     1 % of what the moves can affect. Otherwise it stops at `time_limit`, or without one after about
-    ten seconds' work. The bound is proved in every case.
+    ten seconds' work. The bound is proved in every case, and it warns if the time runs out.
 
     A side whose start is hidden answers with an allocation for each case, along a first axis.
     """
@@ -67,6 +69,10 @@ def best_response(
 
     with contextlib.suppress(Stopped), Budget(time_limit) as budget:
         proof = budget.aside(respond)
+    enough = goal._replace(slack=slack + 2 * problem.rounding())
+    if budget.remaining <= 0 and not meets(problem, proof, enough):
+        message = "the time limit cut a best response short; its bound holds, but may be wide"
+        warnings.warn(message, LimitWarning, stacklevel=2)
     best, sign = proof.responses[0], SIGN[side]
     return Response(focus.widen(best), sign * problem.score(best), sign * float(proof.bound))
 

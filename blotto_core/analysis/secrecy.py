@@ -1,6 +1,7 @@
 """What a side gains by keeping its start hidden."""
 
-import math
+import dataclasses
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -8,9 +9,10 @@ from ..model import SIDES, SIGN, Game, InputError, Result, Side, checks, opponen
 from ..model.cases import Hidden
 from ..model.game import cases_of
 from ..model.result import interval
+from ..runtime.budget import AT_ONCE, Budget
 from ..solving import check_options, solve
-
-_MOMENT = 1e-6  # seconds for a solve when no time is left: it returns the widest bounds
+from ..solving.interrupts import InterruptWarning
+from .revealing import shared_bounds
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -61,7 +63,8 @@ def secret_worth(
     secret, if it has one, is kept throughout.
 
     `gap` is the width of the interval to reach, and `time_limit` is for all the solves together.
-    By default each solve has its own default gap. Ctrl-C gives a wider interval, which holds.
+    By default each solve has its own default gap. Ctrl-C gives a wider interval, which holds,
+    and an `InterruptWarning`.
     """
     if not isinstance(game, Game):
         raise InputError(f"secret_worth needs a Game, not {type(game).__name__}")
@@ -70,24 +73,33 @@ def secret_worth(
     if not cases_of(game, side):
         raise InputError(f"{side} has no secret: give the game {side}_cases in place of {side}")
     names = [case.name for case in cases_of(game, side) if case.chance != 0]
-    half, left = gap and gap / 2, math.inf if time_limit is None else time_limit
+    shown = checks.flag(progress, "progress")
+    clock = Budget(time_limit)
 
     def solved(game: Game, share: float) -> Result:
-        nonlocal left
-        limit = None if left == math.inf else max(share * left, _MOMENT)
-        shown = checks.flag(progress, "progress") and left > 0
-        result = solve(game, gap=half, time_limit=limit, seed=seed, progress=shown)
-        left = 0 if result.status == "interrupted" else left - result.seconds
+        limit = AT_ONCE if clock.interrupted else clock.share(share)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", InterruptWarning)  # there is one for all, below
+            result = solve(game, gap=gap and gap / 2, time_limit=limit, seed=seed, progress=shown)
+        if clock.interrupted and result.status != "converged":
+            return dataclasses.replace(result, status="interrupted")
+        clock.interrupted |= result.status == "interrupted"
         return result
 
     hidden = solved(game, 1 / 2)
     revealed = {
         name: solved(game.in_case(side, name), 1 / (len(names) - n)) for n, name in enumerate(names)
     }
+    hidden, revealed = shared_bounds(side, hidden, revealed)
     low, high = _revealed(game, side, revealed)
     least, most = sorted([SIGN[side] * (hidden.lower - high), SIGN[side] * (hidden.upper - low)])
     # A side that is hidden can always play as if it were seen, so its secret never costs it.
-    return Secret(side=side, lower=max(least, 0.0), upper=most, hidden=hidden, revealed=revealed)
+    worth = Secret(side=side, lower=max(least, 0.0), upper=most, hidden=hidden, revealed=revealed)
+    if clock.interrupted:
+        proved = interval(worth.lower, worth.upper)
+        message = f"an interrupt cut the solves short, when the secret's worth was within {proved}"
+        warnings.warn(InterruptWarning(message, worth), stacklevel=2)
+    return worth
 
 
 def _revealed(game: Game, side: Side, results: Mapping[str, Result]) -> tuple[float, float]:

@@ -1,7 +1,9 @@
 """Mixes short enough to read, with their own proved bounds."""
 
+import contextlib
 import dataclasses
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -11,53 +13,85 @@ from ..fast.subgame.linear_program import solve_exactly
 from ..fast.toolkits import toolkit_for
 from ..files.account import located
 from ..model import SIDES, SIGN, Floats, Ints, Mix, Problem, Result, Side, checks, opponent
-from ..model.certificates import Certificate, certified
+from ..model.certificates import certified, sitewise
 from ..model.focus import Focus
-from ..model.mix import each_mix
+from ..model.mix import changed, each_mix
 from ..model.overreach import within_reach
-from ..runtime.budget import Budget
+from ..runtime.budget import Budget, Stopped
 from ..subgame import NEGLIGIBLE
 
 _CANDIDATES = 400  # of a side's likeliest allocations: linear programs on more get slow
 _EXCHANGES = 40  # each takes a linear program and a search
+_CHOOSING = 10  # work, where there is no time limit: as much as a best response gets
 # The proof need only be tight beside what shortening has lost, or beside the gap that there was.
 _OF_LOSS, _OF_GAP, _EFFORT = 0.03, 0.25, 5
 
 
-def shorten(result: Result, size: int, *, seed: int = 0) -> Result:
+def shorten(result: Result, size: int, *, seed: int = 0, time_limit: float | None = None) -> Result:
     """Return a result whose mixes have at most `size` allocations each, with newly proved bounds.
 
     The allocations come from the given mixes. The choice is greedy, so a better one may exist; the
     gap is usually much wider than before. A side whose start is hidden has `size` for each case.
+
+    The choice gets half of `time_limit`, or without one about ten seconds' work. If the time runs
+    out, the result's `advice` says so.
     """
-    size, focus = checks.integer(size, "size", 1), Focus(result.game, result.red, result.blue)
+    size = checks.integer(size, "size", 1)
+    clock = Budget(None if time_limit is None else checks.positive(time_limit, "time_limit"))
+    focus = Focus(result.game, result.red, result.blue)
     result, game = focus.inwards(result), focus.game
     rngs, kit = np.random.default_rng(checks.integer(seed, "seed")).spawn(2), toolkit_for(game)
     with located("the result is faulty"):
         red, blue = (within_reach(game, side, getattr(result, side)) for side in SIDES)
     result = dataclasses.replace(result, red=red, blue=blue)
+    latest = {side: _truncated(getattr(result, side), size) for side in SIDES}
 
-    def shortened(side: Side) -> Certificate:
-        own, rng = getattr(result, side), rngs[SIDES.index(side)]
-        short = max(map(len, each_mix(own))) <= size
-        mix = own if short else _choose(result, side, size, rng, budget)
-        problem = Problem.of(game, opponent(side), mix)
-        found = kit.search.afresh(problem, rng, budget, getattr(result, opponent(side)))
+    def choose(side: Side) -> None:
+        if max(map(len, each_mix(getattr(result, side)))) > size:
+            for mix in _choices(result, side, size, rngs[SIDES.index(side)], choosing):
+                latest[side] = mix
+
+    def prove(side: Side) -> None:
+        problem, rng = Problem.of(game, opponent(side), mixes[side]), rngs[SIDES.index(side)]
+        found = kit.search.afresh(problem, rng, proving, getattr(result, opponent(side)))
         lost = found.scores[0] + SIGN[side] * result.value
         goal = Goal(slack=max(_OF_LOSS * lost, _OF_GAP * result.gap, 0), effort=_EFFORT)
-        return kit.prover("highs")(problem, found.allocations, goal, budget).certificate(mix)
+        proof = kit.prover("highs")(problem, found.allocations, goal, proving)
+        both[side] = proof.certificate(mixes[side])
 
-    with Budget() as budget:
-        both = budget.both(shortened)
+    with contextlib.suppress(Stopped), Budget(clock.share(1 / 2)) as choosing:
+        choosing.both(choose)
+    late = choosing.remaining <= 0
+    mixes = dict(latest)  # a thread that is slow to stop may still write to the other
+    both = {side: sitewise(game, side, mixes[side]) for side in SIDES}
+    with contextlib.suppress(Stopped), Budget(clock.share(1)) as proving:
+        proving.both(prove)
     kept = ("target_gap", "solver", "seed", "seconds", "compile_seconds")
     facts = {key: getattr(result, key) for key in kept}
-    return focus.outwards(certified(game, both, result.history, status="shortened", **facts))
+    if late or proving.remaining <= 0:
+        facts["advice"] = "The time limit cut the shortening short. More time would narrow the gap."
+    return focus.outwards(certified(game, dict(both), result.history, status="shortened", **facts))
 
 
-def _choose(result: Result, side: Side, size: int, rng: np.random.Generator, budget: Budget) -> Mix:
+def _truncated(mix: Mix, size: int) -> Mix:
+    """Keep the likeliest allocations of each case."""
+
+    def likeliest(own: Mix) -> Mix:
+        if len(own) <= size:
+            return own
+        rows = np.argsort(-own.probabilities, kind="stable")[:size]
+        return Mix(own.allocations[rows], own.probabilities[rows] / own.probabilities[rows].sum())
+
+    return changed(mix, likeliest)
+
+
+def _choices(
+    result: Result, side: Side, size: int, rng: np.random.Generator, budget: Budget
+) -> Iterator[Mix]:
     """Drop the least played allocations a few at a time, then try exchanging one for another.
 
     Each step finds the best probabilities against all the responses met so far, and looks for more.
+    It yields each mix that is the best to stop with.
     """
     game, rival = result.game, opponent(side)
     search, rule = toolkit_for(game).search, game.rule.seen_by(side)
@@ -66,19 +100,22 @@ def _choose(result: Result, side: Side, size: int, rng: np.random.Generator, bud
     responses, their_cases = _likeliest(getattr(result, rival), _CANDIDATES, 1)
     matrix, ours = rule.matrix(own, responses), deal_of(network, cases)
     chosen, pressure = np.arange(len(own)), np.zeros(matrix.shape[1])
-    best: tuple[float, Mix] | None = None
-    exchanges = 0
-    while exchanges < _EXCHANGES or best is None:
+    best, exchanges, work = -math.inf, 0, 0.0
+    while exchanges < _EXCHANGES and (work < _CHOOSING or budget.limit < math.inf):
         likely = np.ones(len(chosen)), np.pad(pressure, (0, matrix.shape[1] - len(pressure)))
         deals = ours.only(chosen), deal_of(opposing, their_cases)
-        shares, pressure, _ = solve_exactly(matrix[chosen], budget, likely, deals)
+        shares, pressure, solving = solve_exactly(matrix[chosen], budget, likely, deals)
         order = np.argsort(-shares, kind="stable")[: np.count_nonzero(shares > NEGLIGIBLE)]
         chosen, shares = chosen[order], shares[order]
         gains = ours.levelled(np.einsum("ij,j", matrix, deals[1].weighted(pressure)), chosen)
         rows = np.append(chosen, np.unique(cases, return_index=True)[1])  # a spare for each case
         padded = np.pad(shares, (0, len(rows) - len(shares)))
         mix = mix_of(network, own[rows], cases[rows], padded, padded > 0)
-        found = search.afresh(Problem.of(game, rival, mix), rng, budget, count=16).allocations[:8]
+        if not exchanges:
+            yield _truncated(mix, size)
+        searched = search.afresh(Problem.of(game, rival, mix), rng, budget, count=16)
+        found = searched.allocations[:8]
+        work += solving + searched.work
         matrix = np.hstack([matrix, rule.matrix(own, found.reshape(-1, *own.shape[1:]))])
         their_cases = np.append(their_cases, np.tile(np.unique(their_cases), len(found)))
         if not (kept := _thinned(cases[chosen], size)).all():
@@ -87,11 +124,12 @@ def _choose(result: Result, side: Side, size: int, rng: np.random.Generator, bud
         losses = -np.einsum("i,ij", ours.only(chosen).weighted(shares), matrix[chosen])
         theirs = deal_of(opposing, their_cases)
         guarantee = -float(theirs.chances @ theirs.tops(losses))
-        best = (guarantee, mix) if best is None or guarantee > best[0] else best
+        if guarantee > best:
+            best = guarantee
+            yield mix
         gains[chosen] = -math.inf
         chosen = np.append(chosen, rng.choice(np.argsort(-gains)[: min(3, len(own) - len(chosen))]))
         exchanges += 1
-    return best[1]
 
 
 def _likeliest(mix: Mix, count: int, least: int) -> tuple[Floats, Ints]:

@@ -6,12 +6,15 @@ import hashlib
 import itertools
 import json
 import re
+import warnings
 from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..fast.toolkits import default_gap
 from ..files.exports import save_table
+from ..files.rescue import save_or_rescue
 from ..files.results import document_of, load_result, result_from, save_result
 from ..files.scenarios import game_from, load_scenario
 from ..files.text import PathLike, require_writable
@@ -20,6 +23,7 @@ from ..model import Game, InputError, Result, checks
 from ..runtime.progress import progress_bar
 from ..runtime.workers import on_cluster, on_processes
 from ..solving import check_options, solve
+from ..solving.interrupts import InterruptWarning
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -59,7 +63,8 @@ def sweep(
 
     Results go into `folder` as they finish, and the table into its `sweep.csv`. A result that is
     there already, for the same game and options, is not solved again. A game that fails gets the
-    status `failed` and its `error`; after Ctrl-C, the unfinished ones get `pending`.
+    status `failed` and its `error`; after Ctrl-C, the unfinished ones get `pending`, and it
+    issues an `InterruptWarning`.
 
     Parameters
     ----------
@@ -99,13 +104,21 @@ def sweep(
     tasks = {name: (job.scenario, job.options) for name, job in waiting.items()}
     outcomes = on_processes(_solve, tasks, count) if local else on_cluster(_solve, tasks, cluster)
     bar = progress_bar(progress, total=len(tasks), unit="game")
-    with contextlib.suppress(KeyboardInterrupt), contextlib.closing(outcomes), bar:
-        for name, outcome in outcomes:
-            _store(waiting[name], Path(folder) / name, outcome)
-            bar.update()
+    interrupted = False
+    try:
+        with contextlib.closing(outcomes), bar:
+            for name, outcome in outcomes:
+                _store(waiting[name], Path(folder) / name, outcome)
+                bar.update()
+    except KeyboardInterrupt:
+        interrupted = True
     table = pd.DataFrame(rows, columns=["scenario", *grid, "seed", *_FACTS])
     table = table.astype({"rounds": "Int64"})
-    save_table(table, Path(folder) / "sweep.csv")
+    save_or_rescue(partial(save_table, table), Path(folder) / "sweep.csv")
+    if interrupted:
+        pending = (table.status == "pending").sum()
+        message = f"an interrupt cut the sweep short, with {pending} of {len(table)} games pending"
+        warnings.warn(InterruptWarning(message, table), stacklevel=2)
     return table
 
 
@@ -173,7 +186,7 @@ def _store(job: _Job, path: Path, outcome: Any) -> None:
         if isinstance(outcome, BaseException):
             raise InputError(f"{type(outcome).__name__}: {outcome}")
         result = result_from(outcome | {"type_names": job.type_names})
-        save_result(result, path)
+        save_or_rescue(partial(save_result, result), path)
     except InputError as error:
         for row in job.rows:
             row.update(status="failed", error=str(error).removeprefix("InputError: "))

@@ -37,24 +37,28 @@ def verify(result: Result, *, time_limit: float | None = None) -> Verdict:
     fault, even if no response is found that breaks it.
     """
     limit = None if time_limit is None else checks.positive(time_limit, "time_limit")
-    result = Focus(result.game, result.red, result.blue).inwards(result)
+    try:
+        with Budget(limit) as budget:
+            result = Focus(result.game, result.red, result.blue).inwards(result)
+            if faults := _plain_faults(result, budget):
+                return Verdict(faults)
+            repeated = budget.both(lambda side: repeat_proof(result, side, budget))
+    except Stopped:
+        late = [crossed(result), "the bounds were not proved again within the time limit"]
+        return Verdict(tuple(filter(None, late)))
+    (low, low_fault), (high, high_fault) = repeated.values()
+    faults = tuple(filter(None, [crossed(result), low_fault, high_fault]))
+    return Verdict(faults, -low.bound, high.bound)
+
+
+def _plain_faults(result: Result, budget: Budget) -> tuple[str, ...]:
+    """Return those that need no proof."""
     game = result.game
-    with Budget() as budget:
-        missed = budget.both(lambda side: out_of_reach(game, side, getattr(result, side)))
+    missed = budget.both(lambda side: out_of_reach(game, side, getattr(result, side)))
     faults = list(filter(None, missed.values()))
     value = payoff(game, result.red, result.blue)
     if not abs(value - result.value) <= Problem.of(game, "red", result.blue).rounding():
         faults.append(f"value is {result.value:.9g}, but these mixes give {value:.9g}")
     if result.status == "converged" and result.target_gap and result.gap > result.target_gap:
         faults.append(f"status is converged, but the gap is above {result.target_gap:g}")
-    if faults:
-        return Verdict(tuple(faults))
-    try:
-        with Budget(limit) as budget:
-            repeated = budget.both(lambda side: repeat_proof(result, side, budget))
-    except Stopped:
-        faults = [crossed(result), "the bounds were not proved again within the time limit"]
-        return Verdict(tuple(filter(None, faults)))
-    (low, low_fault), (high, high_fault) = repeated.values()
-    faults = [crossed(result), low_fault, high_fault]
-    return Verdict(tuple(filter(None, faults)), -low.bound, high.bound)
+    return tuple(faults)

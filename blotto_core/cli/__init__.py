@@ -12,7 +12,7 @@ from ..model import InputError
 from ..model.certificates import ProofError
 from ..model.kernels import COMPILATION
 from .arguments import parser
-from .printing import note
+from .printing import Unbreakable, note
 from .signals import interruptible
 from .solving import FAULT
 
@@ -21,6 +21,7 @@ BAD_INPUT, INTERRUPTED = 2, 130
 
 def run() -> NoReturn:
     """Run the command line, and exit without waiting for work that was told to stop."""
+    sys.stdout, sys.stderr = Unbreakable(sys.stdout), Unbreakable(sys.stderr)
     status = main()
     if any(not thread.daemon for thread in threading.enumerate()[1:]):
         sys.stdout.flush()

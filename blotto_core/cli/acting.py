@@ -1,7 +1,10 @@
 """The commands that turn a result into orders, pictures and other files."""
 
+import math
 import secrets
 from argparse import Namespace
+from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +12,7 @@ import numpy as np
 from ..analysis import shortening
 from ..analysis.planning import orders
 from ..files.exports import save_matrix_game, save_table, table_text
+from ..files.rescue import save_or_rescue
 from ..files.results import load_result, save_result
 from ..files.text import require_writable
 from ..model import SIDES, Floats, InputError, Result, checks
@@ -17,9 +21,10 @@ from ..model.game import cases_of
 from ..model.mix import each_mix
 from ..model.robots import declared_names
 from .printing import allocation_table, note
-from .solving import require_distinct
+from .solving import STOPPED_EARLY, require_distinct
 
 PICTURES = ("overview", "allocation", "chances", "moves", "convergence", "strip", "animation")
+_SHOWN_ALLOCATIONS, _SHOWN_ROWS = 100, 1000  # in all, without --all
 
 
 def plan(options: Namespace) -> int:
@@ -69,18 +74,28 @@ def plot(options: Namespace) -> int:
 
 def shorten(options: Namespace) -> int:
     """Reduce each mix to at most K allocations, and prove its new gap."""
-    result = shortening.shorten(_result(options), options.size)
+    result = shortening.shorten(_result(options), options.size, time_limit=options.time_limit)
+    print(result)  # first, in case it cannot be written
     if options.out:
-        save_result(result, options.out)
+        save_or_rescue(partial(save_result, result), options.out)
         note(f"wrote {options.out}")
-    print(result)
+    played = list(_played(result))
+    shown = played if options.all else played[:_SHOWN_ALLOCATIONS]
+    rows = math.inf if options.all else _SHOWN_ROWS / len(shown)
+    for who, probability, allocation in shown:
+        print(f"\n{who}, with probability {probability:.4f}:")
+        print(allocation_table(result.game, allocation, rows))
+    if len(shown) < len(played):
+        print(f"\nand {len(played) - len(shown):,} more allocations, which --all lists")
+    return STOPPED_EARLY if result.advice else 0
+
+
+def _played(result: Result) -> Iterator[tuple[str, float, Floats]]:
     for side in SIDES:
         names = [f"{side} in case {case.name}" for case in cases_of(result.game, side)] or [side]
         for who, mix in zip(names, each_mix(getattr(result, side)), strict=True):
             for probability, allocation in zip(mix.probabilities, mix.allocations, strict=True):
-                print(f"\n{who}, with probability {probability:.4f}:")
-                print(allocation_table(result.game, allocation))
-    return 0
+                yield who, probability, allocation
 
 
 def export(options: Namespace) -> int:

@@ -73,6 +73,8 @@ def parser() -> argparse.ArgumentParser:
 
     sub = command(acting.shorten)
     sub.add_argument("--size", type=int, required=True, metavar="K")
+    sub.add_argument("--time-limit", type=float, metavar="SECONDS")
+    sub.add_argument("--all", action="store_true", help="print long mixes in full")
     sub.add_argument("--out", metavar="SHORT.json", help="also store the shortened result")
 
     sub = command(scoring.score, on_result=False)
@@ -82,6 +84,7 @@ def parser() -> argparse.ArgumentParser:
     sub.add_argument("--case", metavar="NAME", help="the side's true start, if it is hidden")
     _limit_flags(sub)
     sub.add_argument("--skip-faulty", action="store_true", help="leave out plans that are faulty")
+    sub.add_argument("--all", action="store_true", help="print a long response in full")
     sub.add_argument("--out", metavar="RANKS.csv", help="also store the ranking")
 
     sub = command(acting.export)

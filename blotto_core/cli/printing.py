@@ -1,13 +1,39 @@
 """What the commands print: notes, and tables in aligned columns."""
 
+import os
 import sys
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Any, TextIO
 
 import numpy as np
 
 from ..model import Floats, Game
 from ..model.robots import titles
+
+
+class Unbreakable:
+    """A stream whose reader may leave, as `head` does. The command still writes its files."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream = stream
+
+    def write(self, text: str) -> int:
+        self._unless_broken(self._stream.write, text)
+        return len(text)
+
+    def flush(self) -> None:
+        self._unless_broken(self._stream.flush)
+
+    def _unless_broken(self, method: Callable[..., object], *arguments: str) -> None:
+        try:
+            method(*arguments)
+        except BrokenPipeError:  # what is still buffered must go somewhere too
+            with open(os.devnull, "w") as nowhere:
+                os.dup2(nowhere.fileno(), self._stream.fileno())
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
 
 
 def note(text: str) -> None:
@@ -30,13 +56,18 @@ def _width(text: str) -> int:
     return sum(1 + (unicodedata.east_asian_width(letter) in "WF") for letter in text)
 
 
-def allocation_table(game: Game, allocation: Floats) -> str:
-    """List the sites that hold robots, and for a plan of several steps do so after each."""
+def allocation_table(game: Game, allocation: Floats, most: float) -> str:
+    """List the sites that hold robots, after each step if there are several, in `most` rows."""
     rows: list[list[object]] = [
         [step, site, *(f"{n:.6g}" for n in amounts)]
         for step, own in enumerate(allocation.reshape(-1, *game.red.shape), 1)
         for site, amounts in zip(game.sites, np.round(own.T, 9), strict=True)
         if amounts.any()
     ]
-    rows.insert(0, ["step", "site", *titles(game.robots)])
-    return aligned([row[1:] for row in rows]) if game.steps is None else aligned(rows, 2)
+    shown: list[list[object]] = [
+        ["step", "site", *titles(game.robots)],
+        *rows[: int(min(most, len(rows)))],
+    ]
+    table = aligned([row[1:] for row in shown]) if game.steps is None else aligned(shown, 2)
+    rest = len(rows) + 1 - len(shown)
+    return table + f"\n  and {rest:,} more, which --all lists" * (rest > 0)

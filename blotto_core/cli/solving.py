@@ -3,6 +3,8 @@
 import contextlib
 import os
 from argparse import Namespace
+from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,31 +14,34 @@ from ..files import values
 from ..files.account import located
 from ..files.documents import parse_yaml
 from ..files.names import label
+from ..files.rescue import rescue
 from ..files.results import FaultyResult, load_either, load_result, save_result
 from ..files.robot_kinds import described
 from ..files.scenarios import contest_in, steps_in
 from ..files.text import require_writable
 from ..model import SIDES, Game, InputError, Result
 from ..model.game import cases_of
-from ..solving.resuming import same_game
+from ..solving.resuming import resumable, same_game
 from .printing import note
 
 FAULT, STOPPED_EARLY = 1, 3
+_CHECKPOINT = ".checkpoint.json"
 
 
 def solve(options: Namespace) -> int:
     """Find an equilibrium and prove how close it is."""
     source = Path(options.scenario)
-    given = load_either(source)
+    with _advising_on(source):
+        given = load_either(source)
     game, earlier = (given.game, given) if isinstance(given, Result) else (given, None)
     default = source if earlier else Path(f"{source.stem}.result.json")
-    out = Path(options.out or str(default).replace(".checkpoint.json", ".json"))
+    out = Path(options.out or str(default).replace(_CHECKPOINT, ".json"))
     if not earlier:
         require_distinct(out, source)
     require_writable(out)
     checkpoint = None
     if out.is_file() or not out.exists():
-        checkpoint = out.with_name(f"{out.name.removesuffix('.json')}.checkpoint.json")
+        checkpoint = out.with_name(out.name.removesuffix(".json") + _CHECKPOINT)
         earlier = _from_checkpoint(checkpoint, game, earlier)
     for oddity in inspection.oddities(game) if isinstance(given, Game) else ():
         note(f"warning: {oddity}")
@@ -56,10 +61,10 @@ def solve(options: Namespace) -> int:
     else:
         try:
             save_result(result, out)
-        except InputError:
-            if checkpoint and os.path.isfile(checkpoint):
-                note(f"the result is kept in {checkpoint}")
-            raise
+        except InputError as error:
+            if checkpoint and _holds(checkpoint, result):
+                raise InputError(f"{error}; the result is kept in {checkpoint}") from None
+            raise InputError(f"{error}; {rescue(partial(save_result, result), out)}") from None
         note(f"wrote {out}")
     if checkpoint and not worse:
         with contextlib.suppress(OSError):
@@ -67,11 +72,36 @@ def solve(options: Namespace) -> int:
     return 0 if result.status == "converged" else STOPPED_EARLY
 
 
+def _holds(checkpoint: Path, result: Result) -> bool:
+    """Tell whether a checkpoint has this result, and not one from before the writes failed."""
+    with contextlib.suppress(InputError):
+        stored = load_result(checkpoint)
+        facts = ("status", "lower", "upper", "history")
+        return all(getattr(stored, key) == getattr(result, key) for key in facts)
+    return False
+
+
+@contextlib.contextmanager
+def _advising_on(path: Path) -> Iterator[None]:
+    """Say how to go on from a checkpoint that cannot be used."""
+    try:
+        yield
+    except InputError as error:
+        if not (path.name.endswith(_CHECKPOINT) and path.is_file()):
+            raise
+        raise InputError(
+            f"{error}. This checkpoint cannot be resumed: delete {path}, and solve the scenario "
+            "again to start afresh"
+        ) from None
+
+
 def _from_checkpoint(path: Path, game: Game, earlier: Result | None) -> Result | None:
     """Return what a killed run of the same command left, if that is further on."""
     if not os.path.isfile(path):
         return earlier
-    left = load_result(path)
+    with _advising_on(path):
+        left = load_result(path)
+        resumable(left.game, left)
     if not same_game(left.game, game):
         raise InputError(
             f"{path} is the checkpoint of another game: move it, or choose another --out"

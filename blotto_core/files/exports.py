@@ -3,6 +3,8 @@
 import io
 import numbers
 import re
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,11 +13,18 @@ import numpy as np
 from ..model import SIDES, Floats, InputError, Result
 from ..model.focus import Focus
 from ..model.game import cases_of
+from .markup import latex, markdown
 from .text import PathLike, write_atomically
 
 if TYPE_CHECKING:
     import pandas as pd
 
+_OTHER_FORMATS = (
+    *("xls", "xlsm", "xlsb", "ods", "numbers", "doc", "docx", "odt", "rtf", "pdf", "png", "svg"),
+    *("html", "htm", "xml", "json", "jsonl", "yaml", "yml", "toml", "rst", "latex", "markdown"),
+    *("parquet", "feather", "arrow", "h5", "hdf5", "pkl", "pickle", "npy", "npz", "mat", "dta"),
+    *("db", "sqlite", "sql", "zip", "gz", "bz2", "xz"),
+)
 _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f]")  # which a workbook cannot hold
 _MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 # What a spreadsheet would run as a formula, or turn into a number, a date or a truth value.
@@ -26,22 +35,43 @@ _NOT_TEXT = re.compile(
 )
 
 
-def table_text(table: "pd.DataFrame") -> str:
+def table_text(table: "pd.DataFrame", separator: str = ",") -> str:
     """Return CSV in which an apostrophe guards any text that a spreadsheet would change."""
 
     def guarded(cell: Any) -> Any:
         return f"'{cell}" if isinstance(cell, str) and _NOT_TEXT.fullmatch(cell[:500]) else cell
 
-    return table.astype(object).map(guarded).to_csv(index=False, lineterminator="\r\n")
+    cells = table.astype(object).map(guarded)
+    return cells.to_csv(index=False, sep=separator, lineterminator="\r\n")
 
 
 def save_table(table: "pd.DataFrame", path: PathLike) -> None:
-    """Write orders or a sweep's table as CSV or .xlsx, in which names stay text."""
-    if Path(path).suffix.lower() == ".xlsx":
-        return write_atomically(path, _workbook(table))
-    text = table_text(table)
+    """Write orders or a sweep's table, in which names stay text. The ending gives the format.
+
+    That is .csv, .tsv, .xlsx, .tex or .md. An ending that names no other format gets CSV.
+    """
+    write_atomically(path, table_format(path)(table))
+
+
+def table_format(path: PathLike) -> Callable[["pd.DataFrame"], bytes]:
+    """Return what writes a table for this ending, or refuse one that would mislead."""
+    formats: dict[str, Callable[[pd.DataFrame], bytes]] = {
+        ".csv": _separated,
+        ".tsv": partial(_separated, separator="\t"),
+        ".xlsx": _workbook,
+        ".tex": latex,
+        ".md": markdown,
+    }
+    ending = Path(path).suffix.lower()
+    if ending.lstrip(".") in _OTHER_FORMATS:
+        raise InputError(f"{path}: a table cannot be saved as {ending}; use {', '.join(formats)}")
+    return formats.get(ending, _separated)
+
+
+def _separated(table: "pd.DataFrame", separator: str = ",") -> bytes:
+    text = table_text(table, separator)
     # Excel needs the byte-order mark to read accents; plain text is better without it.
-    write_atomically(path, text.encode("ascii" if text.isascii() else "utf-8-sig", "replace"))
+    return text.encode("ascii" if text.isascii() else "utf-8-sig", "replace")
 
 
 def _workbook(table: "pd.DataFrame") -> bytes:

@@ -73,6 +73,7 @@ class Network:
     def with_supply(self, supply: Floats, whole: bool, limits: Floats | None = None) -> "Network":
         """Return these sources and arcs with other robots, which have no start and can all move."""
         other = copy.copy(self)
+        vars(other).pop("_staying", None)
         other.stock(supply, whole, limits)
         other.types, other.totals = len(supply), supply.sum(axis=1)
         other.start, other.mobile = other.garrisons, (np.arange(self.sites), None)
@@ -149,6 +150,10 @@ class Network:
 
     def staying(self) -> Floats:
         """Return the reachable allocation nearest the start, as an array (1, types, sites)."""
+        return self._staying.copy()
+
+    @functools.cached_property
+    def _staying(self) -> Floats:
         return self.nearest(self.start[None])
 
     def scattered(self, count: int, rng: np.random.Generator, evenness: float = 1) -> Floats:

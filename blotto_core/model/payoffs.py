@@ -35,11 +35,12 @@ def payoff(game: Game, red: Mix | ArrayLike, blue: Mix | ArrayLike) -> float:
 def as_mix(game: Game, given: Mix | ArrayLike, what: str) -> Mix:
     """Return a mix that has the game's shape, from a mix or a single allocation."""
     steps = 0 if game.steps is None else len(game.steps)
+    rule = game.rule
 
     def fitted(mix: Mix) -> Mix:
         given, columns, sites = compact(mix)
         amounts = shaped(given, steps, game.red.shape, f"{what}'s allocations", sites)
-        require_resolvable(game.rule, amounts.max(axis=(*range(amounts.ndim - 2), -1)), what)
+        require_resolvable(rule, amounts.max(axis=(*range(amounts.ndim - 2), -1)), what)
         if amounts.shape == given.shape:
             return mix
         mix = Mix(amounts, mix.probabilities)

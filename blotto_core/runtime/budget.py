@@ -17,6 +17,7 @@ from ..model.kernels import COMPILATION
 T = TypeVar("T")
 ENDING = (signal.SIGINT, signal.SIGTERM)
 _POLL_SECONDS = 0.1
+AT_ONCE = 1e-6  # seconds: work that is stopped at once still returns its widest bounds
 # Tools such as `timeout` send one signal twice. Only a later one is the user insisting.
 _INSISTING_SECONDS = 1.0
 
@@ -58,7 +59,9 @@ class Budget:
         if threading.current_thread() is threading.main_thread():
             self._signals = [n for n in ENDING if signal.getsignal(n) is signal.default_int_handler]
             self._listen()
-        if self.limit < math.inf or ABANDONED.get():
+        if self.limit <= AT_ONCE:
+            self.stop()
+        elif self.limit < math.inf or ABANDONED.get():
             threading.Thread(target=self._watch, args=(ABANDONED.get(),), daemon=True).start()
         return self
 
@@ -99,6 +102,10 @@ class Budget:
     @property
     def remaining(self) -> float:
         return self.limit - self.elapsed
+
+    def share(self, part: float) -> float | None:
+        """Return a time limit for a part of what remains. With none left, it stops at once."""
+        return None if self.limit == math.inf else max(part * self.remaining, AT_ONCE)
 
     @property
     def stopped(self) -> bool:

@@ -28,6 +28,7 @@ from ..runtime.milp import require_solver
 from ..runtime.progress import GapBar
 from .checkpoints import Checkpoint
 from .interrupts import InterruptWarning
+from .outlook import Outlook
 from .resuming import adopt, resumable
 
 
@@ -77,9 +78,6 @@ def solve(
     if method == "paper":
         require_plain(game, "the method `paper`")
     count = None if max_rounds is None else checks.integer(max_rounds, "max_rounds", 1)
-    required = default_gap(game) if gap is None else float(gap)
-    focus, earlier = (Focus(game), None) if resume is None else resumable(game, resume)
-    game = focus.game
 
     def result(status: str) -> Result:
         seconds = ledger.seconds_before + budget.elapsed
@@ -92,9 +90,14 @@ def solve(
 
     def report() -> None:
         bar.show(ledger.gap, ledger.history, budget)
+        outlook.update(budget.elapsed, ledger.gap)
         stored.update(ledger.gap, partial(result, "running"))
 
     with Budget(time_limit, report) as budget:
+        required = default_gap(game) if gap is None else float(gap)
+        focus, earlier = (Focus(game), None) if resume is None else resumable(game, resume)
+        game = focus.game
+        outlook = Outlook(required, endless=time_limit is None and count is None)
         ledger, played = _first_ledger(game, earlier), 0
         stored = Checkpoint(checkpoint, earlier.gap if earlier else math.inf, budget)
         bar = GapBar(bool(progress) and not callable(progress), 2 * game.weights.sum(), required)
@@ -124,10 +127,11 @@ def solve(
             budget.stop()
             bar.close()
         stored.write(final := result(status))
+        pressed = budget.interrupted or status == "interrupted"
         budget.interrupted = False  # the result is the answer to it
-    if status == "interrupted":
+    if pressed:
         proved = interval(final.lower, final.upper)
-        message = f"the solve was cut short by an interrupt, when it had proved only {proved}"
+        message = f"the solve was cut short by an interrupt, when it had proved {proved}"
         warnings.warn(InterruptWarning(message, final), stacklevel=2)
     return final
 

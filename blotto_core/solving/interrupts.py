@@ -1,4 +1,4 @@
-"""The warning that an answer is only what had been found when Ctrl-C came."""
+"""The warnings that an answer is only what had been found when the work was stopped."""
 
 from typing import Any
 
@@ -13,3 +13,7 @@ class InterruptWarning(UserWarning):
     def __init__(self, message: str, result: Any = None) -> None:
         super().__init__(message)
         self.result = result
+
+
+class LimitWarning(UserWarning):
+    """A time limit cut a call short, whose answer has no status to say so."""
