@@ -1,6 +1,7 @@
 """What a side gains by keeping its start hidden."""
 
 import dataclasses
+import math
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -75,12 +76,16 @@ def secret_worth(
     names = [case.name for case in cases_of(game, side) if case.chance != 0]
     shown = checks.flag(progress, "progress")
     clock = Budget(time_limit)
+    overrun = 0.0  # seconds that the latest solve took beyond its limit, as the next will too
 
     def solved(game: Game, share: float) -> Result:
-        limit = AT_ONCE if clock.interrupted else clock.share(share)
+        nonlocal overrun
+        limit = AT_ONCE if clock.interrupted else clock.share(share, less=overrun)
+        before = clock.elapsed
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", InterruptWarning)  # there is one for all, below
             result = solve(game, gap=gap and gap / 2, time_limit=limit, seed=seed, progress=shown)
+        overrun = max(clock.elapsed - before - (limit or math.inf), 0)
         if clock.interrupted and result.status != "converged":
             return dataclasses.replace(result, status="interrupted")
         clock.interrupted |= result.status == "interrupted"

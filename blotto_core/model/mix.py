@@ -108,7 +108,7 @@ class HiddenMix(PartMix):
         if abs((total := sum(case.chance for case in cases)) - 1) > 1e-9:
             raise InputError(f"the chances of the cases must sum to 1, not {total:.12g}")
         played = [(case, *compact(case.mix)) for case in cases if case.chance]
-        columns = np.unique(np.concatenate([own for _, _, own, _ in played]))
+        columns = np.flatnonzero(np.bincount(np.concatenate([own for _, _, own, _ in played])))
         parts = [widened(n, columns.searchsorted(own), len(columns)) for _, n, own, _ in played]
         shares = np.concatenate([case.chance * case.probabilities for case, *_ in played])
         super().__init__(Mix(np.concatenate(parts), shares / shares.sum()), columns, played[0][3])

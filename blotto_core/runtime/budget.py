@@ -103,9 +103,9 @@ class Budget:
     def remaining(self) -> float:
         return self.limit - self.elapsed
 
-    def share(self, part: float) -> float | None:
+    def share(self, part: float, less: float = 0.0) -> float | None:
         """Return a time limit for a part of what remains. With none left, it stops at once."""
-        return None if self.limit == math.inf else max(part * self.remaining, AT_ONCE)
+        return None if self.limit == math.inf else max(part * self.remaining - less, AT_ONCE)
 
     @property
     def stopped(self) -> bool:

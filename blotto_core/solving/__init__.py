@@ -105,6 +105,7 @@ def solve(
             if earlier:
                 adopt(ledger, earlier, budget)
                 stored.gap = max(stored.gap, ledger.gap)  # if a stored bound failed
+            budget.check()
             if method == "paper":
                 rounds = _by_the_paper(ledger, solver, required, seed, budget)
             else:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model import Floats, Mix, Problem
+from ...model.cases import each_network
 from ...model.mix import choices_in
 from ...model.problem import ByCase
 from ...runtime.budget import Budget
@@ -13,6 +14,9 @@ from ..moving import Moving
 from .moves import Batch
 
 EVENNESS = 0.4  # of random starts. Good responses leave sites empty, so extremes are favoured.
+_MOST_AMOUNTS = (
+    500_000  # in all the fresh starts: over many steps, these take five seconds to climb
+)
 
 
 class Found(NamedTuple):
@@ -74,6 +78,8 @@ class Search(NamedTuple):
         count: int = 32,
     ) -> Found:
         """Climb from random allocations and the best of the side's `own`; then from the best."""
+        amounts = len(each_network(problem.network)) * problem.network.most.size
+        count = min(count, max(_MOST_AMOUNTS // amounts, 1))
         starts = problem.network.scattered(count, rng, EVENNESS)
         if own is None:
             found = self.climb(problem, starts, rng, budget)
@@ -82,5 +88,5 @@ class Search(NamedTuple):
             known = problem.network.nearest(ranked(problem, choices_in(own)).allocations[:count])
             found = self.climb(problem, np.concatenate([known, starts]), rng, budget)
             found = found.joined(ranked(problem, known))
-        best = found.allocations[: count // 4].repeat(2, axis=0)
+        best = found.allocations[: max(count // 4, 1)].repeat(2, axis=0)
         return self.climb(problem, best, rng, budget).joined(found)
