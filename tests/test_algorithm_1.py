@@ -226,3 +226,9 @@ def test_the_method_paper_is_this_function(monkeypatch):
     monkeypatch.setattr(solving, "double_oracle", three_rounds)
     result = reference.solve(classic(), method="paper")
     assert len(result.history) == 3 and result.lower <= 4 / 9 <= result.upper
+
+
+@pytest.mark.parametrize("answer", [None, blotto.Response(None, 0, 0)])
+def test_an_oracle_that_returns_none_is_told_so(answer):
+    with pytest.raises(blotto.InputError, match=r"returned None for red.*cannot all be met"):
+        next(blotto.double_oracle(reference.scenario("homogeneous_g2"), lambda *_: answer))

@@ -110,3 +110,12 @@ def test_the_guard_runs_to_its_end_and_discards_a_bound_that_it_beats(monkeypatc
             problem, game.red[None], Goal(), budget
         )
     assert proof.bound == math.inf
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_model_without_integers_is_bounded_by_its_optimum(solver, sign):
+    x = cp.Variable(2, bounds=[0, 1])
+    model = Formulation(sign * (x[0] + 2 * x[1]), [cp.sum(x) == 1.5], x)
+    best = 2.5 if sign > 0 else -2
+    assert maximise(model, 3, solver, Budget(), Limits()) == pytest.approx(best, abs=1e-6)

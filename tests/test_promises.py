@@ -1,6 +1,7 @@
 """Programs written for a release keep working, and what it stored opens whole."""
 
 import json
+import re
 import shutil
 
 import pytest
@@ -14,9 +15,18 @@ from released import record
 
 RELEASES = {path.name: path for path in sorted(reference.ROOT.glob("tests/released/*.*/"))}
 RELEASES = {name: path for name, path in RELEASES.items() if path.is_dir()}
-RESULTS = {
-    f"{name}/{file.name}": file for name in RELEASES for file in RELEASES[name].glob("*.json")
-}
+
+
+def distinct(files):
+    """Of results that differ only in their run times, keep the first."""
+    found = {}
+    for file in files:
+        timeless = re.sub(r'seconds": [^,}]+', "", file.read_text())
+        found.setdefault(timeless, file)
+    return {f"{file.parent.name}/{file.name}": file for file in found.values()}
+
+
+RESULTS = distinct(file for folder in RELEASES.values() for file in sorted(folder.glob("*.json")))
 
 
 def broken(before, now):

@@ -6,6 +6,7 @@ import re
 import numpy as np
 
 from ..model import SIGN, Problem, Result, Side, opponent
+from ..model.cases import each_network
 from ..model.certificates import BOUND_OF
 from ..model.overreach import HARMLESS, overreach
 from ..runtime.budget import Budget
@@ -91,5 +92,7 @@ def _attempts(
     if short:
         attempts.append((checked(milp._replace(nodes=_MILP_NODES).prove), math.inf))
     if entrant := kit.entrants.get("moves" if proved_by == "prices" else proved_by):
-        attempts.insert(0, (checked(entrant.prove), patience))
+        moving = (each.mobile[1] or each for each in each_network(problem.network))
+        suited = any(entrant.entry(network) < math.inf for network in moving)
+        attempts.insert(0 if suited else len(attempts), (checked(entrant.prove), patience))
     return attempts

@@ -1,0 +1,178 @@
+"""`replace` matches by name, and an assignment takes full effect or is refused."""
+
+import copy
+import pickle
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import blotto_core as blotto
+from blotto_core.files.writing import scenario_of
+
+import reference
+
+BY_SITE = {
+    "red": {"A": 2},
+    "blue_cases": [{"start": {"C": 1}}, {"start": {"B": 2}}],
+    "weights": {"A": 5},
+    "threshold": {"A": 1, "B": 2, "C": 3},
+    "head_start": {"B": -1},
+    "limits": {"red": {"most": {"B": 1}}, "blue": {"least": {"B": 1}}},
+}
+
+
+def line(*edges, **changes):
+    given = {"red": {"A": 2}, "blue": {"C": 1}, "threshold": 1} | changes
+    return blotto.Game(nx.Graph(edges or ["AB", "BC"]), **given)
+
+
+def measured(attribute, *edges):
+    return nx.Graph([(*ends, {attribute: size}) for ends, size in edges])
+
+
+def test_everything_follows_its_site_to_another_order():
+    other = nx.Graph(["CB", "BA"])
+    changed = blotto.Game(nx.Graph(["AB", "BC"]), **BY_SITE).replace(graph=other)
+    assert scenario_of(changed) == scenario_of(blotto.Game(other, **BY_SITE))
+    assert changed.red.tolist() == [[0, 0, 2]] and changed.weights.tolist() == [1, 1, 5]
+
+
+def test_an_empty_site_can_be_dropped_and_a_new_one_added():
+    flights = [blotto.Movement(side="red", graph=nx.Graph(["AD", "AC"]))]
+    shared = {"head_start": 0.5, "limits": {"red": {"most": 1}}}
+    game = line("AB", "BC", "CD", weights={"D": 7, "C": 3}, movement=flights, **shared)
+    changed = game.replace(graph=nx.Graph(["EA", "AB", "BC"]))
+    flights = [blotto.Movement(side="red", graph=nx.Graph(["AC"]))]
+    expected = line("EA", "AB", "BC", weights={"C": 3}, movement=flights, **shared)
+    assert scenario_of(changed) == scenario_of(expected)
+
+
+def test_what_cannot_follow_is_asked_for():
+    with pytest.raises(blotto.InputError, match="no site 'C', where `blue` has robots"):
+        line().replace(graph=nx.Graph(["AB"]))
+    assert line().replace(graph=nx.Graph(["AB"]), blue={"B": 1}).blue.tolist() == [[0, 1]]
+    with pytest.raises(blotto.InputError, match=r"threshold needs a number .* 'D' has none"):
+        line(threshold=[1, 2, 3]).replace(graph=nx.Graph(["AB", "BC", "CD"]))
+
+
+def test_sites_that_are_all_renamed_keep_their_order_with_a_warning():
+    with pytest.warns(UserWarning, match="'X' is what 'A' was"):
+        assert line().replace(graph=nx.Graph(["XY", "YZ"])).red.tolist() == [[2, 0, 0]]
+
+
+def test_the_attribute_of_the_lengths_is_remembered():
+    fast = [blotto.Movement(speed=2)]
+    roads = measured("km", ("AB", 1), ("BC", 5))
+    game = blotto.Game(roads, {"A": 1}, {"C": 1}, threshold=1, length="km", movement=fast)
+    shorter = game.replace(threshold=2).replace(graph=measured("km", ("AB", 1), ("BC", 1)))
+    assert shorter.reach("red").contains([0, 0, 1]) and not game.reach("red").contains([0, 0, 1])
+    assert game.replace(graph=game.graph.copy()).graph["B"]["C"] == {"length": 5}
+    flights = blotto.Movement(side="red", graph=measured("miles", ("AC", 2)))
+    flown = game.replace(movement=[*fast, flights], length="miles")
+    assert flown.graph["B"]["C"] == {"length": 5} and flown.reach("red").contains([0, 0, 1])
+    with pytest.raises(blotto.InputError, match="no edge has the attribute 'miles'"):
+        game.replace(graph=roads, length="miles")
+
+
+def test_everything_follows_its_type_by_name():
+    given = {
+        "red": {"air": {"A": 2}},
+        "blue": {"ground": {"C": 1}},
+        "limits": {"red": {"most": {"air": {"B": 1}}}},
+        "movement": [blotto.Movement(robot_type="air", hops=2)],
+    }
+    game = line(robots=blotto.Linear({"ground": 2, "air": 1}), **given)
+    for strengths in ({"air": 1, "ground": 3}, {"sea": 5, "ground": 2, "air": 1}):
+        robots = blotto.Linear(strengths)
+        assert scenario_of(game.replace(robots=robots)) == scenario_of(line(robots=robots, **given))
+    assert (game.replace(robots=blotto.Linear({"tank": 2, "air": 1})).blue == game.blue).all()
+    with pytest.raises(blotto.InputError, match="no type 'ground', of which `blue` has some"):
+        game.replace(robots=blotto.Linear({"air": 1, "sea": 2}))
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        ("red", np.array([[5.0, 0, 0]])),
+        ("blue", {"B": 3}),
+        ("blue_cases", BY_SITE["blue_cases"]),
+        ("graph", nx.Graph(["CA", "AB"])),
+        ("threshold", 4),
+        ("weights", np.array([1.0, 2, 3])),
+        ("head_start", [0, 1, 0]),
+        ("robots", blotto.Linear([0.25])),
+        ("contest", {"curve": [[-1, -1], [3, 1]]}),
+        ("whole", True),
+        ("stay", False),
+        ("steps", 2),
+        ("limits", {"red": {"most": 1}}),
+        ("movement", [blotto.Movement(hops=2)]),
+        ("name", "line"),
+    ],
+)
+def test_an_assignment_reaches_the_files_and_the_solve(name, value):
+    game, expected = line(), line().replace(**{name: value})
+    reference.solve(game, max_rounds=1)
+    game.note = "mine"
+    setattr(game, name, value)
+    assert scenario_of(game) == scenario_of(expected) != scenario_of(line())
+    got, wanted = (reference.solve(each, max_rounds=2) for each in (game, expected))
+    assert (got.lower, got.upper, game.note) == (wanted.lower, wanted.upper, "mine")
+
+
+def test_five_robots_against_one_win_both_sites():
+    game = blotto.Game(nx.complete_graph(2), [1, 0], [0, 1], threshold=1)
+    game.red = np.array([[5.0, 0]])
+    assert reference.solve(game).value == pytest.approx(2)
+
+
+@pytest.mark.parametrize(
+    ("name", "value"), [("red", [1]), ("threshold", -1), ("sites", "XYZ"), ("contest", "majority")]
+)
+def test_a_refused_assignment_changes_nothing(name, value):
+    game = line()
+    with pytest.raises(blotto.InputError):
+        setattr(game, name, value)
+    assert scenario_of(game) == scenario_of(line())
+
+
+def test_the_contest_and_its_threshold_can_be_set_in_turn():
+    game = line(whole=True)
+    game.threshold = None
+    with pytest.raises(blotto.InputError, match="half changed"):
+        reference.solve(game)
+    game.contest = "majority"
+    assert scenario_of(game) == scenario_of(line(whole=True, threshold=None, contest="majority"))
+    game.contest = "margin"
+    game.threshold = 2
+    assert scenario_of(game) == scenario_of(line(whole=True, threshold=2))
+    game.contest = "ratio"
+    with pytest.warns(UserWarning, match="only the contest margin"):
+        game.threshold = 3
+    assert scenario_of(game) == scenario_of(line(whole=True, threshold=3))
+
+
+def test_limits_cannot_be_changed_in_place_but_can_be_copied():
+    game = line(limits={"red": {"most": 1}})
+    for twin in (game, copy.deepcopy(game), pickle.loads(pickle.dumps(game))):
+        assert scenario_of(twin) == scenario_of(game)
+        with pytest.raises(blotto.InputError, match="in place"):
+            twin.limits["blue"] = {"most": 1}
+        with pytest.raises(blotto.InputError, match="in place"):
+            del twin.limits["red"]["most"]
+
+
+@pytest.mark.parametrize("steps", [None, 2])
+def test_a_result_keeps_the_game_that_it_is_of(steps):
+    game = line(steps=steps)
+    result = reference.solve(game, max_rounds=2)
+    game.threshold = 9
+    assert result.game.threshold == 1 and blotto.verify(result)
+
+
+def test_a_case_is_the_game_that_starts_there():
+    game = blotto.Game(nx.Graph(["AB", "BC"]), **BY_SITE, steps=2, whole=True)
+    known, built = game.in_case("blue", "2"), game.replace(blue={"B": 2})
+    assert scenario_of(known) == scenario_of(built) and game.blue_cases
+    assert reference.solve(known).lower == reference.solve(built).lower
