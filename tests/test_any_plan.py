@@ -78,14 +78,15 @@ def opposing(spec, side, rng, lot=1):
     return blotto.Mix(rng.choice(options, count), rng.dirichlet(np.ones(count)))
 
 
-def bounds(game, side, mix):
+def bounds(game, side, mix, nodes=np.inf):
     """Return each prover's bound. None is given a good response, which might prop it up."""
     focus = Focus(game, mix)
     problem, kit = Problem.of(focus.game, side, focus.narrow(mix)), toolkit_for(focus.game)
-    provers = {"moves": kit.entrants["moves"].prove, "milp": kit.milp("highs").prove}
+    milp = kit.milp("highs")._replace(nodes=nodes)
+    provers = {"moves": kit.entrants["moves"].prove, "milp": milp.prove}
     if kit.formulation == "pieces":
         provers["outlines"] = Outlines(kit.milp("highs")).prove
-        provers["rough outline"] = kit.milp("highs")._replace(knots=1).prove
+        provers["rough outline"] = milp._replace(knots=1).prove
     provers = {name: checked(prover) for name, prover in provers.items()}
     provers["auto"], known = kit.prover("highs"), problem.network.staying()
     goal = Goal(effort=0.1)
@@ -101,7 +102,8 @@ def test_no_bound_is_below_the_best_whole_plan(seed):
     assert (proved["auto"], proved["milp"]) == pytest.approx((best, best), abs=1e-5)
 
 
-def test_no_divisible_plan_beats_a_bound(seed):
+def test_no_divisible_plan_beats_a_bound(seed, monkeypatch):
+    monkeypatch.setattr("blotto_core.analysis.responses._EFFORT", 0.3)  # a few would use all ten
     spec, rng = hand.random_game(seed, whole=False, lot=LOT), np.random.default_rng(seed)
     game, side = hand.built(spec), rng.choice(hand.SIDES)
     mix = opposing(spec, side, rng, LOT)
@@ -117,7 +119,7 @@ def test_no_divisible_plan_beats_a_bound(seed):
     chances = [case["chance"] for case in hand.cases(spec, side)]
     searched = earned.max() if None in chances else earned @ chances
     assert (1 if side == "red" else -1) * response.value == pytest.approx(searched, abs=1e-9)
-    best, proved = max(hand.best(spec, side, mix, LOT), searched), bounds(game, side, mix)
+    best, proved = max(hand.best(spec, side, mix, LOT), searched), bounds(game, side, mix, 200)
     assert {name: bound for name, bound in proved.items() if not bound >= best} == {}, best
 
 

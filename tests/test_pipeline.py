@@ -118,6 +118,41 @@ def test_a_change_above_the_solver_solves_nothing_again(workspace, module, stage
     assert {re.split("[_@]", stage)[0] for stage in stale(workspace)} == stages
 
 
+def test_a_change_to_a_reader_or_the_command_reaches_no_further_than_the_games(workspace):
+    for module in ("files/maps/gml", "files/values", "cli/arguments"):
+        with open(workspace / f"blotto_core/{module}.py", "a") as file:
+            file.write("# changed\n")
+    assert "up to date" in run(workspace, "pipeline.stale").stdout
+    assert repro(workspace) == {"pins", "scenarios"}
+
+
+def test_a_reader_that_reads_other_games_does_not_go_unnoticed(workspace):
+    with open(workspace / "blotto_core/files/scenarios.py", "a") as file:
+        file.write("right = game_from\n")
+        file.write("game_from = lambda *a: (g := right(*a)).replace(weights=2 * g.weights)\n")
+    done = run(workspace, "dvc", "repro", "scenarios")
+    assert done.returncode and "does not read back as the game" in done.stderr
+
+
+def test_a_fresh_clone_notices_a_stale_lock_and_loses_no_figure(workspace):
+    shutil.rmtree(workspace / "results")
+    for figure in workspace.glob("figures/*.pdf"):
+        figure.unlink()
+    assert run(workspace, "dvc", "repro", "--single-item", "notebook_07_threshold").returncode
+    assert (workspace / "figures/fig10_threshold.png").exists()
+    assert run(workspace, "pipeline.stale").returncode == 0
+    for name in ("blotto_core/plots/style.py", "tables/history/cyclic_g3.csv"):
+        with open(workspace / name, "a") as file:
+            file.write("# changed\n")
+    lock = yaml.safe_load((workspace / "dvc.lock").read_text())
+    lock["stages"]["solve@cyclic_g1"]["outs"][0]["md5"] = "solved again"
+    (workspace / "dvc.lock").write_text(yaml.safe_dump(lock))
+    done = run(workspace, "pipeline.stale")
+    listed = set(re.findall(r"(?m)^(\S+): ", done.stdout))
+    assert done.returncode == 1 and "solve@cyclic_g2" not in listed
+    assert {"notebook_03_cyclic_dominance", "solve@cyclic_g3", "baselines@cyclic_g1"} <= listed
+
+
 def test_a_change_to_a_prover_solves_every_game_again(workspace):
     with open(workspace / "blotto_core/fast/proofs/lattice/grid.py", "a") as file:
         file.write("# changed\n")

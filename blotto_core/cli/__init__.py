@@ -11,6 +11,7 @@ from ..files.account import InputWarning
 from ..model import InputError
 from ..model.certificates import ProofError
 from ..model.kernels import COMPILATION
+from ..runtime.workers import lock_bars_by_thread
 from .arguments import parser
 from .printing import Unbreakable, note
 from .signals import interruptible
@@ -22,6 +23,7 @@ BAD_INPUT, INTERRUPTED = 2, 130
 def run() -> NoReturn:
     """Run the command line, and exit without waiting for work that was told to stop."""
     sys.stdout, sys.stderr = Unbreakable(sys.stdout), Unbreakable(sys.stderr)
+    lock_bars_by_thread()
     status = main()
     if any(not thread.daemon for thread in threading.enumerate()[1:]):
         sys.stdout.flush()

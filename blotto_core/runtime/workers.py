@@ -14,6 +14,8 @@ import uuid
 from collections.abc import Callable, Generator, Mapping
 from typing import Any, NamedTuple
 
+from tqdm import tqdm
+
 from ..model import InputError
 from .budget import ABANDONED
 
@@ -62,6 +64,11 @@ def _next_of(finished: queue.SimpleQueue) -> Any:
             return finished.get(timeout=0.2)
 
 
+def lock_bars_by_thread() -> None:
+    """For a process of ours that may be killed: tqdm's own lock would leak a semaphore."""
+    tqdm.set_lock(threading.RLock())
+
+
 def _serve(lifeline: Any) -> None:
     """Leave Ctrl-C to the caller, and exit when the caller's end of the pipe closes."""
 
@@ -71,6 +78,7 @@ def _serve(lifeline: Any) -> None:
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    lock_bars_by_thread()
     threading.Thread(target=watch, daemon=True).start()
 
 
