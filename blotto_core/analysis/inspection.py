@@ -1,9 +1,8 @@
 """What is odd about a game that is nonetheless valid, and so may be a slip in its files."""
 
 import itertools
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 
-import networkx as nx
 import numpy as np
 
 from ..files.account import some
@@ -19,11 +18,7 @@ _Edges = dict[tuple[Hashable, Hashable], int]  # the steps that each takes
 def oddities(game: Game) -> list[str]:
     """Return a sentence for each, without solving anything."""
     found = []
-    graphs = [game.graph, *(rule.graph for rule in game.movement if rule.graph is not None)]
-    joined = nx.Graph()
-    joined.add_nodes_from(game.sites)
-    joined.add_edges_from(edge for graph in graphs for edge in graph.edges)
-    parts = sorted(nx.connected_components(joined), key=len, reverse=True)
+    parts = sorted(_pieces(game), key=len, reverse=True)
     if len(parts) > 1:
         apart = some(site for site in game.sites if site not in parts[0])
         found.append(
@@ -48,6 +43,25 @@ def oddities(game: Game) -> list[str]:
     if all(map(np.any, reached)) and not (reached[0] & reached[1]).any():
         found.append("red and blue can meet at no site")
     return [*found, *_odd_steps(game), *_odd_cases(game, "red"), *_odd_cases(game, "blue")]
+
+
+def _pieces(game: Game) -> Iterator[set[Hashable]]:
+    """Yield the sets of sites that edges of any kind join, whichever way they lead."""
+    graphs = [game.graph, *(rule.graph for rule in game.movement if rule.graph is not None)]
+    graphs += [graph.reverse(copy=False) for graph in graphs if graph.is_directed()]
+    adjacencies = [dict(graph.adjacency()) for graph in graphs]
+    left = set(game.sites)
+    for first in game.sites:
+        if first not in left:
+            continue
+        left.remove(first)
+        piece = [first]
+        for site in piece:  # which grows as sites are found
+            for adjacent in adjacencies if left else ():
+                found = left.intersection(adjacent.get(site, ()))
+                left -= found
+                piece += found
+        yield set(piece)
 
 
 def _odd_cases(game: Game, side: Side) -> list[str]:

@@ -1,7 +1,10 @@
 """The command that gives an account of what was read."""
 
+import itertools
+import math
 import warnings
 from argparse import Namespace
+from collections.abc import Hashable, Iterator
 from typing import Any
 
 import networkx as nx
@@ -11,6 +14,7 @@ from ..analysis.inspection import long_edges, oddities
 from ..files.account import InputWarning, Record, accounting
 from ..files.results import load_either
 from ..model import SIDES, Floats, Game, Result, Side
+from ..model.classic import is_classic
 from ..model.game import cases_of, contest_title
 from ..model.movement import movement_of
 from ..model.robots import description, titles
@@ -89,19 +93,43 @@ def _amount(number: float) -> str:
 
 
 def _print_edges(title: str, graph: nx.Graph, shown: int | None) -> None:
-    rows, seen = [], set()
-    for origin, destination, length in graph.edges(data="length"):
-        if (origin, destination) not in seen:
-            both = graph.get_edge_data(destination, origin) == graph[origin][destination]
-            seen |= {(destination, origin)} if both else set()
-            size = "" if length is None else f"{length:.12g}"
-            rows.append([origin, "<->" if both else " ->", destination, size])
-    two_way, measured = sum(row[1] == "<->" for row in rows), sum(bool(row[3]) for row in rows)
-    kinds = f"{two_way:,} two-way and {len(rows) - two_way:,} one-way, {measured:,} with a length"
-    print(f"\n{len(rows):,} {title}" + f": {kinds}" * bool(rows))
+    two_way, one_way, measured = _counts(graph)
+    count = two_way + one_way
+    kinds = f"{two_way:,} two-way and {one_way:,} one-way, {measured:,} with a length"
+    print(f"\n{count:,} {title}" + f": {kinds}" * bool(count))
+    rows = [
+        [origin, "<->" if both else " ->", end, "" if length is None else f"{length:.12g}"]
+        for origin, end, length, both in itertools.islice(_edges(graph), shown)
+    ]
     if rows:
-        print(aligned(rows[:shown], 3))
-    _print_rest(len(rows), shown)
+        print(aligned(rows, 3))
+    _print_rest(count, shown)
+
+
+def _edges(graph: nx.Graph) -> Iterator[tuple[Hashable, Hashable, float | None, bool]]:
+    """Yield the ends and the length of each edge, and whether it is two-way. Such come once."""
+    adjacent = dict(graph.adjacency())
+    passed = set()
+    for origin, ends in adjacent.items():
+        for end, attributes in ends.items():
+            both = adjacent[end].get(origin) == attributes
+            if not (both and end in passed):
+                yield origin, end, attributes.get("length"), both
+        passed.add(origin)
+
+
+def _counts(graph: nx.Graph) -> tuple[int, int, int]:
+    """Count the two-way edges, the one-way edges, and all that have a length."""
+    if is_classic(graph):
+        return math.comb(len(graph), 2), 0, 0
+    two_way = 0
+    one_way = 0
+    measured = 0
+    for _, _, length, both in _edges(graph):
+        two_way += both
+        one_way += not both
+        measured += length is not None
+    return two_way, one_way, measured
 
 
 def _print_rules(game: Game, shown: int | None) -> None:

@@ -62,6 +62,18 @@ def reading(file: object, part: str = "") -> Iterator[None]:
         _FILE.reset(token)
 
 
+@contextlib.contextmanager
+def silenced() -> Iterator[None]:
+    """Record nothing and warn of nothing, for a first look at a file that will be read again."""
+    token = _RECORDS.set({})
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", InputWarning)
+            yield
+    finally:
+        _RECORDS.reset(token)
+
+
 def current_file() -> str:
     return _FILE.get()
 

@@ -171,8 +171,11 @@ def _mapping(items: list[Any], line: int) -> dict[Any, Any]:
     found: dict[Any, Any] = {}
     merged: dict[Any, Any] = {}
     for key, value in zip(items[::2], items[1::2], strict=True):
-        if isinstance(key, Plain) and key == "<<" and isinstance(value, dict):
-            merged = value | merged
+        if isinstance(key, Plain) and key == "<<":
+            for other in value if isinstance(value, list) else [value]:
+                if not isinstance(other, dict):
+                    raise InputError(f"the mapping at line {line} can merge only mappings, by <<")
+                merged |= other | merged  # the earlier one counts, and keeps its place
             continue
         name = tuple(key) if isinstance(key, list) else key
         try:

@@ -3,23 +3,27 @@
 import numbers
 import re
 import unicodedata
-from collections.abc import Hashable, Iterable
+from collections.abc import Collection, Hashable, Iterable
 from decimal import Decimal
 from typing import Any
 
 import networkx as nx
 
 from ..model import InputError
-from .account import some, tell, warn
+from ..model.classic import is_classic, is_numbered
+from ..model.type_names import letters
+from .account import current_file, some, tell, warn
 from .documents import Plain
-from .values import EITHER_WAY, hint, tidy
+from .values import EITHER_WAY, FAILED_CELL, MISSING, hint, tidy
 
 _INTEGER = re.compile(r"0|-?[1-9]\d{0,17}", re.ASCII)
 # As pandas, numpy and R write a whole number that they hold as a float.
 _FLOAT = re.compile(r"-?((0|[1-9]\d{0,17})[.,]0*|\d([.,]\d{1,25})?[eE]\+[01]\d)", re.ASCII)
 _ROUNDED = re.compile(r"\d[.,]\d{4,5}E\+(0[6-9]|1\d)")  # as a spreadsheet shows a long number
 _UNSPOKEN = re.compile(r"[\s!-/:-@\[-`\u0300-\u036f\u2010-\u201f]")  # punctuation and accents
-FAILED_CELL = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!|UNSAVED!.*)")
+_TOTAL = re.compile(r"(grand|sub|overall|column|row)?(totals?|sum)|summe|gesamt")
+_CODE = re.compile(r"[A-Z]{2}")  # of a country or a continent
+_STAND_INS = (-1, -9, -99, -999, -9999)  # for a missing number, where no other is negative
 
 
 def typed_label(text: str) -> Hashable:
@@ -84,6 +88,26 @@ def warn_of_lookalikes(sites: Iterable[Hashable]) -> None:
         warn(f"these are read as different sites, but may each be one: {some(groups)}")
 
 
+def is_total(text: str) -> bool:
+    return bool(_TOTAL.fullmatch(letters(text)))
+
+
+def warn_of_marks(sites: Collection[Hashable]) -> None:
+    """Warn of names that may only mark a missing value. Among codes, NA is Namibia."""
+    marks: list[Hashable] = [s for s in sites if isinstance(s, str) and s.lower() in MISSING]
+    if marks == ["NA"] and all(_CODE.fullmatch(str(site)) for site in sites):
+        tell("NA is read as a site, since all the names are two capitals")
+        return
+    negative = [site for site in sites if isinstance(site, int) and site < 0]
+    if len(negative) == 1 and negative[0] in _STAND_INS and all(type(s) is int for s in sites):
+        marks += negative
+    if marks:
+        warn(
+            f"{some(map(repr, marks))} is read as a site, but may mark a missing value; if it "
+            "does, take its edges out"
+        )
+
+
 def _skeleton(name: str) -> str:
     """Keep the letters, and the numbers with their signs: (1, 11) is not (11, 1) or (-1, 11)."""
     text = unicodedata.normalize("NFKD", str(by_value(name))).casefold()
@@ -99,7 +123,9 @@ class Sites:
 
     def __init__(self, graph: nx.Graph) -> None:
         self.order = list(graph)
+        self._unnamed = is_classic(graph) and is_numbered(graph)
         self._exact = {site: site for site in graph}
+        self._told: set[str] = set()  # the files of which one example has been given
         self._written: dict[str, list[Hashable]] = {}
         for site in graph:
             self._written.setdefault(_written(site), []).append(site)
@@ -131,7 +157,12 @@ class Sites:
         if len(matches) != 1:
             problem = "an ambiguous" if matches else "an unknown"
             advice = f" ({some(matches)})" if matches else hint(_written(name), self._written)
+            if self._unnamed:
+                advice = f"; the sites are 1 to {len(self.order)}, unless `nodes` names them"
             raise InputError(f"{what} names {problem} site: {name!r}{advice}")
+        if str(matches[0]) != str(name) and current_file() not in self._told:
+            self._told.add(current_file())
+            tell(f"sites are found by their ids or other spellings too: {name} is {matches[0]}")
         return matches[0]
 
 

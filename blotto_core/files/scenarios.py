@@ -12,8 +12,9 @@ from ..model.movement import Movement, NoLength
 from ..model.type_names import Headings
 from . import account, values
 from .by_site.keys import SiteKeys
+from .by_site.naming import with_names
 from .documents import read_document
-from .maps.section import GRAPH_KEYS, graph_from, has_accidental_order, other_lengths
+from .maps.section import GRAPH_KEYS, graph_from, has_accidental_order, other_lengths, warn_of_loops
 from .names import Sites
 from .robot_kinds import ROBOT_KEYS, robot_type, robots_from
 from .text import PathLike
@@ -37,6 +38,7 @@ def game_from(document: Any, folder: Path | None, headings: Sequence[str] = ()) 
     starts = [side for side in SIDES if f"{side}_cases" not in given]
     section(given, "the scenario", _KEYS, required=("graph", *starts))
     layout = section(given["graph"], "graph", (*GRAPH_KEYS, "complete", "stay", "positions"))
+    layout = with_names(layout, given, folder)
     graph = graph_from(layout, folder)
     sites = Sites(graph)
     fleet = section(given.get("robots", {}), "robots", ROBOT_KEYS)
@@ -48,7 +50,11 @@ def game_from(document: Any, folder: Path | None, headings: Sequence[str] = ()) 
     arguments = keys.arguments(robots)
     if has_accidental_order(layout, graph):
         keys.warn_of_lists()
-    rules = checks.listed(given.get("movement", []), "movement")
+    listed = checks.listed(given.get("movement", []), "movement")
+    rules = [_movement(rule, n, folder, sites) for n, rule in enumerate(listed, 1)]
+    if "stay" not in layout:
+        for each in [graph, *(rule.graph for rule in rules if rule.graph is not None)]:
+            warn_of_loops(each)
     try:
         return Game(
             graph,
@@ -56,7 +62,7 @@ def game_from(document: Any, folder: Path | None, headings: Sequence[str] = ()) 
             contest=contest_in(given["contest"]) if "contest" in given else None,
             stay=values.flag(layout.get("stay", True), "stay"),
             whole=values.flag(fleet["whole"], "whole") if "whole" in fleet else None,
-            movement=[_movement(rule, n, folder, sites) for n, rule in enumerate(rules, 1)],
+            movement=rules,
             name=given.get("name"),
             steps=steps_in(given["steps"]) if "steps" in given else None,
         )

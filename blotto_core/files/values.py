@@ -12,19 +12,39 @@ from .documents import Plain
 _SPACES = "[ '\u2019]"  # between thousands
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234: a fraction, or thousands?
-MISSING = ("", "na", "n/a", "nan", "null", "none", "<na>")  # in lower case
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}(\1\d{3})+")  # 1,234,567 is no fraction
+# Marks for a missing value, in lower case: those that might also be a name, and those that cannot.
+MISSING_WORDS = ("na", "nan", "nat", "null", "none", "nil", "missing", "undefined", "unknown")
+MISSING_SIGNS = (
+    *("\\n", "n/a", "n.a.", "<na>", "<null>", "(null)", "[null]", "(none)", "(blank)", "(empty)"),
+    *("?", ".", "~", "-", "--", "---", "\u2013", "\u2014"),
+)
+MISSING = frozenset(("", *MISSING_WORDS, *MISSING_SIGNS))
+UNCOMPUTED = "#UNSAVED! (a formula: open and save the workbook)"
+# What spreadsheets show for a formula that failed, in English and in some other languages.
+FAILED_CELL = re.compile(
+    r"#(N/[ADB]|NV|GETTING_DATA|UNSAVED!.*|[\u00a1\u00bf]?[^\W\da-z][^\sa-z]+[!?])|Err:\d{3}"
+)
 _EMPTY = ("", "~", "null", "Null", "NULL")  # in YAML
 FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+
+
+class UnclearMark(InputError):
+    """A number has a mark that may begin its decimals, or group its thousands."""
 
 
 class Exact(str):
     """A number that a workbook holds as one, so that its point is surely a decimal mark."""
 
 
+class Merged(Exact):
+    """A number that a workbook shows once for several cells."""
+
+
 def tidy(text: str) -> str:
     """Make text that looks the same be the same: its spaces, invisible marks and accents."""
     if text.isascii() and text.isprintable() and "  " not in text:
-        return text if type(text) is Exact else text.strip()
+        return text if isinstance(text, Exact) else text.strip()
     visible = re.sub("[\u200b\u200e\u200f\ufeff]", "", unicodedata.normalize("NFC", text))
     return re.sub(r"[^\S\t\n]+", " ", visible).strip()
 
@@ -34,13 +54,12 @@ def decimal_mark(texts: Iterable[str]) -> str | None:
     marks = set()
     for text in texts:
         found = re.fullmatch(r"[+-]?[\d.,]*([.,])\d+([eE][+-]?\d+)?", re.sub(_SPACES, "", text))
-        if (
-            found
-            and not EITHER_WAY.fullmatch(text)
-            and text.count(found[1]) == 1
-            and type(text) is not Exact
-        ):
+        if not found or EITHER_WAY.fullmatch(text) or isinstance(text, Exact):
+            continue
+        if text.count(found[1]) == 1:
             marks.add(found[1])
+        elif _GROUPED.fullmatch(text):
+            marks.add("." if found[1] == "," else ",")
     return marks.pop() if len(marks) == 1 else None
 
 
@@ -49,7 +68,7 @@ def parse_number(text: str, what: str, decimal: str | None = None, doubt: str = 
 
     With no `decimal` mark known, one of the marks in `doubt` before three digits is refused.
     """
-    if type(text) is Exact or (text.isascii() and text.isdigit()):
+    if isinstance(text, Exact) or (text.isascii() and text.isdigit()):
         return checks.number(float(text), what)
     typed = tidy(text).replace("\u2212", "-")
     if re.fullmatch(r"[^/]*\d\s*/\s*[\d.][^/]*", typed):
@@ -59,7 +78,7 @@ def parse_number(text: str, what: str, decimal: str | None = None, doubt: str = 
         return above / below
     if EITHER_WAY.fullmatch(typed) and not decimal and typed[-4] in doubt:
         whole, rest = typed[:-4], typed[-3:]
-        raise InputError(
+        raise UnclearMark(
             f"{what} is {typed}, which may mean {whole}{rest} or {whole}.{rest}0: "
             "write one of those"
         )
@@ -69,8 +88,14 @@ def parse_number(text: str, what: str, decimal: str | None = None, doubt: str = 
         whole = re.sub(r"[^\d+-]", "", whole)
     plain = whole + ("." if point else "") + rest
     if not _NUMBER.fullmatch(plain):
-        raise InputError(f"{what} must be a finite number, not {text!r:.60}")
+        marked = ", which marks a missing value" if typed and typed.lower() in MISSING else ""
+        raise InputError(f"{what} must be a finite number, not {text!r:.60}{marked}")
     return checks.number(float(plain), what)
+
+
+def may_be_number(text: str) -> bool:
+    """Tell whether a cell holds a number, or a formula that has given none."""
+    return is_number(text) or bool(FAILED_CELL.fullmatch(text))
 
 
 def is_number(text: str) -> bool:

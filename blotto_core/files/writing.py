@@ -11,7 +11,7 @@ import numpy as np
 import yaml
 
 from ..model import SIDES, Floats, Game, InputError, Side
-from ..model.classic import is_classic
+from ..model.classic import is_classic, is_numbered
 from ..model.game import cases_of
 from ..model.movement import Movement
 from ..model.robots import declared_names, description
@@ -36,6 +36,8 @@ def scenario_of(game: Game) -> dict[str, Any]:
     graph: dict[str, Any] = {"complete": len(names)}
     if not is_classic(game.graph):
         graph = {"nodes": list(names.values()), **_edges(game.graph, game)}
+    elif not is_numbered(game.graph):
+        graph["nodes"] = list(names.values())
     graph["stay"] = game.stay
     if nx.get_node_attributes(game.graph, "pos"):
         graph["positions"] = [list(pos) for _, pos in game.graph.nodes(data="pos", default=())]

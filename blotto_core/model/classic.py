@@ -1,7 +1,7 @@
 """The classic game: sites that are all joined, so that a side's total says where it can be."""
 
 import numbers
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from typing import Any
 
 import networkx as nx
@@ -13,15 +13,37 @@ MOST_SITES = 2000  # which have two million edges
 
 
 def complete_graph(given: Mapping[Any, Any]) -> nx.Graph:
-    """Read `{"complete": n}`: the sites 1 to n."""
-    if list(given) != ["complete"]:
+    """Read `{"complete": n}`: the sites 1 to n, unless `"nodes"` beside it names them."""
+    if set(given) - {"nodes"} != {"complete"}:
         raise InputError(f"graph must be a networkx graph or {{'complete': n}}, not {given!r:.60}")
+    if checks.is_list(given["complete"]):
+        raise InputError("`complete` is the number of sites: list their names as `nodes` beside it")
     count = checks.integer(given["complete"], "the number of sites of a complete graph", 1)
     if count > MOST_SITES:
         raise InputError(f"a complete graph has at most {MOST_SITES:,} sites, not {count:,}")
-    graph = nx.freeze(nx.complete_graph(range(1, count + 1)))
+    sites = _names(given["nodes"], count) if "nodes" in given else range(1, count + 1)
+    graph = nx.freeze(nx.complete_graph(sites))
     graph.classic = True  # which neither a copy nor a view of it inherits
     return graph
+
+
+def _names(given: Any, count: int) -> list[Hashable]:
+    names = checks.listed(given, "nodes")
+    if len(names) != count:
+        raise InputError(f"`complete` is {count:,}, but `nodes` names {len(names):,} sites")
+    seen = set()
+    for name in names:
+        if name is None or not isinstance(name, Hashable):
+            raise InputError(f"{name!r:.60} cannot name a site")
+        if name in seen:
+            raise InputError(f"nodes lists site {name!r} twice")
+        seen.add(name)
+    return names
+
+
+def is_numbered(graph: nx.Graph) -> bool:
+    """Tell whether the sites are 1 to n, in that order."""
+    return all(str(site) == str(n) and site == n for n, site in enumerate(graph, 1))
 
 
 def is_classic(graph: Any) -> bool:

@@ -29,11 +29,12 @@ def plain_graph(graph: Any, length: str = "length") -> nx.Graph:
         position = _position(attributes)
         plain.add_node(site, **({"pos": position} if position else {}))
     for origin, destination, given in graph.edges(data=length):
-        plain.add_edge(origin, destination)
-        if given is not None:
-            value = checks.non_negative(given, f"the length of edge {origin!r} to {destination!r}")
-            edge = plain[origin][destination]
-            edge["length"] = min(value, edge.get("length", math.inf))
+        if given is None:
+            plain.add_edge(origin, destination)
+            continue
+        value = checks.non_negative(given, f"the length of edge {origin!r} to {destination!r}")
+        parallel = plain.get_edge_data(origin, destination, {})
+        plain.add_edge(origin, destination, length=min(value, parallel.get("length", math.inf)))
     return nx.freeze(plain)
 
 

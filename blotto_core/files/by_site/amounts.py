@@ -29,7 +29,7 @@ def amounts(given: Any, request: Request, folder: Path | None, sites: Sites) -> 
     """Return rows of numbers, each a list or a mapping by site."""
     role, limit = request.title, request.limit
     if source := source_of(given, role, folder, sites):
-        return read_site_table(source, _with_columns(request, given), sites)
+        return read_site_table(source, with_columns(request, given), sites)
     if by_type(given):
         kinds = [_type(kind) for kind in given]
         for kind in kinds:
@@ -48,18 +48,22 @@ def _type(given: Any) -> Label:
     return name if isinstance(name, int) else str(name)
 
 
-def _with_columns(request: Request, given: Any) -> Request:
+def with_columns(request: Request, given: Any) -> Request:
+    """Add what the scenario says beside `file` of the table's columns."""
     given = given if isinstance(given, Mapping) else {}
     columns = given.get("columns") or []
     if isinstance(columns, Mapping) and request.role in SIDES:
-        columns = {
-            _type(kind): values.word(name, "each of columns") for kind, name in columns.items()
-        }
+        columns = {_type(kind): _column(name, "each of columns") for kind, name in columns.items()}
     else:
-        listed = [columns] if isinstance(columns, str) else checks.listed(columns, "columns")
-        columns = [values.word(name, "each of columns") for name in listed]
-    site = values.word(given["site"], "site") if given.get("site") else None
+        listed = [columns] if isinstance(columns, str | int) else checks.listed(columns, "columns")
+        columns = [_column(name, "each of columns") for name in listed]
+    site = _column(given["site"], "site") if given.get("site") else None
     return request._replace(columns=columns, site=site)
+
+
+def _column(given: Any, what: str) -> str:
+    """Read a column's name or its number, which JSON does not hold as text."""
+    return str(given) if type(given) is int else values.word(given, what)
 
 
 def _row(given: Any, what: str, sites: Sites, limit: str) -> Any:

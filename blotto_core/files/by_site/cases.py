@@ -35,7 +35,10 @@ def case_in(cell: str, names: Sequence[str]) -> str:
 
 def unknown_case(cell: str, side: str, names: Sequence[str]) -> InputError:
     problem = f"the case {cell!r:.60}{hint(cell, names)}" if cell else "an empty cell for the case"
-    return InputError(f"a row of {side}'s has {problem}, but its cases are {some(names, 20)}")
+    remedy = "" if cell else ": fill that in on every row, even where it is the same as above"
+    return InputError(
+        f"a row of {side}'s has {problem}, but its cases are {some(names, 20)}{remedy}"
+    )
 
 
 def listing_cases(table: Table, request: Request) -> int | None:

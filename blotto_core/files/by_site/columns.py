@@ -13,7 +13,7 @@ from ...model.type_names import letters
 from ..account import some, warn
 from ..tables import Table
 from ..tables.table import key, words
-from ..values import is_number
+from ..values import may_be_number
 from .fleets import AMOUNTS, Label, label_of, row_of
 
 SITE = (
@@ -71,7 +71,7 @@ def numeric(table: Table, taken: set[int | None]) -> list[int]:
     """Return the columns that have no other use, and are not all text."""
     columns = (n for n in range(len(table.header)) if n not in taken)
     cells = {n: set(table.cells(n)) - {""} for n in columns}
-    return [n for n, given in cells.items() if not given or any(map(is_number, given))]
+    return [n for n, given in cells.items() if not given or any(map(may_be_number, given))]
 
 
 def leftovers(table: Table, taken: set[int | None]) -> list[int]:
@@ -109,9 +109,31 @@ def chosen(
             f"{what} needs {number}, and {problem} ({some(filter(None, table.header), 12)}): call "
             f"them {example}, or name them with `columns` in the scenario"
         )
+    if len(columns) == count == 1 and not given:
+        _warn_of_rivals(table, request, columns[0], taken)
     if fewer and (rest := [table.header[n] for n in leftovers(table, {*taken, *columns})]):
         warn(f"{what} has columns for {len(columns)} of {count} types; {some(rest)} is not used")
     return [(label_of(table.header[n], request.names), n) for n in columns]
+
+
+def _warn_of_rivals(table: Table, request: Request, column: int, taken: set[int | None]) -> None:
+    """`red cross posts` has a side in its name, and `weight limit` a weight, by mere chance."""
+    heading = table.header[column]
+    label = label_of(heading, request.names)
+    if request.role == "weights":
+        rest = {word.casefold() for word in words(heading)} - {*WEIGHT, *SITE, *_WORTH, "of"}
+        by_chance = is_weight(heading) and key(heading) not in WEIGHT and bool(rest)
+    else:
+        sided = [other for other in table.header if side_of(other) not in (None, request.role)]
+        twins = [label_of(other, request.names) for other in sided]
+        plain = letters(str(label)) in ("", *COUNTING) or label in (*request.names, *twins)
+        by_chance = bool(side_of(heading)) and not plain
+    rivals = [table.header[n] for n in leftovers(table, {*taken, column})]
+    if by_chance and rivals:
+        warn(
+            f"its column {heading!r} is read as {request.title}, though {some(map(repr, rivals))} "
+            "could be that too; say which with `columns` beside `file`"
+        )
 
 
 def _weights(table: Table, request: Request, taken: set[int | None]) -> list[int]:

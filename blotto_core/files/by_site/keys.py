@@ -13,10 +13,11 @@ from ...model.cases import KEYS, Case, cases_from
 from ...model.limits import FREE
 from ...model.robots import Robots
 from .. import account, tables, values
-from ..names import Sites
+from ..names import Sites, label
 from .amounts import amounts, by_site, source_of
 from .columns import Request
 from .fleets import Fleet, matched, named_after
+from .other_rows import spare_positions
 from .rule_columns import RULES
 
 
@@ -121,7 +122,9 @@ class SiteKeys:
             xs, ys = self._fleet(_POSITIONS, robots).rows
             return {site: (xs[site], ys[site]) for site in xs if site in ys}
         if isinstance(given, Mapping):
-            pairs = by_site(given, "positions", self.sites)
+            spare = spare_positions(list(map(label, given)), self.sites)
+            known = {name: pair for name, pair in given.items() if label(name) not in spare}
+            pairs = by_site(known, "positions", self.sites)
         elif len(checks.listed(given, "positions")) == len(order):
             pairs = dict(zip(order, given, strict=True))
         else:

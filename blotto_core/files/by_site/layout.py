@@ -8,10 +8,11 @@ from collections.abc import Hashable, Iterator
 from ...model import SIDES, InputError
 from ...model.type_names import letters
 from .. import account
-from ..names import Sites, typed_label
+from ..names import Sites, is_total, typed_label
 from ..tables import Source, Table, opened, table_of
-from ..tables.table import header_in, key, tell_of_skipped
+from ..tables.table import header_in, key, tell_of_layout
 from ..values import is_number
+from . import headings
 from .cases import CASE, sheet_titles
 from .columns import SITE, WEIGHT, Request, leftovers, side_of
 from .fleets import AMOUNTS, label_of, row_of
@@ -27,7 +28,7 @@ def _site(cell: str, sites: Sites) -> Hashable | None:
 
 
 @contextlib.contextmanager
-def site_table(source: Source, request: Request, sites: Sites, most: int) -> Iterator[Table]:
+def site_table(source: Source, request: Request, sites: Sites, most: int | None) -> Iterator[Table]:
     """Open a table of at most so many rows, whose header names a column of sites or the sites."""
 
     def is_site(cell: str) -> bool:
@@ -35,19 +36,23 @@ def site_table(source: Source, request: Request, sites: Sites, most: int) -> Ite
 
     def surely(cells: list[str]) -> bool:
         wanted = {key(request.site)} if request.site else {*SITE}
-        return len(cells) > 1 and bool(wanted & {*map(key, cells)}) and not is_site(cells[0])
+        named = wanted & {key(cell) for cell in cells if not is_number(cell)}
+        return len(cells) > 1 and bool(named) and not is_site(cells[0])
 
     def likely(cells: list[str]) -> bool:
         return len(cells) > 1 and bool({*SITE, *_OF_NUMBERS} & {*map(key, filter(None, cells))})
 
     titles = [request.title, *sheet_titles(request)]
     with account.reading(source.path), opened(source, likely, titles) as sheet:
-        rows = list(itertools.islice(sheet.rows(), most + 1))
-        if len(rows) > most:
+        rows = list(itertools.islice(sheet.rows(), None if most is None else most + 1))
+        if most is not None and len(rows) > most:
             raise InputError(f"it has over {most:,} rows, too many for {len(sites.order):,} sites")
         first = rows[:SPARE_ROWS]
         header = header_in(first, surely) or header_in(first, likely)
         wide = [row for row in first if row.cells[1:] and not row.marked]
+        if wide and headings.is_data(wide[0], request, is_site):
+            yield headings.without_header(sheet, rows, wide[0], is_site)
+            return
         if (
             wide
             and len(across(wide[0].cells, sites)) > 1
@@ -55,11 +60,13 @@ def site_table(source: Source, request: Request, sites: Sites, most: int) -> Ite
         ):
             header = wide[0]
         header = header or max(wide or first, key=lambda row: len(row.cells), default=None)
+        if header:
+            rows, header = headings.stacked(rows, header, is_site)
         table = table_of(sheet, rows, header, is_site)
         for row in table.titles:
             if len(row.cells) > 1 and is_site(row.cells[0]) and not row.cells[0].isdigit():
                 raise InputError(f"line {row.line} names a site, but no header stands above it")
-        tell_of_skipped(table)
+        tell_of_layout(table)
         yield table
 
 
@@ -113,10 +120,11 @@ def site_column(table: Table, request: Request, sites: Sites) -> int:
     columns = [n for name in SITE if (n := table.column([name])) is not None]
     if 0 not in columns and _may_name_sites(table, sites, alone=not columns):
         columns.append(0)
+    columns = columns or [n for n in range(1, len(table.header)) if _holds_names(table, n, sites)]
     if not columns:
         raise InputError(
             "no header was found: the sites need a column named `site`, or `site: COLUMN` beside "
-            "`file`"
+            "`file`; without a header, give `site` and `columns` as numbers from 1"
         )
     found = {n: [_site(cell, sites) for cell in table.cells(n)] for n in columns}
     whole = [n for n in columns if None not in found[n]]
@@ -134,6 +142,14 @@ def site_column(table: Table, request: Request, sites: Sites) -> int:
                 "names sites too; say which with `site` beside `file`"
             )
     return best
+
+
+def _holds_names(table: Table, column: int, sites: Sites) -> bool:
+    """Tell whether a column under any heading has sites, and by names that are no numbers."""
+    cells = {cell for cell in table.cells(column) if cell and not is_total(cell)}
+    if not cells or any(map(is_number, cells)) or _site(table.title(column), sites) is not None:
+        return False
+    return all(_site(cell, sites) is not None for cell in cells)
 
 
 def _may_name_sites(table: Table, sites: Sites, alone: bool) -> bool:

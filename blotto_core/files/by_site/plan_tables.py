@@ -9,6 +9,7 @@ from ...model import InputError, checks
 from .. import account
 from ..names import Sites, typed_label
 from ..tables import Row, Table
+from ..tables.numbers import mark_of, number_reader
 from ..tables.table import key
 from ..values import is_number
 from .cases import CHANCE
@@ -72,6 +73,8 @@ def _headed(table: Table, sites: Sites) -> Table:
 
 
 def _step(row: Row, column: int | None) -> int:
+    if column is not None and not row.cell(column):
+        raise InputError(f"line {row.line}: the step must be filled in, even if it is as above")
     return 1 if column is None else step_in(row.cell(column), f"line {row.line}: the step")
 
 
@@ -101,9 +104,8 @@ def _groups(table: Table, column: int | None) -> _Groups:
         return [("the plan", table.rows)]
     groups: dict[str, list[Row]] = {}
     for row in table.rows:
-        if not row.cell(column):
-            raise InputError(f"line {row.line} does not say which plan it belongs to")
-        groups.setdefault(f"plan {row.cell(column)}", []).append(row)
+        name = row.filled(column, "which plan it belongs to")
+        groups.setdefault(f"plan {name}", []).append(row)
     return list(groups.items())
 
 
@@ -127,7 +129,7 @@ def _long(
             return fleets_of(*given, {}, lambda row: _step(row, step))
         return {n: fleets_of(*given, own, lambda _: 1)[1] for n, own in by_column.items()}
 
-    mark = table.decimal_mark(numeric(table, {name, step}))
+    mark = mark_of(table, numeric(table, {name, step}))
     return _groups(table, name), read
 
 
@@ -149,7 +151,7 @@ def _wide(
         for column in numeric(table, {*columns, kind, step}):  # a misspelt site
             if key(table.header[column]) not in _ASIDE and any(table.cells(column)):
                 sites.find(typed_label(table.header[column]), "the header")
-    number = table.number_reader(list(columns), None)
+    number = number_reader(table, list(columns), None)
 
     def read(rows: list[Row]) -> Steps:
         steps: dict[int, dict[Label, dict[Hashable, float]]] = {}
@@ -176,7 +178,8 @@ def _chances(table: Table, groups: _Groups) -> list[float]:
     column = table.column(CHANCE)
     if column is None:
         return [1.0] * len(groups)
-    read, chances = table.number_reader([column], None), []
+    read = number_reader(table, [column], None)
+    chances = []
     for name, rows in groups:
         given = {read(row, column, "the probability") for row in rows if row.cell(column)}
         if len(given) != 1:

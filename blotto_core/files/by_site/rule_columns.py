@@ -5,7 +5,7 @@ from ...model.type_names import letters
 from ..account import record, some, warn
 from ..tables import Table
 from ..tables.table import key, words
-from .columns import Request, leftovers, numeric, side_of
+from .columns import COUNTING, Request, leftovers, numeric, side_of
 from .fleets import Label, label_of
 
 _HEADINGS = {
@@ -47,7 +47,21 @@ def set_aside(table: Table, request: Request) -> set[int]:
             f"({some(filter(None, table.header), 12)}): put `{own}` in their names, as in "
             f"`{request.role} {own}`, or name them with `columns` in the scenario"
         )
+    if request.limit and request.game_types == 1 and not request.columns:
+        _warn_of_other_measures([table.header[n] for n in rules if rules[n] == own], request)
     return {n for n, rule in rules.items() if rule != own and (rule or named)}
+
+
+def _warn_of_other_measures(headings: list[str], request: Request) -> None:
+    """`max speed` is named like a limit, but does not say that it counts robots."""
+    own = [heading for heading in headings if side_of(heading) in (None, request.role)]
+    for heading in own if len(own) == 1 else ():
+        label = label_of((_limit_in(heading) or ("", heading))[1], request.names)
+        if letters(str(label)) not in (*COUNTING, "site") and label not in request.names:
+            warn(
+                f"its column {heading!r} is read as {request.title}; to settle that, name the "
+                "column with `columns` beside `file`"
+            )
 
 
 def _shares_with_other_kinds(request: Request) -> bool:

@@ -8,9 +8,10 @@ from ...model.type_names import letters
 from .. import account
 from ..names import Sites, by_value, typed_label
 from ..tables import Row, Table
+from ..tables.numbers import number_reader
 from ..tables.table import words
-from ..values import is_unlimited
-from . import layout
+from ..values import MISSING, Merged, is_unlimited
+from . import layout, other_rows
 from .columns import Request, chosen, numeric, side_of
 from .fleets import Fleet, Label, label_of, one_spelling
 from .rule_columns import RULES, as_start, rule_column
@@ -34,6 +35,10 @@ def fleets_of(
     """
     role, name = request.role, layout.site_column(table, request, sites)
     table.require_narrow_rows()
+    if role == "positions":
+        table = other_rows.on_the_map(table, name, sites)
+    else:
+        table = other_rows.without_totals(table, name, sites, decimal)
     headed, wanted = as_start(table, request) if request.limit else (table, request)
     spare = {n: heading for n, heading in own.items() if n not in aside and n != name}
     if own:
@@ -51,7 +56,7 @@ def fleets_of(
     for column in {*numeric(table, {*used})} & spare.keys():
         if side_of(spare[column]) in (None, role) and "total" not in letters(spare[column]):
             account.warn(f"its column {table.title(column)!r} is not used")
-    read = table.number_reader(used, decimal)
+    read = number_reader(table, used, decimal)
     kinds = [] if kind is None else [type_in(row, kind, request) for row in table.rows]
     labels = list(dict.fromkeys(kinds)) or [label for label, _ in columns]
     places = {label: place for place, label in enumerate(labels)}
@@ -60,11 +65,18 @@ def fleets_of(
     for number, row in enumerate(table.rows):
         if side is not None and _owner(row, side) != role:
             continue
-        site = sites.find(typed_label(row.cell(name)), f"line {row.line}")
+        site = sites.find(typed_label(row.filled(name, "its site")), f"line {row.line}")
         found = parts.get(part := part_of(row)) or parts.setdefault(part, [{} for _ in labels])
         for index, column in enumerate(used, places[kinds[number]] if kinds else 0):
             what = f"{table.title(column)} at site {site!r}"
-            blank = not row.cell(column) or is_unlimited(row.cell(column), request.limit)
+            cell = row.cell(column)
+            blank = not cell or is_unlimited(cell, request.limit)
+            blank |= role == "positions" and cell.lower() in MISSING
+            if isinstance(cell, Merged) and role in SIDES and not request.limit and float(cell):
+                account.warn(
+                    f"merged cells of {table.title(column)!r} each count their whole number of "
+                    "robots; if they share it, unmerge them and give each its part"
+                )
             amount = None if blank and role not in _NEVER_BLANK else read(row, column, what)
             agrees = role not in SIDES and found[index].get(site) == amount
             if (earlier := lines.setdefault((part, site, index), number)) != number and not agrees:
@@ -76,6 +88,8 @@ def fleets_of(
                     raise InputError(f"line {row.line}: {what} must not be negative")
     if not lines:
         raise InputError(f"no row gives {request.title}")
+    given = {site for rows in parts.values() for amounts in rows for site in amounts}
+    other_rows.tell_of_absent(request, given, sites)
     uses = {name: "site", side: "side", kind: "robot type"}
     for at, purpose in (uses | dict.fromkeys(used, f"{request.title} {request.case}")).items():
         if at is not None:
@@ -96,17 +110,17 @@ def _require_types(headings: list[str], request: Request) -> None:
 
 
 def _owner(row: Row, column: int) -> str:
-    if (side := letters(row.cell(column))) not in SIDES:
+    if (side := letters(row.filled(column, "its side"))) not in SIDES:
         raise InputError(f"line {row.line}: the side must be red or blue, not {row.cell(column)!r}")
     return side
 
 
 def type_in(row: Row, column: int, request: Request) -> Label:
     """Read a cell that holds a robot type, so that one type always gives one label."""
-    cell = row.cell(column)
+    cell = row.filled(column, "its robots' type")
     number = by_value(cell)
     label = number if isinstance(number, int) else label_of(cell, request.names)
-    if not cell or (isinstance(label, int) and not 1 <= label <= request.types):
+    if isinstance(label, int) and not 1 <= label <= request.types:
         raise InputError(
             f"line {row.line}: the robots' type must be a name or 1 to {request.types}, not "
             f"{cell!r}; if the column describes the sites, give it another name"

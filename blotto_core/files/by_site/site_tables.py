@@ -29,7 +29,9 @@ def read_site_table(source: Source, request: Request, sites: Sites) -> Fleet:
     """Return mappings from site to number."""
     # A long table has a row for each start and type, and may serve for the weights too.
     most = (2 + len(request.cases)) * request.game_types * len(sites.order) + layout.SPARE_ROWS
-    with layout.site_table(source, request, sites, most) as table:
+    # Positions may be those of many more sites than the map has.
+    limit = None if request.role == "positions" else most
+    with layout.site_table(source, request, sites, limit) as table:
         if letters(table.sheet) == letters(request.title):  # then other keys have other sheets
             own = request.served.count(request.title)
             request = request._replace(served=[request.title] * own)

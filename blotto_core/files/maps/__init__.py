@@ -12,6 +12,7 @@ from ..account import reading
 from ..documents import Plain, read_document
 from ..names import typed_label
 from ..text import PathLike, read_text
+from .direction_codes import coding_of
 from .draft import Draft, Options, graph_of
 from .edge_tables import read_table
 from .gml import read_gml
@@ -41,7 +42,7 @@ def load_map(
     encoding: str | None = None,
     decimal: str | None = None,
     columns: Sequence[str | int] | Mapping[str, str | int] | None = None,
-    oneway: str | bool | None = None,
+    oneway: str | Mapping[str, Any] | bool | None = None,
     rows: str | None = None,
     sheet: str | None = None,
     diagonal: bool | None = None,
@@ -58,8 +59,9 @@ def load_map(
         The code page, and the decimal mark of a table, where the file leaves them unclear.
     columns : list or mapping, optional
         A table's columns for from, to and perhaps length: by name, or by number from 1.
-    oneway : str or False, optional
+    oneway : str, mapping or False, optional
         The column or attribute that says whether each edge is one-way; or that none is to be read.
+        A mapping has that `column`, and its codes for `forward`, `backward`, `both` and `closed`.
     rows : "from" or "to", optional
         Says that the table is a matrix, and which end of an edge its rows are.
     sheet : str, optional
@@ -72,7 +74,8 @@ def load_map(
             if value is not None:
                 checks.choice(value, what, tuple(known))
         source = tables.Source(path, encoding, decimal, sheet)
-        options = Options(source, directed, length, _columns(columns), oneway, rows, diagonal)
+        coding = coding_of(oneway)
+        options = Options(source, directed, length, _columns(columns), coding, rows, diagonal)
         ending = Path(path).suffix.lower()
         _require_fitting(options, ending)
         if ending in tables.ENDINGS:
@@ -83,9 +86,9 @@ def load_map(
 def _draft(options: Options, ending: str) -> Draft:
     path, encoding, *_ = options.source
     if ending in _JSON:
-        return read_json(read_document(path, encoding))
+        return read_json(read_document(path, encoding), options.length)
     if ending in _XML:
-        return read_xml(read_text(path, encoding), _XML[ending])
+        return read_xml(read_text(path, encoding), _XML[ending], options.length)
     if ending == ".gml":
         return read_gml(read_text(path, encoding))
     if ending == ".map":
@@ -120,8 +123,6 @@ def _columns(given: Any) -> list[Any] | None:
 
 def _require_fitting(options: Options, ending: str) -> None:
     """Refuse an option that this format would pass over."""
-    if options.oneway not in (None, False) and not isinstance(options.oneway, str):
-        raise InputError("`oneway` names a column; to make all edges one-way, say `directed: true`")
     of_tables = {"columns": options.columns, "rows": options.rows, "sheet": options.source.sheet}
     unused = {} if ending in tables.ENDINGS else of_tables
     for key, value in (

@@ -1,7 +1,7 @@
 """A map as its file gives it. Every format's reader makes one, and one path makes it a graph."""
 
 from collections import Counter
-from collections.abc import Hashable
+from collections.abc import Callable, Collection, Hashable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -10,10 +10,10 @@ import networkx as nx
 from ...model import InputError
 from ...model.graphs import require_few_sites
 from .. import account, values
-from ..names import typed_label, warn_of_lookalikes
+from ..names import typed_label, warn_of_lookalikes, warn_of_marks
 from ..tables import Source
-from . import directions
-from .directions import Way
+from . import closures, direction_codes, directions
+from .direction_codes import Coding, Way
 
 
 class Options(NamedTuple):
@@ -23,7 +23,7 @@ class Options(NamedTuple):
     directed: bool | None = None
     length: str | None = None
     columns: list[Any] | None = None
-    oneway: str | bool | None = None
+    oneway: Coding | bool | None = None
     rows: str | None = None
     diagonal: bool | None = None
 
@@ -63,20 +63,64 @@ def graph_of(draft: Draft, options: Options) -> nx.Graph:
         if draft.is_table
         else _read_attributes(draft, names, options)
     )
+    edges = draft.edges
+    if Way.CLOSED in ways:
+        edges, ways = _without_closed(edges, ways, names)
     ways = [None] * len(ways) if options.oneway is False else ways
-    ends = [(edge.origin, edge.destination) for edge in draft.edges]
+    ends = [(edge.origin, edge.destination) for edge in edges]
     directed, settled = directions.settled(
         ends, ways, draft.directed, options.directed, draft.is_table
     )
     graph = nx.MultiDiGraph() if directed else nx.MultiGraph()
     graph.graph.update(draft.about)
     graph.add_nodes_from((names[site], attributes) for site, attributes in draft.sites.items())
-    for origin, destination, edge in _arcs(draft.edges, settled, directed):
+    parallel = 0
+    for origin, destination, edge in _arcs(edges, settled, directed):
         pair = names[origin], names[destination]
-        key = None if edge.key is None or graph.has_edge(*pair, edge.key) else edge.key
-        graph.edges[*pair, graph.add_edge(*pair, key)].update(edge.attributes)
+        taken = graph.get_edge_data(*pair, default=())
+        parallel += bool(taken)
+        key = graph.add_edge(*pair, None if edge.key in taken else edge.key)
+        if edge.attributes:
+            graph.get_edge_data(*pair, key).update(edge.attributes)
+    if parallel:
+        account.tell(f"{parallel:,} edge(s) repeat another's ends, and the shortest counts")
     warn_of_lookalikes(graph)
+    if not draft.about.get("matrix"):
+        warn_of_marks(graph)
     return graph
+
+
+def ways_in(
+    columns: Collection[str],
+    cells_of: Callable[[str], list[str]],
+    count: int,
+    options: Options,
+    ordered: bool = True,
+) -> list[Way | None]:
+    """Return what the columns of so many edges say of each: its direction, or that it is closed."""
+    ways = direction_codes.stated(columns, cells_of, options.oneway, ordered) or [None] * count
+    coded = options.oneway.column if isinstance(options.oneway, Coding) else ""
+    others = [name for name in columns if name.lower() != coded.lower()]
+    for position in closures.closed_edges(others, cells_of):
+        ways[position] = Way.CLOSED
+    return ways
+
+
+def _without_closed(
+    edges: list[Edge], ways: list[Way | None], names: dict
+) -> tuple[list[Edge], list[Way | None]]:
+    pairs = list(zip(edges, ways, strict=True))
+    closed = (edge for edge, way in pairs if way is Way.CLOSED)
+    listed = account.some(f"{names[edge.origin]} to {names[edge.destination]}" for edge in closed)
+    account.tell(f"left out as closed: {listed}")
+    kept = [edge for edge, way in pairs if way is not Way.CLOSED]
+    return kept, [way for way in ways if way is not Way.CLOSED]
+
+
+def tell_of_lengths(name: str) -> None:
+    account.tell(
+        f"the lengths are the numbers under {name} as they stand: give `speed` in their unit"
+    )
 
 
 def note_measures(columns: dict[str, set[str]]) -> None:
@@ -102,8 +146,8 @@ def _read_attributes(draft: Draft, names: dict, options: Options) -> list[Way | 
     def cells_of(key: str) -> list[str]:
         return [str(edge.attributes.get(key, "")) for edge in draft.edges]
 
-    stated = directions.stated(columns, cells_of, options.oneway, draft.directed is not False)
-    return [(stated and stated[n]) or edge.way for n, edge in enumerate(draft.edges)]
+    ways = ways_in(columns, cells_of, len(draft.edges), options, draft.directed is not False)
+    return [way or edge.way for way, edge in zip(ways, draft.edges, strict=True)]
 
 
 def _arcs(edges: list[Edge], ways: list[Way], directed: bool) -> list[tuple[Any, Any, Edge]]:
@@ -161,6 +205,7 @@ def _find_lengths(draft: Draft, names: dict, keys: list[str], named: str | None)
     key = wanted if wanted in keys else next((k for k in keys if k.lower() == wanted.lower()), "")
     if key:
         account.use(key, "length")
+        tell_of_lengths(key)
     elif named:
         raise InputError(
             f"no edge has the attribute {named!r}, which was named as the length; the edges have "

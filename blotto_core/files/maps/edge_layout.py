@@ -7,10 +7,10 @@ from ...model import InputError
 from ...model.graphs import MOST_SITES, require_few_sites
 from .. import account, values
 from ..names import by_value
-from ..tables import Row, Sheet, Table
+from ..tables import Row, Sheet, Table, headers
 from ..tables.sheet import IsHeader
 from ..tables.table import header_in, key
-from . import headings, headless
+from . import headings, headless, neighbours
 from .attributes import with_attributes
 from .draft import Options
 
@@ -42,6 +42,20 @@ def header_of(first: list[Row], separator: str, options: Options) -> Row | None:
     if header.marked:
         return header if separator != " " or _is_all_headings(header, others) else None
     return None if _is_edge(header, others) else header
+
+
+def stacked(rows: list[Row], header: Row, columns: Sequence[Any] | None) -> tuple[list[Row], Row]:
+    """Join the header with a row below that has no ends of its own, as one of units has none."""
+    named = columns[:2] if columns and isinstance(columns[0], str) else headings.ends(header.cells)
+    keys = set(map(key, named or ()))
+    ends = [n for n, heading in enumerate(header.cells) if key(heading) in keys]
+    below = next((row for row in rows if row.line > header.line), None)
+    if header.marked or below is None or not headers.continues(header, below, ends):
+        return rows, header
+    if any(key(below.cell(n)) not in ("", *keys) for n in ends):
+        return rows, header
+    whole = headers.joined(header, below, ends)
+    return headers.with_header(rows, whole, header.line), whole
 
 
 def _is_all_headings(comment: Row, rows: list[Row]) -> bool:
@@ -106,7 +120,10 @@ def require_few_names(sheet: Sheet, first: Table, columns: Sequence[Any] | None)
 def layout_of(table: Table, header: Row | None, options: Options) -> Layout:
     length = None
     if not (header or options.columns):
-        table, length = headless.edge_rows(table), 2
+        neighbours.require_no_lists(table.rows)
+        table = headless.edge_rows(table)
+        length = 2
+        account.tell("no header names its columns, so they are from, to and perhaps length")
     origin, destination, *given = _ends(table, options.columns)
     as_networkx = {origin, destination} == {0, 1} and (not header or table.separator == " ")
     if as_networkx and any(row.cells[-1].startswith("{") for row in table.rows):

@@ -9,13 +9,16 @@ from ...model import InputError
 from ...model.graphs import require_few_sites
 from ...model.type_names import letters
 from .. import account, values
-from ..names import unified
+from ..names import is_total, unified
 from ..tables import Row, Table, opened, table_of
-from ..tables.table import tell_of_skipped
-from . import directions, edge_layout, matrices, matrix_layout
-from .draft import Draft, Edge, Options, graph_of, note_measures
+from ..tables.numbers import number_reader
+from ..tables.table import tell_of_layout
+from . import edge_layout, headless, matrices, matrix_layout, neighbours
+from .direction_codes import Way
+from .draft import Draft, Edge, Options, graph_of, note_measures, tell_of_lengths, ways_in
 
 _TITLES = ("edges", "links", "roads", "map", "graph", "network", "matrix")  # of a workbook's sheet
+_NO_NAMES = ("NULL", "null", "NaN", "nan", "NaT")  # as programs spell them; Nan is a town
 # Comments by which SNAP's and KONECT's files say that they are directed, or are not.
 _SAYS = {True: r"\W*(directed graph|asym\b)", False: r"\W*(undirected graph|sym\b)"}
 
@@ -27,31 +30,43 @@ def read_table(options: Options) -> nx.Graph:
         if (first := table_of(sheet, sample, header, quiet=True)).rows:
             edge_layout.require_few_names(sheet, first, options.columns)
             matrices.require_few_edges(sheet, first)
-        table = table_of(sheet, list(sheet.rows()), header)
-        tell_of_skipped(table)
+        rows = list(sheet.rows())
+        if header:
+            rows, header = edge_layout.stacked(rows, header, options.columns)
+        table = table_of(sheet, rows, header)
+        tell_of_layout(table)
         if not table.rows:
             raise InputError("the map has no sites")
-        matrix = None
-        if not options.columns:
-            matrix = (
-                matrix_layout.despite_header(table)
-                if header
-                else matrix_layout.find(table, options)
-            )
-        if matrix:
-            return graph_of(matrices.draft_of(matrix, options), options)
-        return graph_of(_edges(edge_layout.layout_of(table, header, options), options), options)
+        if header or options.columns:
+            return graph_of(_draft(table, header, options), options)
+        try:
+            return graph_of(_draft(table, None, options), options)
+        except InputError:
+            headless.require_no_list_of_sites(table)
+            raise
+
+
+def _draft(table: Table, header: Row | None, options: Options) -> Draft:
+    matrix = None
+    if not options.columns:
+        matrix = (
+            matrix_layout.despite_header(table) if header else matrix_layout.find(table, options)
+        )
+    if matrix:
+        return matrices.draft_of(matrix, options)
+    return _edges(edge_layout.layout_of(table, header, options), options)
 
 
 def _edges(layout: edge_layout.Layout, options: Options) -> Draft:
     table, origin, destination, length = layout
     starts = table.cells(origin)
-    stops = _without_blanks(starts, table.cells(destination))
+    stops = table.cells(destination)
+    marks = _missing_marks(set(starts), set(stops)) | {""}
     if not any(stops) and any(row.cells[1:] for row in table.rows):
         raise InputError(f"no row says where its edge ends: {table.title(destination)} is empty")
-    names = unified(
-        filter(None, dict.fromkeys(itertools.chain.from_iterable(zip(starts, stops, strict=True))))
-    )
+    neighbours.require_one_name(table.rows, origin, destination)
+    cells = dict.fromkeys(itertools.chain.from_iterable(zip(starts, stops, strict=True)))
+    names = unified(cell for cell in cells if cell not in marks)
     draft = Draft(_said(table), is_table=True, sites={name: {} for name in names.values()})
     require_few_sites(len(draft.sites))
     account.tell("each row is an edge")
@@ -59,21 +74,22 @@ def _edges(layout: edge_layout.Layout, options: Options) -> Draft:
     table.use(destination, "to")
     rest = {name: n for n, name in enumerate(table.header) if name and n not in layout[1:]}
     note_measures({name: set(table.cells(column)) for name, column in rest.items()})
-    ways = directions.stated(rest, lambda name: table.cells(rest[name]), options.oneway)
-    lengths, bare = _lengths(table, length, options.source.decimal), []
-    for number, (row, start, stop) in enumerate(zip(table.rows, starts, stops, strict=True)):
+    ways = ways_in(rest, lambda name: table.cells(rest[name]), len(table.rows), options)
+    lengths = _lengths(table, length, options.source.decimal)
+    bare = []
+    for row, start, stop, size, way in zip(table.rows, starts, stops, lengths, ways, strict=True):
         if not start:
-            raise InputError(f"line {row.line} does not say where its edge starts")
-        if not stop:
-            _require_lone_site(table, row, start, lengths[number])
+            row.filled(origin, "where its edge starts")
+        if start in marks or stop in marks:
+            _require_lone_site(table, row, start, size, "starts" if start in marks else "ends")
             continue
-        attributes = {} if lengths[number] is None else {"length": lengths[number]}
-        draft.edges.append(
-            Edge(names[start], names[stop], attributes, ways[number] if ways else None)
-        )
-        bare += [] if attributes else [row.line]
-    if length is not None and len(bare) < len(draft.edges):
+        attributes = {} if size is None else {"length": size}
+        draft.edges.append(Edge(names[start], names[stop], attributes, way))
+        if not attributes and way is not Way.CLOSED:
+            bare.append(row.line)
+    if length is not None and any(edge.attributes for edge in draft.edges):
         table.use(length, "length")
+        tell_of_lengths(table.title(length))
         if bare:
             advice = "; a name with a space in it needs quotes" * (table.separator == " ")
             account.warn(f"only some edges have lengths: none on line {account.some(bare)}{advice}")
@@ -83,31 +99,36 @@ def _edges(layout: edge_layout.Layout, options: Options) -> Draft:
     return draft
 
 
-def _without_blanks(starts: list[str], stops: list[str]) -> list[str]:
-    """Among numbered sites, `NA` and `nan` are empty cells. Among others, NA may be Namibia."""
-    blanks = {cell for cell in set(stops) if cell.lower() in values.MISSING} - {*starts}
-    if blanks <= {""} or not all(map(values.is_number, {*starts, *stops} - blanks)):
-        return stops
-    return ["" if cell in blanks else cell for cell in stops]
+def _missing_marks(starts: set[str], stops: set[str]) -> set[str]:
+    """Return the cells that name no site. Unless the sites are numbered, NA may be Namibia."""
+    marks = {cell for cell in starts | stops if cell and cell.lower() in values.MISSING}
+    others = (starts | stops) - marks - {""}
+    numbered = bool(others) and all(map(values.is_number, others))
+    if not numbered:
+        marks = {c for c in marks if c.lower() in values.MISSING_SIGNS or c in _NO_NAMES}
+    if marks:
+        say = account.tell if numbered and not marks & starts else account.warn
+        say(f"{account.some(sorted(marks))} marks a missing value, so its rows give no edge")
+    return marks
 
 
 def _lengths(table: Table, column: int | None, decimal: str | None) -> list[float | None]:
     if column is None:
         return [None] * len(table.rows)
-    read, missing = table.number_reader([column], decimal), values.MISSING
+    read = number_reader(table, [column], decimal)
     return [
-        None if row.cell(column).lower() in missing else read(row, column, "the length")
+        None if row.cell(column).lower() in values.MISSING else read(row, column, "the length")
         for row in table.rows
     ]
 
 
-def _require_lone_site(table: Table, row: Row, name: str, length: float | None) -> None:
+def _require_lone_site(table: Table, row: Row, name: str, length: float | None, end: str) -> None:
     if len(row.cells) == 1 and re.search("[,;\t]", name):
         raise InputError(f"line {row.line} is not separated by {table.separator!r} like the others")
-    if letters(name) in ("", "total", "totals", "sum"):
+    if end == "ends" and (not letters(name) or is_total(name)):
         raise InputError(f"line {row.line} has no edge, and {name!r} looks like no site")
     if length:
-        raise InputError(f"line {row.line} has a length, but does not say where its edge ends")
+        raise InputError(f"line {row.line} has a length, but does not say where its edge {end}")
 
 
 def _said(table: Table) -> bool | None:

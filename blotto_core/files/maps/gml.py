@@ -9,7 +9,7 @@ from ...model import InputError
 from ...model.graphs import require_few_sites
 from ..account import tell
 from ..documents import MOST_DEPTH, too_deep
-from .directions import Way
+from .direction_codes import Way
 from .draft import Draft, Edge
 from .xml import drawn_way
 

@@ -6,7 +6,7 @@ import re
 from ...model import InputError
 from ...model.graphs import require_few_sites
 from ..account import tell, warn
-from .directions import Way
+from .direction_codes import Way
 from .draft import Draft, Edge
 
 _OPEN, _BLOCKED = ".GS", "@OTW"  # ground and swamp; out of bounds, trees and water

@@ -4,11 +4,13 @@ import re
 from collections.abc import Hashable
 
 from ...model import InputError
-from ..account import tell, warn
+from ...model.graphs import COORDINATES
+from ..account import silenced, tell, warn
 from ..names import by_value
 from ..tables import Row, Table
+from ..tables.table import key
 from ..values import MISSING, is_number
-from . import headings
+from . import headings, neighbours
 from .counts import below_counts
 
 _REMEDY = (
@@ -40,6 +42,28 @@ def edge_rows(table: Table) -> Table:
         _require_first_edge(rows, table.separator)
         _warn_of_other_columns(table)
     return table
+
+
+def require_no_list_of_sites(table: Table) -> None:
+    """Name the cause, where a table that cannot be read as a map has a row for each site."""
+    first, *rest = table.rows
+    keys = set(map(key, first.cells))
+    headed = any({*pair} <= keys for pair in COORDINATES) and not any(map(is_number, first.cells))
+    placed = all(
+        len(row.cells) >= 3
+        and all(map(_FRACTION.fullmatch, (c.lstrip("-") for c in row.cells[-2:])))
+        for row in rest
+    )
+    unique = len({row.cells[0] for row in rest}) == len(rest) > 1
+    linked = bool({*table.cells(0)} & {*table.cells(1)})
+    if (headed or (placed and unique)) and not linked:
+        raise InputError(
+            "this looks like a table of sites with coordinates, but a map needs edges: list them "
+            "under the header `from,to`, and give this file as `positions`"
+        )
+    with silenced():
+        neighbours.require_one_name(table.rows, 0, 1)
+        neighbours.require_no_lists(table.rows)
 
 
 def _require_no_other_format(rows: list[Row]) -> None:

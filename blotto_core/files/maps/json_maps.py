@@ -1,7 +1,5 @@
-"""Maps in JSON: networkx's and D3's nodes and links, and GeoJSON route graphs as Nav2 has them."""
+"""Maps in JSON: networkx's, D3's and Gephi's nodes and links, and GeoJSON route graphs."""
 
-import math
-from collections.abc import Hashable
 from typing import Any
 
 import networkx as nx
@@ -9,16 +7,17 @@ import networkx as nx
 from ...model import InputError, checks
 from .. import values
 from ..account import tell, use, warn
-from ..names import Sites, by_value, label
+from ..names import Sites, by_value, label, typed_label
 from ..tables.table import key
-from . import headings
+from . import distances, headings
+from .direction_codes import Way, way_of
 from .draft import Draft, Edge
 
 
-def read_json(document: Any) -> Draft:
+def read_json(document: Any, length: str | None) -> Draft:
     given = _lowered(document)
     if "features" in given and "nodes" not in given:
-        return _route_graph(given)
+        return _route_graph(given, length)
     lists = [name for name in ("edges", "links") if name in given]
     if "nodes" not in given or not lists:
         raise InputError(
@@ -28,13 +27,40 @@ def read_json(document: Any) -> Draft:
     if all(map(given.get, ("edges", "links"))) and given["edges"] != given["links"]:
         warn("it has both `edges` and `links`, of which only `edges` are read")
     tell("it is JSON with nodes and links")
-    draft = Draft(values.flag(given["directed"], "directed") if "directed" in given else None)
-    for position, node in enumerate(checks.listed(given["nodes"], "nodes")):
+    nodes = checks.listed(given["nodes"], "nodes")
+    keyed = bool(nodes) and all(map(_is_keyed, nodes))
+    draft = Draft(_directed(given, keyed))
+    for position, node in enumerate(nodes):
         attributes = node if isinstance(node, dict) else {"id": node}
         name = attributes.get("id", _lowered(attributes).get("id", position))
+        if keyed:
+            name = typed_label(str(label(attributes["key"])))
+            attributes = _flattened(attributes)
         draft.declare(label(name), attributes, f"node {position + 1}")
-    _join(draft, checks.listed(given[lists[0]], "edges"))
+    _join(draft, list(map(_flattened, checks.listed(given[lists[0]], "edges"))))
     return draft
+
+
+def _is_keyed(node: Any) -> bool:
+    """graphology, and so Gephi, gives a node a `key` in place of an id."""
+    return isinstance(node, dict) and "key" in node and "id" not in _lowered(node)
+
+
+def _flattened(item: Any) -> Any:
+    """Lift what graphology and sigma.js keep under `attributes`."""
+    inner = item.get("attributes") if isinstance(item, dict) else None
+    return inner | item if isinstance(inner, dict) else item
+
+
+def _directed(given: dict[str, Any], keyed: bool) -> bool | None:
+    """In graphology's mixed graphs, which are its default, an edge is one-way unless it says."""
+    for part in (given, _lowered(given.get("options")), _lowered(given.get("graph"))):
+        if "directed" in part:
+            return values.flag(part["directed"], "directed")
+        for word in (str(part.get(name)) for name in ("type", "edgedefault", "defaultedgetype")):
+            if way_of(word) or (word == "mixed" and keyed):
+                return way_of(word) is not Way.BOTH
+    return True if keyed and any("attributes" in node for node in given["nodes"]) else None
 
 
 def _lowered(given: Any) -> dict[str, Any]:
@@ -64,12 +90,14 @@ def _join(draft: Draft, edges: list[Any]) -> None:
     counted = all(
         type(name) is int and name in places and not sites.matches(name) for name in names
     )
+    if counted and names:
+        tell("the edges' ends are positions in the list of nodes, counted from 0")
     for position, (edge, pair) in enumerate(zip(edges, ends, strict=True), 1):
         found = [sites.order[n] if counted else sites.find(n, f"edge {position}") for n in pair]
         draft.edges.append(Edge(found[0], found[1], dict(edge)))
 
 
-def _route_graph(document: dict[str, Any]) -> Draft:
+def _route_graph(document: dict[str, Any], length: str | None) -> Draft:
     """Points are sites. Any other feature is an edge if its properties name two of them."""
     tell("it is GeoJSON")
     draft, edges = Draft(), []
@@ -102,24 +130,8 @@ def _route_graph(document: dict[str, Any]) -> Draft:
         else:
             tell("features that are neither points nor edges are passed over")
     _join(draft, edges)
-    if any("startid" in _lowered(edge) for edge in edges):
+    is_route_graph = any("startid" in _lowered(edge) for edge in edges)
+    if is_route_graph:
         draft.directed = True  # Nav2's edges are one-way
-        if not any(degrees in str(document.get("crs")) for degrees in ("CRS84", "4326")):
-            _measure(draft)
+    distances.measure(draft, document.get("crs"), length, is_route_graph)
     return draft
-
-
-def _measure(draft: Draft) -> None:
-    """Nav2's coordinates are metres, and its edges are straight."""
-    if any("length" in _lowered(edge.attributes) for edge in draft.edges):
-        return
-    tell(
-        "the edges' lengths are the distances between their points, unless `length` says otherwise"
-    )
-
-    def place(site: Hashable) -> list[float]:
-        what = f"the coordinates of point {site!r}"
-        return [*values.numbers_in(draft.sites[site]["pos"], what), 0, 0][:2]
-
-    for edge in draft.edges:
-        edge.attributes["length"] = math.dist(place(edge.origin), place(edge.destination))

@@ -9,23 +9,14 @@ from ...model.graphs import require_few_sites
 from ...model.networks import MOST_MOVES
 from ...model.type_names import letters
 from .. import values
-from ..account import tell, warn
-from ..names import by_value, unified
+from ..account import some, tell, warn
+from ..names import by_value, is_total, unified
 from ..tables import Sheet, Table
+from ..tables.numbers import number_reader
 from .draft import Draft, Edge, Options
 
-_NO_EDGE = {
-    *values.MISSING,
-    "-",
-    "\u2013",
-    "\u2014",
-    ".",
-    "-1",
-    "inf",
-    "+inf",
-    "infinity",
-    "\u221e",
-}
+_NO_EDGE = {*values.MISSING, "-1", "inf", "+inf", "infinity", "\u221e"}
+_NINES = re.compile(r"9{3,}([.,]0*)?")  # which many programs put for no edge
 _MARKS = {"true": 1.0, "yes": 1.0, "x": 1.0, "false": 0.0, "no": 0.0}
 _ZERO = re.compile(r"0+([.,]0*)?(e[+-]0+)?", re.IGNORECASE)
 
@@ -53,7 +44,7 @@ def is_empty(cell: str) -> bool:
 
 
 def is_entry(cell: str) -> bool:
-    return cell.lower() in _NO_EDGE or cell.lower() in _MARKS or values.is_number(cell)
+    return cell.lower() in _NO_EDGE or cell.lower() in _MARKS or values.may_be_number(cell)
 
 
 def is_one(cell: str) -> bool:
@@ -67,6 +58,8 @@ def draft_of(matrix: Matrix, options: Options) -> Draft:
     names = unified(matrix.rows)
     if len(set(names.values())) < size:
         raise InputError("two rows of the matrix have the same name")
+    if is_total(matrix.rows[-1]):
+        warn(f"{matrix.rows[-1]!r} is read as a site; if it holds sums, take it out")
     entries = _numbers(table, size, options.source.decimal)
     rows, columns = ([names[text] for text in side] for side in (matrix.rows, matrix.columns))
     arcs = {(rows[n], columns[m]): value for (n, m), value in entries.items()}
@@ -79,6 +72,7 @@ def draft_of(matrix: Matrix, options: Options) -> Draft:
     draft = Draft(bool(options.directed), is_table=True, sites={site: {} for site in rows})
     draft.about["matrix"] = True
     if symmetric and not options.directed:
+        tell("the matrix is symmetric")
         place = {site: n for n, site in enumerate(rows)}
         arcs = {(a, b): value for (a, b), value in arcs.items() if place[a] <= place[b]}
     elif blank and options.directed is None and options.rows is None:
@@ -110,7 +104,12 @@ def _numbers(table: Table, size: int, decimal: str | None) -> dict[tuple[int, in
                 f"line {row.line} has {len(row.cells)} entries, in a matrix of {size} sites"
             )
     cells = {cell for row in table.rows for cell in row.cells}
-    empty, read = set(filter(is_empty, cells)), table.number_reader(range(max(widths)), decimal)
+    empty = set(filter(is_empty, cells))
+    if empty - {""}:
+        tell(f"these entries are no edge: {some(sorted(empty - {''}))}")
+    if nines := sorted(filter(_NINES.fullmatch, cells)):
+        warn(f"{nines[-1]} is read as a length; if it stands for no edge, put 0 or inf instead")
+    read = number_reader(table, range(max(widths)), decimal)
     zeros = (
         _ZERO.fullmatch(c)
         for n, r in enumerate(table.rows)
@@ -128,7 +127,10 @@ def _numbers(table: Table, size: int, decimal: str | None) -> dict[tuple[int, in
 
 def _rows_are_destinations(matrix: Matrix, said: str | None) -> bool:
     corner = letters(matrix.corner)
-    said = said or {"from": "from", "fromto": "from", "to": "to", "tofrom": "to"}.get(corner)
+    by_corner = {"from": "from", "fromto": "from", "to": "to", "tofrom": "to"}.get(corner)
+    if by_corner and not said:
+        tell(f"going by the corner {matrix.corner!r}, the rows are where edges lead {by_corner}")
+    said = said or by_corner
     if said is None:
         warn(
             "the matrix is not symmetric, and an entry is read as an edge from its row to its "

@@ -6,7 +6,7 @@ from .. import values
 from ..account import tell, warn
 from ..names import by_value
 from ..tables import Row, Table
-from ..tables.table import margin_of
+from ..tables.table import margin_of, tell_of_skipped
 from . import headings
 from .draft import Options
 from .matrices import Matrix, is_empty, is_entry, is_one
@@ -21,6 +21,7 @@ def find(table: Table, options: Options) -> Matrix | None:
     sure = options.rows is not None
     if not sure and len(table.rows) > _width(table) + _MOST_TITLES:
         return None
+    whole = table
     table = _below_titles(table)
     matrix = (
         _labelled(_names_first(table), sure) or _half_labelled(table, sure) or _bare(table, sure)
@@ -31,7 +32,20 @@ def find(table: Table, options: Options) -> Matrix | None:
             "a row and a column of numbers for each site, and if it has no names, perhaps `rows: "
             "from`; as a table of edges, a header such as `from,to`, or `columns` beside `file`"
         )
+    if matrix:
+        tell_of_skipped("titles", whole.rows[: len(whole.rows) - len(table.rows)])
+        _tell_of_names(matrix, table)
     return matrix
+
+
+def _tell_of_names(matrix: Matrix, table: Table) -> None:
+    size = len(matrix.rows)
+    if len(table.rows) > size:
+        tell(f"line {table.rows[0].line} heads the matrix's columns")
+    if _width(table) > size:
+        tell("a column of names heads the matrix's rows")
+    if _width(table) > size + 1:
+        tell(f"passed over as notes: {_width(table) - size - 1} column(s)")
 
 
 def despite_header(table: Table) -> Matrix | None:

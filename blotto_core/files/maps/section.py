@@ -11,10 +11,10 @@ from ...model.classic import complete_graph
 from ...model.graphs import require_few_sites
 from .. import account, tables, values
 from ..documents import Plain
-from ..names import Sites, label, unified, warn_of_lookalikes
+from ..names import Sites, label, unified, warn_of_lookalikes, warn_of_marks
 from ..references import READING, path_of, reading_options
 from ..tables import Row, Source, Table
-from . import load_map, matrices
+from . import load_map, matrices, neighbours
 from .draft import Options, graph_of
 
 _OF_A_FILE = ("length", "columns", "oneway", "diagonal", *READING)
@@ -27,9 +27,7 @@ def graph_from(
 ) -> nx.Graph:
     """Read the game's graph, or with `known` sites, other edges among them."""
     if "complete" in given:
-        for key in given.keys() & {*GRAPH_KEYS}:
-            raise InputError(f"graph cannot have `{key}` beside `complete`")
-        return complete_graph({"complete": values.integer(given["complete"], "complete")})
+        return _complete(given)
     forms = {"file": (*_OF_A_FILE, "rows"), "matrix": ("nodes", "rows"), "edges": ("nodes",)}
     form = next((key for key in forms if key in given), "edges")
     for key in given.keys() & {*GRAPH_KEYS} - {form, *forms[form], "directed"}:
@@ -48,6 +46,16 @@ def graph_from(
     return nx.relabel_nodes(graph, lambda site: known.find(site, place)) if known else graph
 
 
+def _complete(given: Mapping[str, Any]) -> nx.Graph:
+    for key in given.keys() & {*GRAPH_KEYS} - {"nodes"}:
+        raise InputError(f"graph cannot have `{key}` beside `complete`")
+    count = given["complete"]
+    if not checks.is_list(count):  # which `complete_graph` refuses
+        count = values.integer(count, "complete")
+    names = {"nodes": _nodes(given)} if "nodes" in given else {}
+    return complete_graph({"complete": count, **names})
+
+
 def has_accidental_order(given: Mapping[str, Any], graph: nx.Graph) -> bool:
     """Tell whether the sites are not in the order that the writer of a list would expect."""
     if "nodes" in given or "matrix" in given:
@@ -57,6 +65,17 @@ def has_accidental_order(given: Mapping[str, Any], graph: nx.Graph) -> bool:
         return sites != sorted(sites)
     by_edges = Path(str(given.get("file", ""))).suffix.lower() in tables.ENDINGS
     return by_edges and not graph.graph.get("matrix") and sites != sorted(sites, key=str)
+
+
+def warn_of_loops(graph: nx.Graph) -> None:
+    """Loops at only some sites suggest that robots were not meant to stay at the others."""
+    looped = list(nx.nodes_with_selfloops(graph))
+    if 0 < len(looped) < len(graph):
+        loops = "an entry on the diagonal" if graph.graph.get("matrix") else "an edge to themselves"
+        account.warn(
+            f"only some sites have {loops} ({account.some(looped)}), which counts only with "
+            "`stay: false`; robots may stay anywhere, and `stay: true` under `graph` confirms that"
+        )
 
 
 def other_lengths() -> str:
@@ -89,6 +108,8 @@ def _listed(
 ) -> nx.Graph:
     if not given.keys() & {"nodes", "edges"}:
         raise InputError("graph needs `nodes` and `edges`, a `matrix`, a `file` or `complete`")
+    if directed is None and given.get("edges"):
+        account.tell("edges that are written out are one-way, unless `directed: false`")
     graph = nx.MultiGraph() if directed is False else nx.MultiDiGraph()
     graph.add_nodes_from(known.find(node, "graph") if known else node for node in _nodes(given))
     sites = known or (Sites(graph) if "nodes" in given else None)
@@ -109,6 +130,9 @@ def _listed(
         require_few_sites(len(graph))
     if warning and not known:
         warn_of_lookalikes(graph)
+    if warning and not sites:
+        warn_of_marks(graph)
+        neighbours.warn_of_tuples(graph)
     return graph
 
 

@@ -11,14 +11,15 @@ from xml.etree.ElementTree import Element, ParseError, XMLPullParser
 
 from ...model import InputError
 from ...model.graphs import require_few_sites
-from ..account import tell
+from ..account import some, tell, warn
 from ..documents import MOST_DEPTH, too_deep
 from ..names import typed_label
-from .directions import Way, way_of
+from .direction_codes import Way, way_of
 from .draft import Draft, Edge
 
 _PIECE = 2**16  # characters parsed before the limits are checked again
 _TRUTH = {"true": True, "1": True, "false": False, "0": False}
+_TIMES = ("start", "end", "startopen", "endopen", "timestamp", "timestamps", "intervals")  # in GEXF
 _TYPES: dict[str, Any] = {
     **dict.fromkeys(("int", "integer", "long"), int),
     **dict.fromkeys(("float", "double"), float),
@@ -26,7 +27,7 @@ _TYPES: dict[str, Any] = {
 }
 
 
-def read_xml(text: str, name: str) -> Draft:
+def read_xml(text: str, name: str, length: str | None) -> Draft:
     root = _parsed(text, name)
     if root.tag not in ("graphml", "gexf"):
         raise InputError(f"this is neither GraphML nor GEXF, but <{root.tag}>")
@@ -36,7 +37,7 @@ def read_xml(text: str, name: str) -> Draft:
             f"the file has {len(graphs)} graphs side by side; a map must have just one"
         )
     tell("it is GraphML" if root.tag == "graphml" else "it is GEXF")
-    return _graphml(root, graphs[0]) if root.tag == "graphml" else _gexf(graphs[0])
+    return _graphml(root, graphs[0]) if root.tag == "graphml" else _gexf(graphs[0], length)
 
 
 def _parsed(text: str, name: str) -> Element:
@@ -84,7 +85,8 @@ def _typed(text: str, kind: str | None) -> Any:
 def _graphml(root: Element, graph: Element) -> Draft:
     if root.find(".//hyperedge") is not None:
         raise InputError("it has hyperedges, and a robot needs edges between two sites")
-    keys = {key.get("id"): key for key in root.iter("key")}
+    keys = {(key.get("for", "all"), key.get("id")): key for key in root.iter("key")}
+    by_id = {name: key for (_, name), key in keys.items()}
 
     def entry(key: Element, text: str) -> tuple[str, Any]:
         return key.get("attr.name") or key.get("id", ""), _typed(text, key.get("attr.type"))
@@ -92,22 +94,25 @@ def _graphml(root: Element, graph: Element) -> Draft:
     def data(element: Element) -> dict[str, Any]:
         found: dict[str, Any] = {}
         for each in element.findall("data"):
-            key = keys.get(each.get("key"), Element("key", id=each.get("key", "")))
+            name = each.get("key", "")
+            key = keys.get((element.tag, name), by_id.get(name, Element("key", id=name)))
             found |= _drawn(each) if len(each) else dict([entry(key, each.text or "")])
         return found
 
     def defaults(kind: str) -> dict[str, Any]:
         own = (key for key in keys.values() if key.get("for", "all") in (kind, "all"))
-        return dict(
-            entry(key, key.findtext("default", "")) for key in own if key.findtext("default")
-        )
+        texts = ((key, key.findtext("default", "")) for key in own)
+        return dict(entry(key, text) for key, text in texts if text.strip())
 
     about = {f"{kind}_default": defaults(kind) for kind in ("node", "edge")}
-    draft = Draft(graph.get("edgedefault", "").lower() == "directed", about=about | data(graph))
+    directed = graph.get("edgedefault", "").lower() == "directed"
+    draft = Draft(directed, about=about | defaults("graph") | data(graph))
+    # A name that every site has by default names none of them.
+    shared = {k: v for k, v in about["node_default"].items() if k not in ("label", "name")}
     for node in graph.iter("node"):
         if node.find("graph") is not None:
             draft.groups.add(_id(node, "id"))
-        draft.declare(_id(node, "id"), data(node), f"node {len(draft.sites) + 1}")
+        draft.declare(_id(node, "id"), shared | data(node), f"node {len(draft.sites) + 1}")
     for part in graph.iter("graph"):
         usual = way_of(part.get("edgedefault", ""))
         differs = usual and (usual is Way.FORTH) != draft.directed
@@ -138,7 +143,7 @@ def drawn_way(at_source: object, at_target: object) -> Way:
     return Way.BOTH if back == forth else Way.FORTH if forth else Way.BACK
 
 
-def _gexf(graph: Element) -> Draft:
+def _gexf(graph: Element, length: str | None) -> Draft:
     keys = {
         (block.get("class", "node"), key.get("id")): key
         for block in graph.iter("attributes")
@@ -166,4 +171,39 @@ def _gexf(graph: Element) -> Draft:
     for edge in graph.iter("edge"):
         ends = _id(edge, "source"), _id(edge, "target")
         draft.edges.append(Edge(*ends, data(edge), way_of(edge.get("type", "")), _id(edge, "id")))
+    _give_default_weights(draft.edges, length)
+    _warn_of_times(graph)
     return draft
+
+
+def _give_default_weights(edges: list[Edge], length: str | None) -> None:
+    """GEXF leaves out a weight of 1, and Gephi may declare the attribute as `Weight`."""
+    spellings = {key for edge in edges for key in edge.attributes if key.lower() == "weight"}
+    if not spellings and (length or "").lower() != "weight":
+        return
+    bare = [edge for edge in edges if not spellings & edge.attributes.keys()]
+    for edge in bare:
+        edge.attributes.update(dict.fromkeys(spellings or ["weight"], 1.0))
+    if bare:
+        tell(f"{len(bare):,} edge(s) without a weight have GEXF's default, 1")
+
+
+def _warn_of_times(graph: Element) -> None:
+    """A dynamic graph says when its parts exist, and when its attributes have which values."""
+
+    def title(element: Element) -> str:
+        if element.tag == "edge":
+            return f"the edge {element.get('source')} to {element.get('target')}"
+        return f"the site {element.get('id')}"
+
+    def is_timed(element: Element) -> bool:
+        parts = [element, *element.findall("*/spell"), *element.findall("*/slice")]
+        parts += element.findall("attvalues/attvalue")
+        return any(name in _TIMES for part in parts for name in part.attrib)
+
+    elements = [*graph.iter("node"), *graph.iter("edge")]
+    if timed := [title(element) for element in elements if is_timed(element)]:
+        warn(
+            f"it is a dynamic graph, with times for {some(timed, 3)}; those are not used, so all "
+            "is read as permanent, with each attribute's last value: export one moment instead"
+        )

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ...model import InputError
-from ..account import reading, tell
+from ..account import tell
 from ..text import PathLike, read_text
 from .separators import text_sheet
 from .sheet import IsHeader, Row, Sheet
@@ -33,8 +33,7 @@ def opened(source: Source, is_header: IsHeader, titles: Sequence[str]) -> Iterat
     """Open a file that is being read. A workbook's sheet is found by its title or its header."""
     ending = Path(source.path).suffix.lower()
     if ending in _WORKBOOKS:
-        found = workbook_sheet(source.path, source.sheet, is_header, titles)
-        with found as sheet, reading(source.path, f"sheet {sheet.title!r}"):
+        with workbook_sheet(source.path, source.sheet, is_header, titles) as sheet:
             yield sheet
         return
     if source.sheet is not None:

@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 from ...model import InputError
 from ...model.graphs import MOST_SITES
-from ..names import FAILED_CELL
-from ..values import tidy
+from ..values import FAILED_CELL, tidy
 
 COMMENT = re.compile(r"#+|%+|//+")
 MOST_COLUMNS = MOST_SITES + 100  # a column for each site, and some for names and notes
@@ -20,6 +19,18 @@ class Row(NamedTuple):
 
     def cell(self, column: int) -> str:
         return self.cells[column] if column < len(self.cells) else ""
+
+    def filled(self, column: int, what: str) -> str:
+        """Return a cell that must hold something. An empty one is not taken to mean `as above`."""
+        cell = self.cell(column)
+        if not cell:
+            raise InputError(
+                f"line {self.line} does not say {what}: fill that in on every row, even where it "
+                "is the same as above"
+            )
+        if FAILED_CELL.fullmatch(cell):
+            raise InputError(f"line {self.line}: a spreadsheet has put {cell} in place of {what}")
+        return cell
 
     def is_like(self, other: "Row") -> bool:
         """Whether it repeats a header, as where files were joined."""

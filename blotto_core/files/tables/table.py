@@ -8,7 +8,7 @@ from ...model import InputError
 from ...model.type_names import letters
 from .. import account
 from ..names import by_value
-from ..values import decimal_mark, hint, is_number, parse_number
+from ..values import FAILED_CELL, hint, is_number
 from .sheet import COMMENT, IsHeader, Row, Sheet
 
 _MOST_TITLES = 20  # rows above the header
@@ -34,6 +34,7 @@ class Table(NamedTuple):
     line: int = 0  # of the header
     margin: int = 0  # empty columns that were cut off on the left
     sheet: str = ""
+    repeats: Sequence[Row] = ()  # of the header
 
     def column(self, keys: Iterable[str]) -> int | None:
         """Return the column with the first of these keys that the header has."""
@@ -47,9 +48,13 @@ class Table(NamedTuple):
         return None
 
     def named(self, name: str, what: str) -> int:
-        """Return the column that the scenario names."""
+        """Return the column that the scenario names; or numbers, if no heading is a number."""
         exact = [n for n, heading in enumerate(self.header) if letters(heading) == letters(name)]
         column = exact[0] if len(exact) == 1 else self.column([key(name)])
+        if column is None and name.isdecimal() and not any(map(str.isdecimal, self.header)):
+            if not 1 <= int(name[:9]) <= len(self.header):
+                raise InputError(f"{what} is {name}, but the columns are 1 to {len(self.header)}")
+            return int(name) - 1
         if column is None:
             raise InputError(
                 f"the header has no column {name!r}, which was named as {what}"
@@ -65,25 +70,19 @@ class Table(NamedTuple):
 
     def use(self, column: int, purpose: str) -> None:
         """Put a column's use in the file's account."""
+        self.require_computed(column)
         width = len(self.header) or max(len(row.cells) for row in self.rows)
         account.offer(map(self.title, range(width)))
         account.use(self.title(column), purpose)
 
-    def decimal_mark(self, columns: Sequence[int]) -> str | None:
-        return decimal_mark({row.cell(column) for row in self.rows for column in columns})
-
-    def number_reader(
-        self, columns: Sequence[int], decimal: str | None
-    ) -> Callable[[Row, int, str], float]:
-        """Return a reader for the numbers of some columns, which share their decimal mark."""
-        mark = decimal or self.decimal_mark(columns)
-        # Semicolons are the habit of places where 1.234 is a thousand and more.
-        doubt = ",." if self.separator == ";" else ","
-
-        def read(row: Row, column: int, what: str) -> float:
-            return parse_number(row.cell(column), f"line {row.line}: {what}", mark, doubt)
-
-        return read
+    def require_computed(self, column: int) -> None:
+        """Refuse a column in which a formula failed, or was saved without its value."""
+        for row in self.rows:
+            if FAILED_CELL.fullmatch(cell := row.cell(column)):
+                raise InputError(
+                    f"line {row.line}: a spreadsheet has put {cell} in place of a value of "
+                    f"{self.title(column)!r}"
+                )
 
     def require_narrow_rows(self) -> None:
         """Refuse a row with more cells than the header, as its cells may have slipped."""
@@ -121,8 +120,9 @@ def table_of(
     line, cells = header or (0, [])
     above = [row for row in rows if row.line < line]
     body = rows[len(above) + bool(header) :]
-    if header and not all(map(is_number, cells)):
-        body = _without_repeats(header, body)
+    repeats = _repeats(header, body) if header and not all(map(is_number, cells)) else []
+    if lines := {row.line for row in repeats}:
+        body = [row for row in body if row.line not in lines]
     comments, doubts = _comments(body, is_name, sheet.separator == " ")
     for doubt in () if quiet else doubts[:1]:
         account.warn(doubt + f"; so are {len(doubts) - 1:,} more lines" * (len(doubts) > 1))
@@ -132,20 +132,24 @@ def table_of(
         cells = [COMMENT.sub("", cells[0], 1).strip(), *cells[1:]]
     if cells and sheet.row_names and max((len(r.cells) for r in body), default=0) == len(cells) + 1:
         cells = ["", *cells]
+        account.tell("column 1 holds row names")
     if margin := margin_of([Row(line, cells), *body] if cells else body):
         body = [Row(row.line, row.cells[margin:]) for row in body]
     titles = [row for row in above if not row.marked]
     comments = [row for row in above if row.marked] + comments
-    return Table(cells[margin:], body, sheet.separator, titles, comments, line, margin, sheet.title)
+    return Table(
+        cells[margin:], body, sheet.separator, titles, comments, line, margin, sheet.title, repeats
+    )
 
 
-def _without_repeats(header: Row, rows: list[Row]) -> list[Row]:
-    """Drop the header where files were joined, unless it could be an edge between two sites."""
-    rest = [row for row in rows if not row.is_like(header)]
-    if len(rest) == len(rows) or len(header.cells) > 2:
-        return rest
-    ends = {cell for row in rows if row.is_like(header) for cell in row.cells}
-    return rows if any(ends.intersection(row.cells) for row in rest) else rest
+def _repeats(header: Row, rows: list[Row]) -> list[Row]:
+    """Find the header again where files were joined, unless it could be an edge between sites."""
+    repeats = [row for row in rows if row.is_like(header)]
+    if not repeats or len(header.cells) > 2:
+        return repeats
+    ends = {cell for row in repeats for cell in row.cells}
+    rest = (row for row in rows if not row.is_like(header))
+    return [] if any(ends.intersection(row.cells) for row in rest) else repeats
 
 
 def margin_of(rows: list[Row]) -> int:
@@ -155,11 +159,24 @@ def margin_of(rows: list[Row]) -> int:
     return min((next((n for n, c in enumerate(row.cells) if c), 0) for row in rows), default=0)
 
 
-def tell_of_skipped(table: Table) -> None:
-    for kind, rows in (("titles", table.titles), ("comments", table.comments)):
-        if rows:
-            lines = account.some(row.line for row in rows)
-            account.tell(f"passed over as {kind}: line{'s' * (len(rows) > 1)} {lines}")
+def tell_of_layout(table: Table) -> None:
+    """Say where the header is, and which rows and columns are passed over."""
+    if table.line:
+        account.tell(f"the header is line {table.line}")
+    if table.margin:
+        account.tell(f"passed over as empty: the first {table.margin} column(s)")
+    tell_of_skipped("titles", table.titles)
+    tell_of_skipped("comments", table.comments)
+    tell_of_skipped("repeats of the header", table.repeats)
+    for column, heading in enumerate(table.header, 1):
+        if FAILED_CELL.fullmatch(heading):
+            account.warn(f"a spreadsheet has put {heading} in place of the name of column {column}")
+
+
+def tell_of_skipped(kind: str, rows: Sequence[Row]) -> None:
+    if rows:
+        lines = account.some(row.line for row in rows)
+        account.tell(f"passed over as {kind}: line{'s' * (len(rows) > 1)} {lines}")
 
 
 def _comments(
