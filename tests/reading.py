@@ -7,6 +7,7 @@ import warnings
 import openpyxl
 
 import blotto_core as blotto
+from blotto_core.files.account import accounting
 
 
 @contextlib.contextmanager
@@ -18,6 +19,13 @@ def warning(pattern):
     said = [str(each.message) for each in caught]
     assert [text for text in said if not (pattern and re.search(pattern, text))] == []
     assert bool(said) == bool(pattern)
+
+
+def told(read, *arguments):
+    """Return what `blotto check` would say of the files that a call reads, but for warnings."""
+    with accounting() as records:
+        read(*arguments)
+    return "\n".join(fact for record in records.values() for fact in record.facts)
 
 
 def edges(graph):

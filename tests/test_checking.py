@@ -1,5 +1,6 @@
 """`blotto example` and `blotto check`, and input past the limits."""
 
+import cProfile
 import re
 import tracemalloc
 import zipfile
@@ -72,6 +73,22 @@ def test_check_shortens_a_large_map_unless_asked(capsys):
     blotto.save_scenario(blotto.Game(nx.path_graph(150), {0: 1}, {1: 1}, threshold=1), "s.yaml")
     assert main(["check", "s.yaml"]) == 0 and "and 50 more" in capsys.readouterr().out
     assert main(["check", "s.yaml", "--all"]) == 0 and "148   <->   149" in capsys.readouterr().out
+
+
+def test_check_walks_no_more_edges_of_the_classic_game_than_it_shows(tmp_path, capsys):
+    write(tmp_path / "s.yaml", "graph: {complete: 400}\nred: 9\nblue: 8")
+    with cProfile.Profile() as profile:
+        assert main(["check", "s.yaml"]) == 0
+    assert "79,800 edges: 79,800 two-way and 0 one-way" in capsys.readouterr().out
+    ours = (each for each in profile.getstats() if re.search("checking|inspection", str(each.code)))
+    assert max(each.callcount for each in ours) < 5000
+
+
+def test_pieces_are_joined_by_edges_either_way_and_by_those_of_a_movement():
+    graph = nx.DiGraph([(1, 0), (2, 3), (5, 4)])
+    rule = blotto.Movement(side="red", graph=nx.DiGraph([(3, 1)]))
+    game = blotto.Game(graph, {0: 1}, {2: 1}, threshold=1, movement=[rule])
+    assert oddities(game)[0] == "the map is in 2 pieces; no edge leads from the largest to 5, 4"
 
 
 @pytest.mark.parametrize(

@@ -9,8 +9,10 @@ import pytest
 
 import blotto_core as blotto
 from benchmarks import flow_lp
+from blotto_core.files.writing import scenario_of
 
 import reference
+from reading import short, warning, write
 
 
 def classic(red, blue, sites, **options):
@@ -93,3 +95,80 @@ def test_only_a_complete_graph_without_a_threshold_or_a_contest_is_whole_majorit
 def test_refusals(make, cause):
     with pytest.raises(blotto.InputError, match=cause):
         make()
+
+
+NAMES = ("North", "South", "West")
+VOTES = "site,weight\nNorth,9\nSouth,3\nWest,11\n"
+
+
+@pytest.fixture
+def load(tmp_path):
+    def loaded(graph, weights="t.csv", table=VOTES):
+        write(tmp_path / "t.csv", table)
+        text = f"graph: {{{graph}}}\nweights: {weights}\nred: 10\nblue: 8\n"
+        return blotto.load_scenario(write(tmp_path / "s.yaml", text))
+
+    return loaded
+
+
+@pytest.mark.parametrize(
+    ("graph", "weights", "table"),
+    [
+        ("complete: 3", "t.csv", VOTES),
+        ("complete: 3", "t.csv", "state;votes\nNorth;9\nSouth;3\nWest;11\nTotal;23\n"),
+        ("complete: 3", "t.csv", "state,votes\nNorth,9\nSouth,3\nWest,11\n,23\n"),
+        ("complete: 3", "t.csv", ",state,weight\n0,North,9\n1,South,3\n2,West,11\n"),
+        ("complete: 3", "t.csv", "North,South,West\n9,3,11\n"),
+        ("complete: 3", "t.csv", ",North,South,West\nweight,9,3,11\n"),
+        ("complete: 3", "{file: t.csv, site: 1, columns: 2}", "North,9\nSouth,3\nWest,11\n"),
+        ("complete: 3", "{North: 9, South: 3, West: 11}", ""),
+        ("complete: 3, nodes: [North, South, West]", "[9, 3, 11]", ""),
+        (
+            "complete: 3, nodes: [North, South, West]",
+            "t.csv",
+            "id,weight\nWest,11\nNorth,9\nSouth,3",
+        ),
+    ],
+    ids=short,
+)
+def test_the_sites_may_have_names(load, graph, weights, table):
+    with warning(None):
+        game = load(graph, weights, table)
+    assert (game.sites, game.weights.tolist()) == (NAMES, [9, 3, 11])
+    assert (game.contest, game.whole, game.red.sum()) == ("majority", True, 10)
+
+
+@pytest.mark.parametrize(
+    "table", ["site,weight\n3,11\n1,9\n2,3\n", "id,name,weight\n1,N,9\n2,S,3\n3,W,11\n"]
+)
+def test_numbered_sites_stay_numbered_and_are_stored_as_a_count(load, table):
+    game = load("complete: 3", table=table)
+    assert game.weights.tolist() == [9, 3, 11]
+    assert scenario_of(game)["graph"] == {"complete": 3, "stay": True}
+
+
+@pytest.mark.parametrize(
+    ("graph", "table", "cause"),
+    [
+        ("complete: 4", VOTES, "`complete` is 4, but weights names 3 .*`nodes`"),
+        ("complete: 3", "site,weight\n0,9\n1,3\n2,11\n", "1 to 3, unless `nodes` names them"),
+        ("complete: 3, nodes: [A, B]", VOTES, "`complete` is 3, but `nodes` names 2"),
+        ("complete: 2, nodes: [A, A]", VOTES, "twice"),
+        ("complete: [A, B]", VOTES, "list their names as `nodes`"),
+    ],
+    ids=short,
+)
+def test_names_that_do_not_fit_are_refused(load, graph, table, cause):
+    with pytest.raises(blotto.InputError, match=cause):
+        load(graph, table=table)
+
+
+def test_names_survive_in_scenarios_and_results(tmp_path):
+    game = blotto.Game({"complete": 3, "nodes": NAMES}, 6, 5)
+    result = reference.solve(game, gap=1e-5)
+    assert result.lower <= 4 / 9 <= result.upper
+    blotto.save_scenario(game, tmp_path / "s.yaml")
+    blotto.save_result(result, tmp_path / "r.json")
+    stored = blotto.load_result(tmp_path / "r.json").game
+    for again in (blotto.load_scenario(tmp_path / "s.yaml"), stored, game.replace(name=None)):
+        assert again.sites == NAMES and scenario_of(again) == scenario_of(game)

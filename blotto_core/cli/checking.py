@@ -1,5 +1,7 @@
 """The command that gives an account of what was read."""
 
+import contextlib
+import gc
 import itertools
 import math
 import warnings
@@ -23,6 +25,19 @@ from .printing import aligned
 _SHOWN = 100  # sites or edges, without --all
 
 
+@contextlib.contextmanager
+def _without_collection() -> Iterator[None]:
+    """Pause the garbage collector, which searches a large map's objects again and again."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_without_collection()
 def check(options: Namespace) -> int:
     """Say how a scenario and its files were read, without solving."""
     with accounting() as records, warnings.catch_warnings(record=True) as caught:

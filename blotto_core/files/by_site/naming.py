@@ -69,6 +69,8 @@ def _cells_with_names(table: Table, request: Request, numbered: Sites) -> list[s
     def is_numbered(cell: str) -> bool:
         return bool(numbered.matches(typed_label(cell)))
 
+    if table.titles and all(map(values.is_number, table.header[1:])):  # then they run across
+        return names(table.titles[-1].cells[1:])
     if not table.rows or layout.runs_across(table, request, numbered):
         return []
     with contextlib.suppress(InputError):

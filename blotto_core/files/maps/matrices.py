@@ -117,8 +117,9 @@ def _numbers(table: Table, size: int, decimal: str | None) -> dict[tuple[int, in
     )
     if any(cell.lower().lstrip("+").startswith(("inf", "\u221e")) for cell in empty) and any(zeros):
         warn("both 0 and infinity are read as no edge; give an edge of no length a small one")
+    titles = [f"entry {m + 1}" for m in range(size)]
     return {
-        (n, m): _MARKS.get(cell.lower()) or read(row, m, f"entry {m + 1}")
+        (n, m): _MARKS.get(cell.lower()) or read(row, m, titles[m])
         for n, row in enumerate(table.rows)
         for m, cell in enumerate(row.cells)
         if cell not in empty

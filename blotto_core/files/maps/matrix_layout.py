@@ -96,8 +96,12 @@ def _names_first(table: Table) -> Table:
     """Put the column with the sites' names on the left, and leave out columns of notes."""
     head, *body = table.rows
     headed = {letters(cell) for cell in head.cells if not is_entry(cell)}
+    if not (len(head.cells) > len(body) > 1 and len(headed) >= len(body)):
+        return table
     columns = [[row.cell(n) for row in body] for n in range(_width(table))]
-    for first, cells in enumerate(columns if len(head.cells) > len(body) > 1 else []):
+    for first, cells in enumerate(columns):
+        if letters(cells[0]) not in headed:
+            continue
         names = set(map(letters, cells))
         if len(names) == len(body) and names <= headed:
             kept = [
@@ -179,8 +183,8 @@ def _half_labelled(table: Table, sure: bool) -> Matrix | None:
 def _has_even_diagonal(matrix: Matrix) -> bool:
     """Tell whether no site has a distance from itself, or all entries are 0 and 1."""
     rows = matrix.table.rows
-    cells = {cell for row in rows for cell in row.cells if not is_empty(cell)}
-    ones = all(map(is_one, cells))
+    cells = {cell for row in rows for cell in row.cells}
+    ones = all(is_one(cell) or is_empty(cell) for cell in cells)
     return ones or all(is_empty(row.cell(n)) for n, row in enumerate(rows))
 
 
@@ -198,8 +202,9 @@ def _bare(table: Table, sure: bool) -> Matrix | None:
     matrix = Matrix(table, names, names)
     if not sure:
         even = _has_even_diagonal(matrix)
-        symmetric = size >= _EDGE and rows[0].cells[0] and _is_symmetric(matrix)
-        if size == 1 or not (even or symmetric):
+        if size == 1 or not (
+            even or (size >= _EDGE and rows[0].cells[0] and _is_symmetric(matrix))
+        ):
             return None
         level = even or len({row.cell(n) for n, row in enumerate(rows)}) == 1
         if size <= _EDGE and not _guess(size == _EDGE and level):

@@ -39,7 +39,7 @@ def number_reader(
 
 
 def _texts(table: Table, columns: Sequence[int]) -> set[str]:
-    cells = (row.cell(column) for row in table.rows for column in columns)
+    cells = (row.cells[n] for row in table.rows for n in columns if n < len(row.cells))
     return {cell for cell in cells if not isinstance(cell, Exact)}
 
 

@@ -9,6 +9,7 @@ from ...model.graphs import MOST_SITES
 from ..values import FAILED_CELL, tidy
 
 COMMENT = re.compile(r"#+|%+|//+")
+_IS_TIDY = re.compile("[!-~]*").fullmatch  # as most rows are: ASCII without spaces
 MOST_COLUMNS = MOST_SITES + 100  # a column for each site, and some for names and notes
 _SAMPLE_ROWS, _SAMPLE_CELLS = 1000, 50_000  # enough to see a layout, and read in a few hundredths
 
@@ -34,6 +35,8 @@ class Row(NamedTuple):
 
     def is_like(self, other: "Row") -> bool:
         """Whether it repeats a header, as where files were joined."""
+        if self.cells[0].lower() != other.cells[0].lower():
+            return False
         pairs = zip(self.cells, other.cells, strict=False)
         return len(self.cells) == len(other.cells) and all(a.lower() == b.lower() for a, b in pairs)
 
@@ -59,14 +62,15 @@ class Sheet(NamedTuple):
     def rows(self) -> Iterator[Row]:
         """Yield the rows that hold something, without their empty ends."""
         for line, raw in self.raw():
-            while raw and not tidy(raw[-1]):
+            is_tidy = all(raw) and _IS_TIDY("".join(raw))
+            while not is_tidy and raw and not tidy(raw[-1]):
                 raw.pop()
             if len(raw) > MOST_COLUMNS:
                 raise InputError(
                     f"line {line} has {len(raw):,} cells or more; the limit is {MOST_SITES:,} sites"
                 )
             if raw:
-                yield Row(line, list(map(tidy, raw)))
+                yield Row(line, raw if is_tidy else list(map(tidy, raw)))
 
     def sample(self) -> list[Row]:
         """Return the first rows."""
