@@ -283,6 +283,8 @@ VOTES = "state,votes\nA,9\nB,3\nC,11\n"
         (WEIGHTS, "site,weight\nGrand total,12\nA,9\nB,3\n", [9, 3, 1], None),
         (WEIGHTS, "site,weight,area\nA,9,1\nB,3,1\nSum,12,5\n", [9, 3, 1], "not all its numbers"),
         (WEIGHTS, "site,value,weight limit\nA,2,40\n", [40, 1, 1], "'value' could be that too"),
+        (WEIGHTS, ",Red\nsite,value\nB,2\n", [1, 2, 1], None),
+        (WEIGHTS, "site,A,B\ntype,mill,ford\nweight,4,2\n", [4, 2, 1], None),
         (WEIGHTS, ",state,weight\n0,B,2\n", [1, 2, 1], None),
         (WEIGHTS, "site,weight\n,(points)\nB,2\n", [1, 2, 1], None),
         ("weights: {file: t.csv, site: 2, columns: 3}", "1,A,5\n2,B,6\n", [5, 6, 1], None),
@@ -308,6 +310,7 @@ def test_weights_that_are_read(game, rest, table, expected, doubt):
         ("weights: {file: t.csv, columns: 5}", VOTES, "is 5, but the columns are 1 to 2"),
         ("weights: {<<: [3]}", "", "can merge only mappings"),
         ("red: t.csv", "side,site,n\nred,A,1\n,B,2\n", "line 3 does not say its side: fill"),
+        ("red: t.csv", "team,site,n\nblue,A,1\n,B,2\nred,C,1\n", "line 3 does not say its side"),
         ("red: t.csv", "site,red\nA,1\n,2\nB,3\n", "line 3 does not say its site: fill"),
     ],
     ids=short,
@@ -388,3 +391,9 @@ def test_every_guess_about_a_table_is_told(game):
     said = told(game, WEIGHTS + "\nred: t.csv", "site,weight,red\nA,1.500,1\nB,2,\nTotal,3.5,1\n")
     facts = ["totals: line 4", "1.500 is 1.5", "is 1 where no number is given: C", "given: B, C"]
     assert [fact for fact in facts if fact not in said] == []
+
+
+def test_a_plan_without_its_side_is_not_read_for_either(tmp_path, game):
+    path = write(tmp_path / "p.csv", "side,A,B,C\nblue,1,0,0\n,0,1,0\nred,1,0,0\n")
+    with pytest.raises(blotto.InputError, match="line 3 does not say its side"):
+        blotto.load_plans(path, game("red: {A: 1}"))

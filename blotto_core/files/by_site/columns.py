@@ -127,7 +127,7 @@ def _warn_of_rivals(table: Table, request: Request, column: int, taken: set[int 
         sided = [other for other in table.header if side_of(other) not in (None, request.role)]
         twins = [label_of(other, request.names) for other in sided]
         plain = letters(str(label)) in ("", *COUNTING) or label in (*request.names, *twins)
-        by_chance = bool(side_of(heading)) and not plain
+        by_chance = bool(side_of(heading)) and isinstance(label, str) and not plain
     rivals = [table.header[n] for n in leftovers(table, {*taken, column})]
     if by_chance and rivals:
         warn(

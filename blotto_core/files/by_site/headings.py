@@ -1,10 +1,12 @@
 """Tables of sites whose header is not one row: it has several, or there is none."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping
 
+from ...model import SIDES
 from ..account import tell
 from ..tables import Row, Sheet, Table, headers, table_of
-from ..tables.table import key, tell_of_layout
+from ..tables.table import key, margin_of, tell_of_layout
 from ..values import is_number
 from .columns import OTHER, SITE, Request, side_of
 
@@ -41,6 +43,7 @@ def stacked(rows: list[Row], header: Row, is_site: _IsSite) -> tuple[list[Row], 
     if header.marked:
         return rows, header
     place = rows.index(header)
+    margin = margin_of(rows[place:])
     found = header
     first = header.line
     for row in reversed(rows[:place]):
@@ -49,10 +52,10 @@ def stacked(rows: list[Row], header: Row, is_site: _IsSite) -> tuple[list[Row], 
         found = headers.joined(row, found, _own_columns(found))
         first = row.line
     for row in rows[place + 1 :]:
-        naming = [n for n, heading in enumerate(found.cells) if key(heading) in SITE] or [0]
-        if headers.continues(found, row, naming) and not _names_site(row, found, is_site):
+        naming = [n for n, heading in enumerate(found.cells) if key(heading) in SITE] or [margin]
+        if headers.continues(found, row, naming) and _stands_under(row, found, is_site):
             found = headers.joined(found, row, {*naming, *_own_columns(row)})
-        elif found != header and _names_index(row, found, is_site):
+        elif found != header and _names_index(row, found, margin, is_site):
             found = Row(row.line, [*row.cells, *found.cells[len(row.cells) :]])
         else:
             break
@@ -69,19 +72,23 @@ def _stands_over(row: Row, header: Row) -> bool:
     if row.marked or not any(row.cells[1:]):
         return False
     named = [key(heading) for heading in header.cells if key(heading) not in OTHER]
-    sided = any(map(side_of, row.cells[1:])) and not any(map(side_of, header.cells))
-    return len(set(named)) < len(named) or (sided and not side_of(row.cells[0]))
+    sided = {*map(side_of, row.cells[1:])} >= {*SIDES} and not any(map(side_of, header.cells))
+    return len(set(named)) < len(named) or sided
 
 
-def _names_site(row: Row, header: Row, is_site: _IsSite) -> bool:
-    """Sites in a row of the header stand under a heading that several of them share."""
-    named = (n for n, cell in enumerate(row.cells) if is_site(cell) and not is_number(cell))
-    return any(header.cells.count(header.cell(n)) == 1 for n in named)
+def _stands_under(row: Row, header: Row, is_site: _IsSite) -> bool:
+    """A row below tells the columns of one heading apart; or else it has no sites, only units."""
+    counts = Counter(header.cells)
+    if repeated := [n for n, text in enumerate(header.cells) if text and counts[text] > 1]:
+        return all(map(row.cell, repeated))
+    spans = any(cell and not header.cell(n) for n, cell in enumerate(row.cells) if n)
+    names = [cell for cell in [*header.cells, *row.cells] if not is_number(cell)]
+    return spans or (row.cells[0] in ("", header.cells[0]) and not any(map(is_site, names)))
 
 
-def _names_index(row: Row, header: Row, is_site: _IsSite) -> bool:
+def _names_index(row: Row, header: Row, margin: int, is_site: _IsSite) -> bool:
     """Under a header of several rows, pandas puts the first column's name in a row of its own."""
-    if row.line != header.line + 1 or row.marked or key(header.cells[0]) in SITE:
+    if row.line != header.line + 1 or row.marked or key(header.cell(margin)) in SITE:
         return False
-    unheaded = not any(header.cells[1 : len(row.cells)])
+    unheaded = not any(header.cells[margin + 1 : len(row.cells)])
     return unheaded and not any(is_site(cell) or is_number(cell) for cell in row.cells)

@@ -11,7 +11,7 @@ from .. import account
 from ..names import Sites, is_total, typed_label
 from ..tables import Source, Table, opened, table_of
 from ..tables.table import header_in, key, tell_of_layout
-from ..values import is_number
+from ..values import FAILED_CELL, is_number
 from . import headings
 from .cases import CASE, sheet_titles
 from .columns import SITE, WEIGHT, Request, leftovers, side_of
@@ -37,7 +37,7 @@ def site_table(source: Source, request: Request, sites: Sites, most: int | None)
     def surely(cells: list[str]) -> bool:
         wanted = {key(request.site)} if request.site else {*SITE}
         named = wanted & {key(cell) for cell in cells if not is_number(cell)}
-        return len(cells) > 1 and bool(named) and not is_site(cells[0])
+        return sum(map(bool, cells)) > 1 and bool(named) and not is_site(cells[0])
 
     def likely(cells: list[str]) -> bool:
         return len(cells) > 1 and bool({*SITE, *_OF_NUMBERS} & {*map(key, filter(None, cells))})
@@ -174,7 +174,9 @@ def side_column(table: Table, request: Request) -> int | None:
     if (column := table.column(("side", "player"))) is not None:
         return column
     for column, heading in enumerate(table.header):
-        if table.rows and {*map(letters, table.cells(column))} <= {*SIDES}:
+        cells = {cell for cell in table.cells(column) if not FAILED_CELL.fullmatch(cell)}
+        cells -= {""} if key(heading) == "team" else set()  # which are refused, and not overlooked
+        if cells and {*map(letters, cells)} <= {*SIDES}:
             if key(heading) != "team":
                 account.warn(f"{heading!r} is read as each row's side; if it is, head it `side`")
             return column

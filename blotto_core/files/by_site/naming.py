@@ -37,7 +37,8 @@ def with_names(graph: Mapping[str, Any], scenario: Mapping[str, Any], folder: Pa
         if len(names) != count:
             raise InputError(
                 f"`complete` is {count:,}, but {role} names {len(names):,} site(s) "
-                f"({account.some(names)}): list them all as `nodes` beside `complete`"
+                f"({account.some(names)}): list them all as `nodes` beside `complete`, and "
+                "begin a table with a header"
             )
         account.tell(f"the sites have the names and the order that {role} gives them")
         warn_of_lookalikes(names)

@@ -29,10 +29,15 @@ def own_part(table: Table, request: Request, taken: Container[int]) -> Table:
 def _of_side(table: Table, request: Request, lenient: bool) -> Table:
     """If `lenient`, a side may try the other's plans, where the table has none of its own."""
     column = table.column(("side", "player"))
-    sides = set() if column is None else {*map(letters, table.cells(column))}
-    if column is None or not (sides and sides <= {*SIDES}):
+    if column is None:
         return table
-    if rows := [row for row in table.rows if letters(row.cell(column)) == request.role]:
+    table.require_computed(column)
+    sides = {*map(letters, table.cells(column))} - {""}
+    if not (sides and sides <= {*SIDES}):
+        return table
+    if rows := [
+        row for row in table.rows if letters(row.filled(column, "its side")) == request.role
+    ]:
         return table._replace(rows=rows)
     if not lenient:
         raise InputError(f"no row gives {request.role}")

@@ -128,9 +128,9 @@ def _cells(page: Any, traits: Traits) -> Iterator[tuple[int, list[str]]]:
         if row is None:
             return
         cells = list(map(_text, row))
-        for block in uncomputed:
-            _fill(cells, block.columns, UNCOMPUTED)
         if line in traits.lines:
+            for block in uncomputed:
+                _fill(cells, block.columns, UNCOMPUTED)
             _unmerge(cells, line, merged, shown, traits.columns)
         yield line, cells
 
