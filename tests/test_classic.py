@@ -139,7 +139,12 @@ def test_the_sites_may_have_names(load, graph, weights, table):
 
 
 @pytest.mark.parametrize(
-    "table", ["site,weight\n3,11\n1,9\n2,3\n", "id,name,weight\n1,N,9\n2,S,3\n3,W,11\n"]
+    "table",
+    [
+        "site,weight\n3,11\n1,9\n2,3\n",
+        "id,name,weight\n1,N,9\n2,S,3\n3,W,11\n",
+        "Made,2020\nsite,1,2,3\nweight,9,3,11\n",
+    ],
 )
 def test_numbered_sites_stay_numbered_and_are_stored_as_a_count(load, table):
     game = load("complete: 3", table=table)

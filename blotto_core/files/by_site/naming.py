@@ -70,14 +70,14 @@ def _cells_with_names(table: Table, request: Request, numbered: Sites) -> list[s
     def is_numbered(cell: str) -> bool:
         return bool(numbered.matches(typed_label(cell)))
 
-    if table.titles and all(map(values.is_number, table.header[1:])):  # then they run across
-        return names(table.titles[-1].cells[1:])
-    if not table.rows or layout.runs_across(table, request, numbered):
+    if layout.runs_across(table, request, numbered):
         return []
     with contextlib.suppress(InputError):
         found = names(table.cells(layout.site_column(table, request, numbered)))
-        if request.site or all(map(is_numbered, found)):
+        if request.site or (found and all(map(is_numbered, found))):
             return found
+    if table.titles and all(map(values.is_number, table.header[1:])):  # then they run across
+        return names(table.titles[-1].cells[1:])
     headed = [column for name in SITE if (column := table.column([name])) is not None]
     worded = [
         column

@@ -15,10 +15,12 @@ from ..text import PathLike, read_text
 from .direction_codes import coding_of
 from .draft import Draft, Options, graph_of
 from .edge_tables import read_table
+from .gexf import read_gexf
 from .gml import read_gml
+from .graphml import read_graphml
 from .grids import read_grid
 from .json_maps import read_json
-from .xml import read_xml
+from .xml import graph_in
 
 _XML = {".graphml": "GraphML", ".gexf": "GEXF", ".xml": "XML"}
 _JSON = (".json", ".geojson")
@@ -88,7 +90,8 @@ def _draft(options: Options, ending: str) -> Draft:
     if ending in _JSON:
         return read_json(read_document(path, encoding), options.length)
     if ending in _XML:
-        return read_xml(read_text(path, encoding), _XML[ending], options.length)
+        root, graph = graph_in(read_text(path, encoding), _XML[ending])
+        return read_gexf(graph, options.length) if root.tag == "gexf" else read_graphml(root, graph)
     if ending == ".gml":
         return read_gml(read_text(path, encoding))
     if ending == ".map":

@@ -114,7 +114,8 @@ def stated(
             meanings = (f"{cell!r} is {way.value}" for cell, way in ways.items())
             account.tell(f"under {name}, {account.some(meanings)}")
             return [ways.get(cell) for cell in cells]
-    for key in filter(_AKIN.fullmatch, by_key.keys() - _COLUMNS.keys() if not coding else ()):
+    akin = [key for key in by_key if key not in _COLUMNS and _AKIN.fullmatch(key)]
+    for key in () if coding else akin:
         account.warn(
             f"{by_key[key]!r} may give the edges' directions, but is not used; say `oneway: "
             f"{by_key[key]}` if it holds yes and no, or else `oneway: false`"

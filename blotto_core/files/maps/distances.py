@@ -34,7 +34,7 @@ def measure(draft: Draft, crs: Any, length: str | None, is_route_graph: bool) ->
         return
     if length in (_ON_EARTH, _ON_PLANE):
         _set(draft, _points(draft), length, length == _ON_EARTH)
-    if length is not None:
+    if (length or "length").lower() != "length":
         return
     in_degrees = bool(_DEGREES.search(str(crs)))
     if is_route_graph and not in_degrees:

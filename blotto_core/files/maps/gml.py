@@ -11,7 +11,7 @@ from ..account import tell
 from ..documents import MOST_DEPTH, too_deep
 from .direction_codes import Way
 from .draft import Draft, Edge
-from .xml import drawn_way
+from .graphml import drawn_way
 
 _TOKEN = re.compile(r'"[^"]*"|#.*|[\[\]]|[^\s\[\]"#]+|"')
 _NODE = re.compile(r'"[^"]*"|#.*|\b(?:(node)\s*\[|(isGroup)\s+1)', re.IGNORECASE)

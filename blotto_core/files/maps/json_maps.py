@@ -28,7 +28,8 @@ def read_json(document: Any, length: str | None) -> Draft:
         warn("it has both `edges` and `links`, of which only `edges` are read")
     tell("it is JSON with nodes and links")
     nodes = checks.listed(given["nodes"], "nodes")
-    keyed = bool(nodes) and all(map(_is_keyed, nodes))
+    edges = checks.listed(given[lists[0]], "edges")
+    keyed = _are_keyed(nodes, edges)
     draft = Draft(_directed(given, keyed))
     for position, node in enumerate(nodes):
         attributes = node if isinstance(node, dict) else {"id": node}
@@ -37,13 +38,16 @@ def read_json(document: Any, length: str | None) -> Draft:
             name = typed_label(str(label(attributes["key"])))
             attributes = _flattened(attributes)
         draft.declare(label(name), attributes, f"node {position + 1}")
-    _join(draft, list(map(_flattened, checks.listed(given[lists[0]], "edges"))))
+    _join(draft, list(map(_flattened, edges)))
     return draft
 
 
-def _is_keyed(node: Any) -> bool:
-    """graphology, and so Gephi, gives a node a `key` in place of an id."""
-    return isinstance(node, dict) and "key" in node and "id" not in _lowered(node)
+def _are_keyed(nodes: list[Any], edges: list[Any]) -> bool:
+    """graphology, and so Gephi, gives a node a `key` in place of an id, and holds it as text."""
+    if not all(isinstance(_lowered(edge).get("source"), str) for edge in edges):
+        return False
+    keyed = (isinstance(n, dict) and "key" in n and "id" not in _lowered(n) for n in nodes)
+    return bool(nodes) and all(keyed)
 
 
 def _flattened(item: Any) -> Any:
