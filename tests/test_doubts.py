@@ -89,6 +89,8 @@ def test_the_scenario_may_say_what_the_codes_mean(game):
         ("from,to\nA,B C\nB,A\nC,A\n", "A-B A-B C A-C", "may be several neighbours"),
         ('from,to\nA,"B, C"\nB,A\n', "A-B A-B, C", "may be several neighbours"),
         ("2 4 1\n1 2 3\n3 4 2\n4 1 2\n", "1-2:3 1-4:2 2-4:1 3-4:2", "a site and its neighbours"),
+        ("from,to,to2\nA,B,C\n", "A-B", "further neighbours"),
+        ("from,to\nA,N\nA,N/A\n", "A-N", "marks a missing value"),
         ("1 2 9\n2 3 9\n3 4 9\n4 1 9\n", "1-2:9 1-4:9 2-3:9 3-4:9", None),
         (",A,B\nA,0,9999\nB,9999,0\n", "A-B:9999", "if it stands for no edge"),
         (",A,Total\nA,0,1\nTotal,1,0\n", "A-Total", "if it holds sums"),
@@ -124,6 +126,7 @@ RING = "1 2 4\n2 1 3\n3 2 4\n4 1 3\n"
             "name,lat,lon\nA,50.1,8.2\nB,50.3,8.5\nC,50.2,8.9\n",
             "coordinates, but a map needs edges",
         ),
+        ("from,to\nA,B\nditto,C\n", "line 3 does not say where its edge starts"),
         ("id,name,x,y\n1,A,0,0\n2,B,5,7\n", "coordinates, but a map needs edges"),
         ("A,50.1,8.2\nB,50.3,-8.5\nC,50.2,8.9\nD,5.1,3.2\n", "coordinates, but a map needs edges"),
     ],
@@ -132,6 +135,11 @@ RING = "1 2 4\n2 1 3\n3 2 4\n4 1 3\n"
 def test_maps_that_are_refused(load, text, message):
     with pytest.raises(blotto.InputError, match=message):
         load(text, **BOTH)
+
+
+def test_a_column_of_neighbours_may_hold_lists_of_sites_that_no_row_begins_with(load):
+    with warning("'B, C' on line 2 is read as one site"):
+        load('area,neighbours\nA,"B, C"\n', columns=["area", "neighbours"], **BOTH)
 
 
 def test_columns_settle_that_lines_are_edges(load):

@@ -19,6 +19,7 @@ from .draft import Draft, Edge, Options, graph_of, note_measures, tell_of_length
 
 _TITLES = ("edges", "links", "roads", "map", "graph", "network", "matrix")  # of a workbook's sheet
 _NO_NAMES = ("NULL", "null", "NaN", "nan", "NaT")  # as programs spell them; Nan is a town
+_DITTO = ('"', "''", "\u3003", "ditto", "Ditto")  # for `as above`
 # Comments by which SNAP's and KONECT's files say that they are directed, or are not.
 _SAYS = {True: r"\W*(directed graph|asym\b)", False: r"\W*(undirected graph|sym\b)"}
 
@@ -64,7 +65,8 @@ def _edges(layout: edge_layout.Layout, options: Options) -> Draft:
     marks = _missing_marks(set(starts), set(stops)) | {""}
     if not any(stops) and any(row.cells[1:] for row in table.rows):
         raise InputError(f"no row says where its edge ends: {table.title(destination)} is empty")
-    neighbours.require_one_name(table.rows, origin, destination)
+    neighbours.require_one_name(table, origin, destination)
+    neighbours.warn_of_further_ends(table, destination)
     cells = dict.fromkeys(itertools.chain.from_iterable(zip(starts, stops, strict=True)))
     names = unified(cell for cell in cells if cell not in marks)
     draft = Draft(_said(table), is_table=True, sites={name: {} for name in names.values()})
@@ -76,10 +78,14 @@ def _edges(layout: edge_layout.Layout, options: Options) -> Draft:
     note_measures({name: set(table.cells(column)) for name, column in rest.items()})
     ways = ways_in(rest, lambda name: table.cells(rest[name]), len(table.rows), options)
     lengths = _lengths(table, length, options.source.decimal)
+    ends = set(stops)
     bare = []
     for row, start, stop, size, way in zip(table.rows, starts, stops, lengths, ways, strict=True):
-        if not start:
-            row.filled(origin, "where its edge starts")
+        if not start or (start in _DITTO and start not in ends):
+            raise InputError(
+                f"line {row.line} does not say where its edge starts: fill that in on every row, "
+                "even where it is the same as above"
+            )
         if start in marks or stop in marks:
             _require_lone_site(table, row, start, size, "starts" if start in marks else "ends")
             continue

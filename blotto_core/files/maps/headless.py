@@ -62,7 +62,7 @@ def require_no_list_of_sites(table: Table) -> None:
             "under the header `from,to`, and give this file as `positions`"
         )
     with silenced():
-        neighbours.require_one_name(table.rows, 0, 1)
+        neighbours.require_one_name(table, 0, 1)
         neighbours.require_no_lists(table.rows)
 
 

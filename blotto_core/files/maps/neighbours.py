@@ -6,8 +6,9 @@ from collections.abc import Collection, Hashable, Sequence
 from ...model import InputError
 from ..account import warn
 from ..names import by_value
-from ..tables import Row
+from ..tables import Row, Table
 from ..tables.table import key
+from ..values import FAILED_CELL, MISSING
 
 _REMEDY = "give each edge a row of its own, under the header `from,to`"
 _HEADING = re.compile(r"(neighbou?r|adjacen[tc]|border|connect(s|ed|ion)|link(s|ed)).*")
@@ -15,11 +16,14 @@ _GAP = re.compile(r"\s*[,;|/&\n]\s*|\s+and\s+")
 _FEWEST_ROWS = 3  # in fewer, lengths are too often the names of sites by chance
 
 
-def require_one_name(rows: Sequence[Row], origin: int, destination: int) -> None:
+def require_one_name(table: Table, origin: int, destination: int) -> None:
     """Refuse a cell that lists sites. A name with a comma, as `Paris, Texas`, lists no others."""
-    starts = {row.cell(origin) for row in rows}
-    known = starts | {row.cell(destination) for row in rows}
-    lists = {cell: _parts(cell, known) for cell in known - starts if not cell.isalnum()}
+    rows = table.rows
+    starts = set(table.cells(origin))
+    known = starts | set(table.cells(destination))
+    headed = bool(_HEADING.fullmatch(key(table.title(destination))))
+    others = (cell for cell in known - starts if not (cell.isalnum() or _is_mark(cell)))
+    lists = {cell: _parts(cell, known, headed) for cell in others}
     doubtful = None
     for row in rows if any(lists.values()) else ():
         parts = lists.get(row.cell(destination), [])
@@ -36,12 +40,25 @@ def require_one_name(rows: Sequence[Row], origin: int, destination: int) -> None
         )
 
 
-def _parts(cell: str, known: Collection[str]) -> list[str]:
-    """Return the names in a cell, if it may be a list of sites."""
+def warn_of_further_ends(table: Table, destination: int) -> None:
+    """Under `from,to,to2`, only the first neighbour of each row is read."""
+    stem = key(table.title(destination)).removesuffix("1")
+    for column, heading in enumerate(table.header):
+        if column != destination and re.fullmatch(rf"{stem}[2-9]", key(heading)):
+            warn(f"{heading!r} is not used; if it holds further neighbours, {_REMEDY}")
+
+
+def _is_mark(cell: str) -> bool:
+    return cell.lower() in MISSING or bool(FAILED_CELL.fullmatch(cell))
+
+
+def _parts(cell: str, known: Collection[str], headed: bool) -> list[str]:
+    """Return the names in a cell, if it may be a list. If `headed`, its column is of neighbours."""
     bare = cell[1:-1] if cell[:1] + cell[-1:] in ("[]", "{}") else cell
     parts = [part.strip("'\" ") for part in _GAP.split(bare) if part]
     if len(parts) > 1 or bare != cell:
-        return parts if bare != cell or any(part in known for part in parts) else []
+        listed = headed or bare != cell or any(part in known for part in parts)
+        return parts if listed else []
     parts = cell.split()
     sites = sum(part in known for part in parts)
     return parts if len(parts) > 1 and (sites > 1 or all(map(str.isdigit, parts))) else []
