@@ -6,7 +6,7 @@ from .. import values
 from ..account import tell, warn
 from ..names import by_value
 from ..tables import Row, Table
-from ..tables.table import margin_of
+from ..tables.table import margin_of, tell_of_skipped
 from . import headings
 from .draft import Options
 from .matrices import Matrix, is_empty, is_entry, is_one
@@ -21,6 +21,7 @@ def find(table: Table, options: Options) -> Matrix | None:
     sure = options.rows is not None
     if not sure and len(table.rows) > _width(table) + _MOST_TITLES:
         return None
+    whole = table
     table = _below_titles(table)
     matrix = (
         _labelled(_names_first(table), sure) or _half_labelled(table, sure) or _bare(table, sure)
@@ -31,7 +32,20 @@ def find(table: Table, options: Options) -> Matrix | None:
             "a row and a column of numbers for each site, and if it has no names, perhaps `rows: "
             "from`; as a table of edges, a header such as `from,to`, or `columns` beside `file`"
         )
+    if matrix:
+        tell_of_skipped("titles", whole.rows[: len(whole.rows) - len(table.rows)])
+        _tell_of_names(matrix, table)
     return matrix
+
+
+def _tell_of_names(matrix: Matrix, table: Table) -> None:
+    size = len(matrix.rows)
+    if len(table.rows) > size:
+        tell(f"line {table.rows[0].line} heads the matrix's columns")
+    if _width(table) > size:
+        tell("a column of names heads the matrix's rows")
+    if _width(table) > size + 1:
+        tell(f"passed over as notes: {_width(table) - size - 1} column(s)")
 
 
 def despite_header(table: Table) -> Matrix | None:
@@ -82,8 +96,12 @@ def _names_first(table: Table) -> Table:
     """Put the column with the sites' names on the left, and leave out columns of notes."""
     head, *body = table.rows
     headed = {letters(cell) for cell in head.cells if not is_entry(cell)}
+    if not (len(head.cells) > len(body) > 1 and len(headed) >= len(body)):
+        return table
     columns = [[row.cell(n) for row in body] for n in range(_width(table))]
-    for first, cells in enumerate(columns if len(head.cells) > len(body) > 1 else []):
+    for first, cells in enumerate(columns):
+        if letters(cells[0]) not in headed:
+            continue
         names = set(map(letters, cells))
         if len(names) == len(body) and names <= headed:
             kept = [
@@ -165,8 +183,8 @@ def _half_labelled(table: Table, sure: bool) -> Matrix | None:
 def _has_even_diagonal(matrix: Matrix) -> bool:
     """Tell whether no site has a distance from itself, or all entries are 0 and 1."""
     rows = matrix.table.rows
-    cells = {cell for row in rows for cell in row.cells if not is_empty(cell)}
-    ones = all(map(is_one, cells))
+    cells = {cell for row in rows for cell in row.cells}
+    ones = all(is_one(cell) or is_empty(cell) for cell in cells)
     return ones or all(is_empty(row.cell(n)) for n, row in enumerate(rows))
 
 
@@ -184,8 +202,9 @@ def _bare(table: Table, sure: bool) -> Matrix | None:
     matrix = Matrix(table, names, names)
     if not sure:
         even = _has_even_diagonal(matrix)
-        symmetric = size >= _EDGE and rows[0].cells[0] and _is_symmetric(matrix)
-        if size == 1 or not (even or symmetric):
+        if size == 1 or not (
+            even or (size >= _EDGE and rows[0].cells[0] and _is_symmetric(matrix))
+        ):
             return None
         level = even or len({row.cell(n) for n, row in enumerate(rows)}) == 1
         if size <= _EDGE and not _guess(size == _EDGE and level):

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from ...model import InputError
 from ...model.graphs import MOST_SITES
-from ..names import FAILED_CELL
-from ..values import tidy
+from ..values import FAILED_CELL, tidy
 
 COMMENT = re.compile(r"#+|%+|//+")
+_IS_TIDY = re.compile("[!-~]*").fullmatch  # as most rows are: ASCII without spaces
 MOST_COLUMNS = MOST_SITES + 100  # a column for each site, and some for names and notes
 _SAMPLE_ROWS, _SAMPLE_CELLS = 1000, 50_000  # enough to see a layout, and read in a few hundredths
 
@@ -21,8 +21,22 @@ class Row(NamedTuple):
     def cell(self, column: int) -> str:
         return self.cells[column] if column < len(self.cells) else ""
 
+    def filled(self, column: int, what: str) -> str:
+        """Return a cell that must hold something. An empty one is not taken to mean `as above`."""
+        cell = self.cell(column)
+        if not cell:
+            raise InputError(
+                f"line {self.line} does not say {what}: fill that in on every row, even where it "
+                "is the same as above"
+            )
+        if FAILED_CELL.fullmatch(cell):
+            raise InputError(f"line {self.line}: a spreadsheet has put {cell} in place of {what}")
+        return cell
+
     def is_like(self, other: "Row") -> bool:
         """Whether it repeats a header, as where files were joined."""
+        if self.cells[0].lower() != other.cells[0].lower():
+            return False
         pairs = zip(self.cells, other.cells, strict=False)
         return len(self.cells) == len(other.cells) and all(a.lower() == b.lower() for a, b in pairs)
 
@@ -48,14 +62,15 @@ class Sheet(NamedTuple):
     def rows(self) -> Iterator[Row]:
         """Yield the rows that hold something, without their empty ends."""
         for line, raw in self.raw():
-            while raw and not tidy(raw[-1]):
+            is_tidy = all(raw) and _IS_TIDY("".join(raw))
+            while not is_tidy and raw and not tidy(raw[-1]):
                 raw.pop()
             if len(raw) > MOST_COLUMNS:
                 raise InputError(
                     f"line {line} has {len(raw):,} cells or more; the limit is {MOST_SITES:,} sites"
                 )
             if raw:
-                yield Row(line, list(map(tidy, raw)))
+                yield Row(line, raw if is_tidy else list(map(tidy, raw)))
 
     def sample(self) -> list[Row]:
         """Return the first rows."""
