@@ -105,6 +105,7 @@ class Result:
             ("status", f"{self.status} ({STATUSES.get(self.status, 'stopped early')})"),
             ("value", f"{self.value:z.6f}"),
             ("proved", f"{interval(self.lower, self.upper)}, gap {self.gap:.3g}"),
+            ("ahead", _who_is_ahead(self.lower, self.upper)),
         ]
         if self.history and self.status not in ("converged", "shortened"):
             last = self.history[-1]
@@ -120,6 +121,17 @@ class Result:
             work += f", and {self.compile_seconds:.1f} s of compiling"
         rows.append(("work", work))
         return [*rows, ("advice", self.advice)] if self.advice else rows
+
+
+def _who_is_ahead(lower: float, upper: float) -> str:
+    """Judge by the proved interval alone: the value of two rough mixes may have either sign."""
+    if lower > 0:
+        return "red (the proved interval lies above 0)"
+    if upper < 0:
+        return "blue (the proved interval lies below 0)"
+    if lower == upper == 0:
+        return "neither side (the value is proved to be 0)"
+    return "not decided (the proved interval contains 0)"
 
 
 def interval(lower: float, upper: float, decimals: int = 6) -> str:
