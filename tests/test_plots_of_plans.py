@@ -133,17 +133,6 @@ def test_the_other_side_stands_beside_ours_and_a_mean_is_called_one():
     assert red[:, 0].max() == pytest.approx(blue[:, 0].min())
 
 
-def test_an_arrow_from_below_stops_short_of_the_name():
-    graph = nx.grid_2d_graph(5, 5)
-    nx.set_node_attributes(graph, {site: site for site in graph}, "pos")
-    game = blotto.Game(graph, {(0, 0): 1}, {}, threshold=1)
-    figure = plots.plan_strip(game, "red", np.eye(25)[1])
-    figure.draw_without_rendering()
-    axes = figure.axes[1]
-    [arrow] = polygons(axes, 1)
-    assert axes.transData.transform(arrow)[:, 1].max() < axes.texts[1].get_window_extent().y0
-
-
 def test_a_long_legend_is_not_cut_off():
     robots = blotto.Linear([1, 2], names=["long-range quadcopter", "six-wheeled ground rover"])
     game = road(robots=robots, red=np.eye(2, 3), blue=np.eye(2, 3), steps=1)

@@ -1,17 +1,25 @@
 """A game's map as a background: where its sites go, with their edges and names."""
 
+from collections.abc import Collection, Sequence
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.patches import Circle, FancyArrowPatch
 
 from ..model import Floats, Game
-from .large_maps import shown
+from .labels import Labels
 from .layout import drawn_graph, positions, spread
 from .style import GREY, INK
 
 _MOST_NAMED = 60
 _MOST_ARROWS = 300
+_FONT_SIZES = (8, 9)  # points: the least is 11 pixels in a notebook, and still easy to read
+_APART = 4.4  # the least distance between sites, in usual radii: an arrow fits between two discs
+_LEAST_FRAME = np.array([0.85, 0.35])  # of its longer side: room for labels beside a line of sites
+_ARROW_POINTS = np.linspace(0, 1, 21)[:, None]  # shares of an arrow's way
+_MUTED = "#666666"
+_BEHIND_NAME = {"fc": "white", "ec": "none", "pad": 0.3, "alpha": 0.8}
 
 
 class Canvas:
@@ -23,10 +31,15 @@ class Canvas:
         self.axes, self.game, self.count = axes, game, len(game.sites)
         unit = min(0.085, 0.17 / np.sqrt(self.count))
         self.radius = size * unit
-        self.font = float(np.clip(26 / np.sqrt(self.count), 6, 9))
-        self.places = spread(positions(game), 4 * unit)
-        margin = np.array([2.4, 2.0]) * self.radius + 0.02
-        low, high = self.places.min(axis=0) - margin, self.places.max(axis=0) + margin
+        self.font = float(np.clip(26 / np.sqrt(self.count), *_FONT_SIZES))
+        self.places = spread(positions(game), _APART * unit)
+        self.labels = Labels(axes)
+        margin = self.radius + np.array([1.4, 1.0]) * max(self.radius, unit) + 0.02
+        extent = np.ptp(self.places, axis=0)
+        least = _LEAST_FRAME * (extent + 2 * margin).max()
+        margin = np.maximum(margin, (least - extent) / 2)
+        low = self.places.min(axis=0) - margin
+        high = self.places.max(axis=0) + margin
         axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal", title=title)
         axes.set_axis_off()
         axes.set_anchor("N")
@@ -35,15 +48,20 @@ class Canvas:
         for origin, destination in graph.edges:
             ends = game.column[origin], game.column[destination]
             if arrows and origin != destination:
-                self.arrow(ends, "#888888", 1.0, 0.15 * graph.has_edge(destination, origin))
+                bend = 0.15 * graph.has_edge(destination, origin)
+                self.arrow(ends, "#888888", 1.0, bend, faint=True)
             else:
                 lines.append(self.places[list(ends)])
         axes.add_collection(LineCollection(lines, colors=GREY, linewidths=0.9, zorder=0))
+        for line in lines if len(lines) <= _MOST_ARROWS else ():  # more leave no gaps to find
+            self.labels.avoid_line(line, faint=True)
+        for place in self.places:
+            self.labels.avoid_disc(place, self.radius)
 
     def arrow(
-        self, ends: tuple[int, int], colour: str, width: float, bend: float, along: float = 0.5
+        self, ends: tuple[int, int], colour: str, width: float, bend: float, faint: bool = False
     ) -> Floats:
-        """Draw an arrow from rim to rim, and return the point that is `along` it."""
+        """Draw an arrow from rim to rim, and return evenly spaced points along it."""
         start, end = self.places[list(ends)]
         control = (start + end) / 2 + bend * np.array([end[1] - start[1], start[0] - end[0]])
         start, end = (
@@ -64,38 +82,46 @@ class Canvas:
         )
         self.axes.add_patch(patch)
         across = bend * np.array([end[1] - start[1], start[0] - end[0]])
-        return start + along * (end - start) + 2 * along * (1 - along) * across
+        along = _ARROW_POINTS
+        points = start + along * (end - start) + 2 * along * (1 - along) * across
+        self.labels.avoid_line(points, faint)
+        return points
 
     def disc(self, site: int, face: object = "white", edge: str = INK) -> None:
         centre = tuple(self.places[site])
         self.axes.add_patch(Circle(centre, self.radius, fc=face, ec=edge, lw=0.8, zorder=2))
 
-    def names(self, inside: bool = False, notes: list[str] | None = None) -> None:
-        """Name the sites under their discs, or `inside` them if the names are short."""
+    def names(
+        self,
+        inside: bool = False,
+        notes: Sequence[str] | None = None,
+        needed: Collection[int] | None = None,
+    ) -> None:
+        """Name the sites beside their discs, or `inside` them if the names are short.
+
+        If only some are `needed`, the others are named in grey, and only where there is room.
+        """
         names = [_shortened(str(site)) for site in self.game.sites]
         inside = inside and all(
             len(name) <= 2 and len(name.encode(errors="replace")) <= 4 for name in names
         )
-        for site, (x, y) in enumerate(self.places if self.count <= _MOST_NAMED else ()):
-            self.axes.text(
-                x,
-                y if inside else y - 1.12 * self.radius,
-                names[site] + (notes[site] if notes else ""),
-                fontsize=self.font + 2 * inside,
-                ha="center",
-                va="center" if inside else "top",
-                bbox=None if inside else {"fc": "white", "ec": "none", "pad": 0.3, "alpha": 0.8},
-                zorder=5.5 if notes and notes[site] else 5,  # no bare name hides a number
+        needed = range(self.count) if needed is None else needed
+        named = range(self.count) if self.count <= _MOST_NAMED else sorted(needed)
+        for site in named if len(named) <= _MOST_NAMED else ():
+            words = names[site] + (notes[site] if notes else "")
+            if inside and self.count <= _MOST_NAMED:
+                x, y = self.places[site]
+                self.axes.text(x, y, words, size=self.font + 2, ha="center", va="center", zorder=5)
+                continue
+            self.labels.beside(
+                words,
+                self.places[site],
+                self.radius,
+                optional=site not in needed,
+                size=self.font,
+                color=INK if site in needed else _MUTED,
+                bbox=_BEHIND_NAME,
             )
-
-
-def panel_size(game: Game) -> tuple[float, float]:
-    """Return the inches that the map needs."""
-    side = float(np.clip(1.25 * np.sqrt(len(game.sites)), 3, 8))
-    width, height = np.ptp(positions(game)[shown(game)], axis=0)
-    width, height = np.array([width, height]) / (max(width, height) or 1) + 0.25
-    longer = max(width, height)
-    return side * max(width / longer, 0.75), side * max(height / longer, 0.6)
 
 
 def amount_text(amount: float) -> str:

@@ -14,14 +14,20 @@ from ..model.payoffs import lead_chances
 from ..model.robots import titles
 from . import large_maps
 from .bars import bar_legend, draw_bars, is_plain
-from .canvas import Canvas, panel_size
+from .canvas import Canvas
 from .history import draw_convergence, history_legend
 from .moves import draw_moves
 from .plans import plan_strip
+from .sizes import fitting, panel_size
 from .style import LEADERS, SIDE_COLOURS, Figure, blank, dot, legend_below, lettered, styled
 from .views import Placed, View, step_count
 
 Scenes = Mapping[str, tuple[Game, Placed, Placed]]
+
+_TIGHTEST = 0.8  # of its usual size: a smaller map has no room for its bars and names
+_CHART_WIDTH = 6.0  # inches, for the convergence under a column of maps
+_CHART_HEIGHT = 2.5
+_CAPTIONS = 1.0  # inches for a panel's title and legend
 
 
 @styled
@@ -133,7 +139,7 @@ def overview(
     """
     view = View(step, side, case).checked(result.game)
     game, mix = result.game, getattr(result, side)
-    figure, panels = _panels([game] * 4, 2, 1.3)
+    figure, panels = _overview_panels(game)
     draw_bars(panels[0], "Expected allocation", game, result.red, result.blue, view)
     types = game.robots.types
     if not large_maps.is_large(game):
@@ -146,19 +152,29 @@ def overview(
         allocation = widened(amounts[mix.probabilities.argmax()], columns, sites)
     draw_moves(panels[2], game, allocation, view)
     draw_convergence(panels[3], result, "Convergence")
-    panels[3].set_box_aspect(0.7)
     legend_below(panels[3], history_legend([result]), 2, borderaxespad=4)
     if game.name:
         figure.suptitle(game.name)
     return figure
 
 
+def _overview_panels(game: Game) -> tuple[Figure, list[Axes]]:
+    """Return four panels: in a square if two maps fit side by side, or else in one column."""
+    if fitting(game) > 1:
+        figure, panels = _panels([game] * 4, 2, 1.3)
+        panels[3].set_box_aspect(0.7)
+        return figure, panels
+    width, height = panel_size(game, 1.3)
+    heights = [height, height, height, _CHART_HEIGHT]
+    figure = blank(max(width, _CHART_WIDTH), sum(heights) + len(heights) * _CAPTIONS)
+    return figure, list(figure.subplots(len(heights), height_ratios=heights))
+
+
 def _panels(games: Sequence[Game], columns: int, scale: float = 1.0) -> tuple[Figure, list[Axes]]:
+    """Return a panel for each game. A row is shrunk to the page unless that would crowd a map."""
     columns = min(columns, len(games))
     rows = -(-len(games) // columns)
-    sizes = [
-        np.multiply(panel_size(game), 0.9 if large_maps.is_large(game) else scale) for game in games
-    ]
+    sizes = [panel_size(game, scale, min(columns, fitting(game, _TIGHTEST))) for game in games]
     width, height = np.max(sizes, axis=0)
     figure = blank(max(columns * width, 4.6), rows * (height + 0.3) + 0.3)
     return figure, [figure.add_subplot(rows, columns, n + 1) for n in range(len(games))]

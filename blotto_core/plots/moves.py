@@ -7,7 +7,7 @@ from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 
 from ..analysis.planning import numbered_orders
-from ..model import Game
+from ..model import Floats, Game
 from ..model.game import known_start
 from ..model.robots import titles
 from . import large_maps
@@ -15,7 +15,9 @@ from .canvas import Canvas, amount_text
 from .style import TYPE_COLOURS, legend_below
 from .views import View
 
-_LANES = (0.5, 0.3, 0.7, 0.42, 0.6)  # how far along its arrow each type's number stands
+_LANES = 5  # types whose arrows bend differently
+_MOST_NUMBERED = 60
+_HEAD = 0.8  # radii of a site: about the length of an arrow's head
 
 
 def draw_moves(axes: Axes, game: Game, allocation: ArrayLike, view: View) -> None:
@@ -43,17 +45,22 @@ def _draw_arrows(axes: Axes, game: Game, title: str, moves: Any) -> list[Line2D]
         kind, amount = move["type"], move["amount"]
         width = 0.8 + 2.2 * amount / moves.amount.max()
         ends = game.column[move["from"]], game.column[move["to"]]
-        lane = (kind - 1) % len(_LANES)
-        x, y = canvas.arrow(ends, colours[kind], width, -0.1 - 0.12 * lane, _LANES[lane])
-        if len(moves) <= 60:
-            box = {"fc": "white", "ec": colours[kind], "lw": 0.6, "boxstyle": "round,pad=0.15"}
-            text = amount_text(amount)
-            if "arrives" in move and move["arrives"] > move["step"]:
-                text += f" by step {move['arrives']}"
-            axes.text(
-                x, y, text, fontsize=canvas.font - 1, ha="center", va="center", bbox=box, zorder=6
-            )
-    canvas.names(inside=True)
+        lane = (kind - 1) % _LANES
+        points = canvas.arrow(ends, colours[kind], width, -0.1 - 0.12 * lane)
+        if len(moves) <= _MOST_NUMBERED:
+            _number(canvas, move, points, colours[kind])
+    ends_of_moves = {game.column[site] for site in [*moves["from"], *moves["to"]]}
+    canvas.names(inside=True, needed=ends_of_moves)
     return [
         Line2D([], [], color=colours[n], lw=2, label=titles(game.robots)[n - 1]) for n in colours
     ]
+
+
+def _number(canvas: Canvas, move: dict[str, Any], points: Floats, colour: str) -> None:
+    """Write a move's amount on its arrow: near the middle if there is room, and off the head."""
+    words = amount_text(move["amount"])
+    if "arrives" in move and move["arrives"] > move["step"]:
+        words += f" by step {move['arrives']}"
+    canvas.labels.avoid_disc(points[-1], _HEAD * canvas.radius)
+    box = {"fc": "white", "ec": colour, "lw": 0.6, "boxstyle": "round,pad=0.12"}
+    canvas.labels.along(words, points, size=canvas.font, bbox=box)

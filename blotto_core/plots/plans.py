@@ -2,7 +2,6 @@
 
 import math
 import textwrap
-import warnings
 from typing import Any
 
 import numpy as np
@@ -16,15 +15,18 @@ from ..model.game import known_start, opponent
 from ..model.robots import titles
 from . import large_maps
 from .bars import shade
-from .canvas import panel_size
 from .film import Animation
-from .fonts import add_fallbacks
+from .fonts import without_glyph_warnings
+from .lettering import prepare_texts
+from .sizes import fitting, panel_size
 from .stage import Stage, largest
 from .style import GREY, INK, Figure, blank, dot, styled
 from .timeline import Timeline, faced, followed
 from .views import Placed, step_count
 
-_WIDTH = 13.5  # inches, beyond which a strip wraps
+_SCALE = 0.66  # of a strip's maps: two of 24 sites fit side by side, with their names
+_LARGE_SCALE = 0.5  # for maps without names
+_TALLEST = 150  # inches: a longer strip grows wider than the page, since viewers refuse such files
 _GLIDE, _REST = 1000, 900  # milliseconds for each step
 
 
@@ -42,9 +44,11 @@ def plan_strip(
     `against` is a plan or mix of the other side. A side whose start is hidden names its `case`.
     """
     ours, lines = _timelines(game, side, plan, against, case)
-    count, size = 1 + step_count(game), np.array(panel_size(game))
-    width, height = size * max(0.55 if large_maps.is_large(game) else 0.72, 2.5 / size.max())
-    rows = math.ceil(count / max(_WIDTH // width, 2, round(0.7 * count**0.5)))
+    count = 1 + step_count(game)
+    columns = min(fitting(game, _LARGE_SCALE if large_maps.is_large(game) else _SCALE), count)
+    width, height = panel_size(game, columns=columns)
+    columns = max(columns, math.ceil(count * height / _TALLEST))
+    rows = math.ceil(count / columns)
     columns = math.ceil(count / rows)
     figure = blank(columns * width, rows * (height + 0.3) + 1)
     for step in range(count):
@@ -79,11 +83,9 @@ def plan_animation(
     if stage.canvas:
         stage.canvas.names()
     _explain(figure, game, lines, _heading(lines, side, case), True)
-    add_fallbacks(figure)
     figure.set_dpi(100)
     canvas, title = FigureCanvasAgg(figure), stage.axes.title
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # `add_fallbacks` has said it once
+    with without_glyph_warnings():
         title.set_alpha(0)
         canvas.draw()
         title.set_alpha(1)
@@ -145,6 +147,7 @@ def _explain(figure: Figure, game: Game, lines: list[Timeline], heading: str, aw
     title = figure.suptitle(heading, size="medium")
     columns = 3 + (away and len(named) * len(lines) in (3, 6)) if len(types) <= 3 else 2
     key = figure.legend(handles=handles, loc="outside lower center", ncols=columns, columnspacing=1)
-    with warnings.catch_warnings(action="ignore"):  # of glyphs whose fonts are not yet added
+    prepare_texts(figure)
+    with without_glyph_warnings():
         widest = max(each.get_window_extent().width for each in (title, key)) / figure.dpi
     figure.set_figwidth(max(figure.get_figwidth(), round(1.05 * widest + 0.2, 1)))

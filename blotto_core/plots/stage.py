@@ -18,8 +18,9 @@ from .timeline import Timeline, Trip
 
 _ARC = np.linspace(0, 2 * np.pi, 41)
 _MOST_NUMBERED = 12  # groups on the way
-_STEEP = 0.6  # the sine above which an arrow below a site would run into its name
-_PAST_NAME = 2.0  # radii from a site's centre
+_FEW = 6  # sites leave room for large discs
+_ROOMY_DISCS = 1.5  # times the usual radius
+_CROWDED_DISCS = 1.1  # so that arrows and names fit between them
 
 
 class Stage:
@@ -35,7 +36,8 @@ class Stage:
             backdrop = large_maps.Backdrop(axes, game, "", np.union1d(large_maps.shown(game), used))
             self.places, self.radius = backdrop.places, 0.8 * backdrop.dot
         else:
-            self.canvas = Canvas(axes, game, "", 1.5, faint=True)
+            size = _ROOMY_DISCS if len(game.sites) <= _FEW else _CROWDED_DISCS
+            self.canvas = Canvas(axes, game, "", size, faint=True)
             self.places, self.radius = self.canvas.places, self.canvas.radius
             for site in range(self.canvas.count):
                 self.canvas.disc(site, edge=GREY)
@@ -69,13 +71,19 @@ class Stage:
         if self.canvas is None:
             return
         totals, trips = line.standing(time).sum(axis=0), line.travelling(time)
-        self.canvas.names(notes=[f": {amount_text(total)}" if total else "" for total in totals])
-        number = [each.side for each in self.lines].index(line.side)
-        for trip in trips if len(trips) <= _MOST_NUMBERED else ():
-            size = self._size(trip.amount / self.sectors)
-            x, y = self._spot(number, trip, time) + np.array([0, size])
-            where: dict[str, Any] = {"ha": "center", "va": "bottom", "zorder": 6}
-            self.axes.text(x, y, amount_text(trip.amount), size=self.canvas.font, **where)
+        notes = [f": {amount_text(total)}" if total else "" for total in totals]
+        needed = set(np.flatnonzero(totals).tolist())
+        for trip in line.travelling(time - 0.5):
+            needed |= {trip.route[0], trip.route[-1]}
+        self.canvas.names(notes=notes, needed=needed)
+        for number, each in enumerate(self.lines):
+            for trip in each.travelling(time):
+                spot = self._spot(number, trip, time)
+                size = self._size(trip.amount / self.sectors)
+                self.canvas.labels.avoid_disc(spot, size)
+                if each is line and len(trips) <= _MOST_NUMBERED:
+                    words = amount_text(trip.amount)
+                    self.canvas.labels.beside(words, spot, size, size=self.canvas.font)
 
     def arrows(self, line: Timeline, step: int) -> None:
         """Draw the ground that a step covers. An arrow has a head where its robots stop."""
@@ -83,8 +91,7 @@ class Stage:
         rim = self.radius * (self.canvas is not None)
         for trip in line.travelling(step - 0.5):
             path = trip.path(self.places, step - 1, step) @ [1, 1j]
-            rise = np.sin(np.angle(np.diff(path)))
-            gaps = rim * np.where(np.column_stack([-rise, rise]) > _STEEP, _PAST_NAME, 1)
+            gaps = np.full((len(path) - 1, 2), rim)
             gaps[0, 0] *= trip.leaves == step - 1
             joined = max(gaps[-1, 1], self._size(line.held[step, trip.kind, trip.route[-1]]))
             gaps[-1, 1] = joined if trip.arrives == step else self._size(trip.amount / self.sectors)
@@ -92,13 +99,15 @@ class Stage:
                 flows[trip.kind, hop == len(gaps) - 1, *ends, *gaps[hop]] += trip.amount
         shapes, colours = [], []
         for (kind, head, start, end, *left), amount in flows.items():
-            half = self.radius * (0.045 + 0.11 * min(amount / self.most, 1))
-            barb = head * (half + 0.12 * self.radius)
+            half = self.radius * (0.06 + 0.11 * min(amount / self.most, 1))
+            barb = head * (half + 0.14 * self.radius)
             outline = _arrow(abs(end - start), np.array(left), half, barb)
             aside = -1j * rim * (0.2 + 0.6 * kind / max(self.types - 1, 2))
             outline = start + (outline + aside) * np.exp(1j * np.angle(end - start))
             shapes.append(np.column_stack([outline.real, outline.imag]))
             colours.append(shade(line.side, kind, self.types))
+            if self.canvas:
+                self.canvas.labels.avoid_line(shapes[-1])
         self.axes.add_collection(PolyCollection(shapes, fc=colours, lw=0, zorder=3), False)
 
     def _size(self, amount: float) -> float:

@@ -2,7 +2,6 @@
 
 import functools
 import io
-import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
@@ -18,7 +17,8 @@ from matplotlib.text import Text
 from ..files.text import PathLike, write_atomically
 from ..model import InputError
 from .film import Animation
-from .fonts import MAIN, add_fallbacks
+from .fonts import MAIN, without_glyph_warnings
+from .lettering import prepare_texts
 
 RED, BLUE, GREEN, YELLOW = "#D55E00", "#0072B2", "#009E73", "#F0E442"
 ORANGE, SKY, PURPLE, GREY, INK = "#E69F00", "#56B4E9", "#CC79A7", "#BBBBBB", "#222222"
@@ -52,7 +52,7 @@ def styled(function: Callable[P, T]) -> Callable[P, T]:
         with matplotlib.rc_context(_SETTINGS):
             made = function(*args, **kwargs)
             if isinstance(made, Figure):
-                add_fallbacks(made)
+                prepare_texts(made)
             return made
 
     return wrapper
@@ -98,8 +98,7 @@ def rendered(figure: matplotlib.figure.Figure, kind: str, dpi: int) -> bytes:
     buffer = io.BytesIO()
     # An OpenType font cannot be embedded as Type 42.
     kept = all(text.get_fontfamily()[1:] == [] for text in figure.findobj(Text))
-    with matplotlib.rc_context({} if kept else {"pdf.fonttype": 3}), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # `add_fallbacks` has said it once
+    with matplotlib.rc_context({} if kept else {"pdf.fonttype": 3}), without_glyph_warnings():
         figure.savefig(buffer, format=kind, dpi=dpi, metadata=_METADATA[kind], bbox_inches="tight")
     return buffer.getvalue()
 
