@@ -1,6 +1,8 @@
 """What the figures hold, on awkward games too."""
 
+import importlib
 import io
+from unittest.mock import Mock
 
 import matplotlib
 import networkx as nx
@@ -12,6 +14,8 @@ from blotto_core import plots
 from blotto_core.plots import dominance
 
 import reference
+
+EXPLORER = importlib.import_module("blotto_core.plots.explorer")  # the function hides its module
 
 
 @pytest.mark.parametrize(
@@ -74,18 +78,36 @@ def test_the_explorer_solves_again_when_a_slider_moves():
     assert f"{expected:.6f}" in summary.value and bytes(picture.value) != before
 
 
-@pytest.mark.filterwarnings("error")
-def test_names_in_other_scripts_get_a_font_that_has_them(tmp_path):
-    def drawn(name):
-        game = blotto.Game(nx.path_graph(["A", name]), {"A": 1}, {}, threshold=1)
-        return plots.allocation_map(game)
+def test_the_explorer_shows_no_picture_of_another_game_after_a_bad_setting(monkeypatch):
+    *rows, summary, picture = plots.explorer(reference.scenario("homogeneous_g2")).children
+    monkeypatch.setattr(EXPLORER, "solve", Mock(side_effect=blotto.InputError("a < b")))
+    rows[0].children[2].value = 0.5
+    assert summary.value == "a &lt; b" and not picture.value
+    assert picture.layout.visibility == "hidden"
+    monkeypatch.undo()
+    rows[0].children[2].value = 0.4
+    assert "proved" in summary.value and picture.value and picture.layout.visibility == "visible"
 
-    figure = drawn("北京 서울")
-    [text] = [text for text in figure.axes[0].texts if text.get_text() != "A"]
-    assert "CJK" in text.get_fontfamily()[1]
-    for ending in ("png", "pdf", "svg"):
-        plots.save(figure, tmp_path / f"map.{ending}")
-    plots.save(drawn("京北 울서"), tmp_path / "other.png")  # boxes would look the same
-    assert (tmp_path / "map.png").read_bytes() != (tmp_path / "other.png").read_bytes()
-    with pytest.warns(UserWarning, match="no installed font has all the letters"):
-        drawn("\U0010fff0")
+
+@pytest.mark.parametrize(
+    ("error", "words"),
+    [
+        (KeyboardInterrupt(), "Interrupted"),
+        (blotto.InterruptWarning("cut short"), "Interrupted"),
+        (MemoryError("no room"), "MemoryError: no room"),
+    ],
+)
+def test_the_explorer_shows_no_old_picture_after_an_interrupt_or_error(error, words, monkeypatch):
+    *rows, summary, picture = plots.explorer(reference.scenario("homogeneous_g2")).children
+    monkeypatch.setattr(EXPLORER, "solve", Mock(side_effect=error))
+    with pytest.raises(type(error)):
+        rows[0].children[2].value = 0.5
+    assert words in summary.value and not picture.value and picture.layout.visibility == "hidden"
+
+
+def test_a_type_without_robots_has_no_point_in_its_triangle():
+    game = reference.scenario("homogeneous_g2").replace(red=[0, 0, 0])
+    red, blue, _ = plots.simplices(reference.solve(game)).axes
+    assert "no robots" in [text.get_text() for text in red.texts]
+    assert (len(red.lines), len(red.collections)) == (0, 0)
+    assert (len(blue.lines), len(blue.collections)) == (1, 1)

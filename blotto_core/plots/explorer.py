@@ -6,15 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from ..model import SIDES, Game, InputError
+from ..model import SIDES, Game, InputError, Result
 from ..model.game import require_plain
 from ..model.robots import titles
 from ..solving import solve
+from ..solving.interrupts import InterruptWarning
 from .maps import allocation_map
 from .simplex import simplices
 from .style import rendered
 
 _MOST_SLIDERS = 48
+_DPI = 90  # a little under a notebook's, so that more of the picture shows with the sliders
 
 
 def explorer(game: Game, time_limit: float = 1.5) -> Any:
@@ -30,7 +32,8 @@ def explorer(game: Game, time_limit: float = 1.5) -> Any:
         raise InputError("the explorer needs ipywidgets: run `pip install ipywidgets`") from None
     if 2 * game.red.size > _MOST_SLIDERS:
         raise InputError(f"the explorer is for small games, with at most {_MOST_SLIDERS} amounts")
-    summary, picture = widgets.HTML(), widgets.Image(format="png", layout={"max_width": "760px"})
+    summary = widgets.HTML()
+    picture = widgets.Image(format="png", layout={"max_width": "100%", "align_self": "flex-start"})
 
     def slider(name: str, value: float, least: float, most: float, step: float) -> Any:
         made = widgets.FloatSlider(value, min=least, max=most, step=step, description=name)
@@ -41,6 +44,27 @@ def explorer(game: Game, time_limit: float = 1.5) -> Any:
 
     def update(_: object = None) -> None:
         summary.value = "Solving…"
+        picture.layout.visibility = "hidden"  # it keeps its room, so that the page does not jump
+        try:
+            result = solve(chosen_game(), time_limit=time_limit, progress=False)
+            picture.value = _picture(result)
+        except InputError as error:
+            fail(str(error))
+        except (KeyboardInterrupt, InterruptWarning):
+            fail("Interrupted. Move a slider to solve again.")
+            raise
+        except Exception as error:
+            fail(f"{type(error).__name__}: {error}")
+            raise
+        else:
+            summary.value = result._repr_html_()
+            picture.layout.visibility = "visible"
+
+    def fail(message: str) -> None:
+        summary.value = html.escape(message)
+        picture.value = b""
+
+    def chosen_game() -> Game:
         changes: dict[str, Any] = {
             side: [[cell.value for cell in row] for row in starts[side]] for side in SIDES
         }
@@ -49,15 +73,7 @@ def explorer(game: Game, time_limit: float = 1.5) -> Any:
             changes["robots"] = dataclasses.replace(game.robots, **chosen)
         if threshold:
             changes["threshold"] = threshold[0].value * (game.threshold / least)
-        try:
-            changed = game.replace(**changes)
-            result = solve(changed, time_limit=time_limit, progress=False)
-        except InputError as error:
-            summary.value = html.escape(str(error))
-            return
-        three = len(game.sites) == 3
-        figure = simplices(result) if three else allocation_map(changed, result.red, result.blue)
-        picture.value, summary.value = rendered(figure, "png", 80), result._repr_html_()
+        return game.replace(**changes)
 
     most = float(np.max([game.red.sum(axis=1), game.blue.sum(axis=1)])) or 1.0
     step = 1 if game.whole else most / 20
@@ -83,3 +99,9 @@ def explorer(game: Game, time_limit: float = 1.5) -> Any:
     wrapping = {"flex_flow": "row wrap"}
     lines = [widgets.HBox([label, *rows[name]], layout=wrapping) for name, label in labels.items()]
     return widgets.VBox([*lines, summary, picture])
+
+
+def _picture(result: Result) -> bytes:
+    if len(result.game.sites) == 3:
+        return rendered(simplices(result), "png", _DPI)
+    return rendered(allocation_map(result.game, result.red, result.blue), "png", _DPI)

@@ -29,7 +29,12 @@ def simplices(shown: Game | Result) -> Figure:
     panels = figure.subplots(rows, columns).reshape(2, types)
     for (player, kind), axes in np.ndenumerate(panels):
         side = SIDES[player]
-        total = _draw_reach(axes, game, side, kind)
+        _draw_triangle(axes, game, side, kind)
+        total = float(game.reach(side).start[kind].sum())
+        if not total:  # no point of the triangle stands for that
+            axes.text(*_CORNERS.mean(axis=0), "no robots", ha="center", va="center")
+            continue
+        _draw_reach(axes, game, side, kind, total)
         if isinstance(shown, Result):
             mix = getattr(shown, side)
             order = np.argsort(mix.probabilities, kind="stable")
@@ -47,17 +52,18 @@ def simplices(shown: Game | Result) -> Figure:
     return figure
 
 
-def _draw_reach(axes: Axes, game: Game, side: Side, kind: int) -> float:
+def _draw_reach(axes: Axes, game: Game, side: Side, kind: int, total: float) -> None:
     start: Floats = game.reach(side).start[kind]
-    total = float(start.sum()) or 1.0
     corners = game.reach(side).vertices(kind + 1) / total @ _CORNERS
     centred = corners - corners.mean(axis=0)
     axes.fill(*corners[np.argsort(np.arctan2(*centred.T))].T, fc=_FILL, ec=SKY, lw=1)
-    axes.fill(*_CORNERS.T, fc="none", ec=INK, lw=0.8)
     axes.plot(*(start / total @ _CORNERS), zorder=4, **_STARS[side])
+
+
+def _draw_triangle(axes: Axes, game: Game, side: Side, kind: int) -> None:
+    axes.fill(*_CORNERS.T, fc="none", ec=INK, lw=0.8, zorder=1.5)  # over the reachable set
     for site, (x, y), align in zip(game.sites, _CORNERS, ("left", "right", "center"), strict=True):
         axes.text(x, y + (0.06 if y else -0.075), f"all at {site}", ha=align, va="center", size=8)
     title = side + f", {titles(game.robots)[kind]}" * (game.robots.types > 1)
     axes.set(xlim=(-0.05, 1.05), ylim=(-0.13, 0.99), aspect="equal", title=title)
     axes.set_axis_off()
-    return total
