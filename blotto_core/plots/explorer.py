@@ -16,6 +16,7 @@ from .simplex import simplices
 from .style import rendered
 
 _MOST_SLIDERS = 48
+_COMPACT = "line-height: 1.2"  # a widget's own would push the picture out of the window
 _DPI = 90  # a little under a notebook's, so that more of the picture shows with the sliders
 
 
@@ -57,7 +58,7 @@ def explorer(game: Game, time_limit: float = 1.5) -> Any:
             fail(f"{type(error).__name__}: {error}")
             raise
         else:
-            summary.value = result._repr_html_()
+            summary.value = f'<div style="{_COMPACT}">{result._repr_html_()}</div>'
             picture.layout.visibility = "visible"
 
     def fail(message: str) -> None:
