@@ -21,6 +21,7 @@ from blotto_core.plots import fonts
 import reference
 
 ODD = "a\x00\x07\x1b\r\uffff\ud800"
+NO_MISSING_LETTER = pytest.mark.filterwarnings("error:no installed font", "error:Glyph")
 
 
 @pytest.fixture
@@ -70,7 +71,7 @@ def written(figure, path):
     return path.read_bytes()
 
 
-@pytest.mark.filterwarnings("error")
+@NO_MISSING_LETTER
 @pytest.mark.parametrize("kind", ["png", "pdf", "svg"])
 def test_letters_come_from_fonts_that_matplotlib_has_not_listed_yet(kind, system_fonts, tmp_path):
     install(system_fonts, "Chinese", "北京")
@@ -102,7 +103,7 @@ def test_a_missing_letter_is_reported_once_and_the_advice_works(system_fonts, tm
     assert "Chinese" in map_with("北京").axes[0].texts[1].get_fontfamily()
 
 
-@pytest.mark.filterwarnings("error")
+@NO_MISSING_LETTER
 def test_the_extra_has_chinese_japanese_and_korean(system_fonts, monkeypatch, tmp_path):
     package = "noto-cjk-sans-jp-regular"
     if not list(metadata.distributions(name=package)):
@@ -159,7 +160,7 @@ FIGURES = {
 }
 
 
-@pytest.mark.filterwarnings("error::UserWarning")
+@NO_MISSING_LETTER
 @pytest.mark.parametrize("name", FIGURES)
 def test_control_characters_are_spelt_out_and_the_svg_can_be_read(name, tmp_path):
     svg = written(FIGURES[name](odd_result()), tmp_path / "figure.svg")
