@@ -9,6 +9,7 @@ import pytest
 
 import blotto_core as blotto
 from blotto_core.files.writing import scenario_of
+from blotto_core.plots.layout import positions
 
 import reference
 
@@ -176,3 +177,16 @@ def test_a_case_is_the_game_that_starts_there():
     known, built = game.in_case("blue", "2"), game.replace(blue={"B": 2})
     assert scenario_of(known) == scenario_of(built) and game.blue_cases
     assert reference.solve(known).lower == reference.solve(built).lower
+
+
+def test_named_sites_of_the_classic_game_keep_their_weights():
+    game = blotto.Game({"complete": 3, "nodes": list("ABC")}, 4, 3, weights={"B": 2, "C": 5})
+    changed = game.replace(graph={"complete": 3, "nodes": list("CAD")})
+    assert changed.sites == tuple("CAD") and changed.weights.tolist() == [5, 1, 1]
+
+
+def test_a_map_is_laid_out_again_for_a_new_graph():
+    game = line()
+    assert len(positions(game)) == 3
+    game.graph = nx.Graph(["AB", "BC", "CD"])
+    assert len(positions(game)) == 4

@@ -131,9 +131,8 @@ def _on_other_sites(kept: Arguments, old: list[Hashable], new: list[Hashable]) -
         moved["weights"] = axis.taken(kept["weights"], 1, -1)
     if "head_start" in kept:
         moved["head_start"] = shared_or(kept["head_start"], 0)
-    if isinstance(
-        kept.get("threshold"), np.ndarray
-    ):  # a new site has none, which `Game` then asks for
+    if isinstance(kept.get("threshold"), np.ndarray):
+        # A new site has none, which `Game` then asks for.
         thresholds = dict(zip(old, kept["threshold"], strict=True))
         moved["threshold"] = {site: thresholds[site] for site in new if site in thresholds}
     if "limits" in kept:

@@ -40,8 +40,8 @@ class Game:
     ----------
     graph : networkx graph
         Its nodes are the sites, and their order is the order of columns everywhere.
-        `{"complete": n}` is the sites 1 to n, all joined. With neither a threshold nor a contest,
-        that is the classic game: whole robots, and majority.
+        `{"complete": n}` is the sites 1 to n, all joined; `"nodes"` beside it may name them. With
+        neither a threshold nor a contest, that is the classic game: whole robots, and majority.
     red, blue : array (types, sites)
         The starts. One type may be a flat list, and a row may map sites to amounts. The rows
         may be a mapping from the types' names. Where all sites are joined, a total will do.
@@ -78,7 +78,7 @@ class Game:
 
     def __init__(
         self,
-        graph: nx.Graph | Mapping[str, int],
+        graph: nx.Graph | Mapping[str, Any],
         red: Any = None,
         blue: Any = None,
         *,

@@ -48,17 +48,31 @@ def carry(timetable: Timetable, whole: bool, present: Floats, flows: Floats) -> 
 
 
 @kernel(_nrt=False)
-def spread(timetable: Timetable, supply: Floats, marks: Ints, present: Floats) -> None:
-    """Add the `supply` (types, sources) of each source to every place that it can reach."""
+def spread(timetable: Timetable, supply: Floats, work: Ints, present: Floats) -> None:
+    """Add the `supply` (types, sources) of each source to every place that it can reach.
+
+    This searches depth first. `work` is three rows of -1, each as long as a row of `present`.
+    """
     arcs, origins, usable, sites = timetable
+    marks = work[0]  # the last search that reached each column
+    stack = work[1]
+    source_of = work[2]
+    for source, origin in enumerate(origins):
+        source_of[origin] = source
     for mark, (kind, first) in enumerate(np.ndindex(supply.shape)):
-        marks[origins[first]] = mark
-        for source in range(first, len(origins) if supply[kind, first] else 0):
-            if marks[origins[source]] == mark:
-                for arc in range(arcs.first_out[source], arcs.first_out[source + 1]):
-                    if usable[kind, arc] and marks[sites + arcs.site[arc]] != mark:
-                        marks[sites + arcs.site[arc]] = mark
-                        present[kind, sites + arcs.site[arc]] += supply[kind, first]
+        stack[0] = first
+        height = 1 if supply[kind, first] else 0
+        while height:
+            height -= 1
+            source = stack[height]
+            for arc in range(arcs.first_out[source], arcs.first_out[source + 1]):
+                column = sites + arcs.site[arc]
+                if usable[kind, arc] and marks[column] != mark:
+                    marks[column] = mark
+                    present[kind, column] += supply[kind, first]
+                    if source_of[column] >= 0:
+                        stack[height] = source_of[column]
+                        height += 1
 
 
 class Digraph(NamedTuple):

@@ -48,7 +48,7 @@ class Routes(Network):
             self.timetable = self.timetable._replace(usable=np.array([usable.any(axis=0)]))
         self.supply, self.whole = np.ascontiguousarray(supply), whole
         present = self._present(self.supply)
-        spread(self.timetable, self.supply, np.full(present.shape[1], -1), present)
+        spread(self.timetable, self.supply, np.full((3, present.shape[1]), -1), present)
         self.free = present[:, self.timetable.origins]
         self.in_range = present[:, self.timetable.sites :].copy()
         self.garrisons = 0 * self.in_range

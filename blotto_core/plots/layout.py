@@ -16,15 +16,15 @@ _SMALL = 200  # sites: with more, networkx's layouts take minutes
 _FEW = 6  # sites look best on a circle
 _SHELF = 1.2  # times the side of a square that holds the sites
 _PIVOTS, _SMOOTHINGS = 40, 40  # enough to unfold a road map, and to part its branches
-_KNOWN: weakref.WeakKeyDictionary[Game, Floats] = weakref.WeakKeyDictionary()
+_KNOWN: weakref.WeakKeyDictionary[nx.Graph, Floats] = weakref.WeakKeyDictionary()
 
 
 def positions(game: Game) -> Floats:
     """Return places within a unit square: from coordinates where there are any."""
-    if game not in _KNOWN:
+    if game.graph not in _KNOWN:
         places = _places(game)
-        _KNOWN[game] = (places - places.min(axis=0)) / (np.ptp(places, axis=0).max() or 1)
-    return _KNOWN[game]
+        _KNOWN[game.graph] = (places - places.min(axis=0)) / (np.ptp(places, axis=0).max() or 1)
+    return _KNOWN[game.graph]
 
 
 def drawn_graph(game: Game) -> nx.Graph:
