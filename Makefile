@@ -5,6 +5,8 @@ OLDEST := .venv/oldest
 OLDEST_PYTHON ?= python3.11
 TEST_TOOLS := hypothesis ipywidgets nashpy pytest pytest-xdist topohub
 GAMES ?= 2000
+# Enough for each kind of game in the fuzz tests to be drawn.
+QUICK_GAMES := 9
 
 # Stops before pip tries to compile what has no wheel. It must run on any Python, however old.
 define CHECK_PYTHON
@@ -35,6 +37,9 @@ $(READY): requirements.txt pyproject.toml
 
 figures: $(READY)
 	.venv/bin/dvc repro
+
+quick: lint
+	.venv/bin/pytest --numprocesses 2 --dist loadscope --games $(QUICK_GAMES) -m "not slow" tests
 
 test: $(READY)
 	.venv/bin/pytest --numprocesses 2 --dist loadscope

@@ -29,7 +29,7 @@ from .model.robots import Homogeneous, Linear
 from .solving import solve
 from .solving.interrupts import InterruptWarning
 
-__version__ = "0.7.0"
+__version__ = "0.8.0"
 
 __all__ = [
     "Cyclic",
