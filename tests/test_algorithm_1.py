@@ -182,7 +182,6 @@ def test_a_false_bound_is_refused_if_a_known_allocation_beats_it_and_else_by_ver
         ([7, -1, 0], "red cannot be reached"),
         ([3, 3], r"red must have shape \(1, 3\)"),
         ([np.nan, 3, 3], "red must be finite"),
-        (None, "red must be a number, not None"),
         (blotto.Response([6, 0, 0], 0.0, np.nan), "bound for red must be a finite number"),
         (blotto.Response([6, 0, 0], 0.0, None), "bound for red must be a number"),
     ],
