@@ -15,7 +15,7 @@ _POINTS_IN_AN_INCH = 72
 _CLEARANCE = 1.0  # points around each text
 _ANGLES = np.linspace(0, 2 * np.pi, 16, endpoint=False)  # from straight below
 _DIRECTIONS = np.column_stack([np.sin(_ANGLES), -np.cos(_ANGLES)]).round(9)
-_DISTANCES = np.array([0.5, 7, 14, 24, 36])  # points from the rim; the first needs no leader line
+_DISTANCES = np.array([1.5, 7, 14, 24, 36])  # points from the rim; the first needs no leader line
 _ASKEW = 3.0  # points further, and so a leader line, where only a label's corner faces its disc
 _SAMPLE = 0.008  # units of data between the points that stand for a line: under a letter's height
 _HALO = 1.5  # radii of a disc, within which another's label may be taken for its own
