@@ -133,7 +133,7 @@ def test_a_signal_stops_each_solver(start, solver, number):
     ("module", "function", "command", "number"),
     [
         ("fast.proofs.lattice.prover", "branch", "verify r", signal.SIGINT),
-        ("analysis.shortening", "_choose", "shorten r --size 3 --out out", signal.SIGTERM),
+        ("analysis.shortening", "_choices", "shorten r --size 3 --out out", signal.SIGTERM),
         (
             "analysis.responses",
             "toolkit_for",

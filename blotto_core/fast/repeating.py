@@ -78,9 +78,10 @@ def repeat_proof(result: Result, side: Side, budget: Budget) -> tuple[Proof, str
 def _attempts(
     kit: Toolkit, problem: Problem, proved_by: str, patience: float
 ) -> list[tuple[Prover, float]]:
-    """List provers with their efforts. The name only decides which of them go first.
+    """List provers with their efforts. The name decides which go first, but never what holds.
 
-    MILPs go to HiGHS, which needs no licence.
+    A MILP may take hours, so it runs in full only for a bound that none of our provers claims. It
+    goes to HiGHS, which needs no licence.
     """
     milp, short = kit.milp("highs"), len(problem.theirs) <= _MILP_SUPPORT
     attempts = [(kit.prover("highs"), patience)]
@@ -89,7 +90,7 @@ def _attempts(
     if re.search("big_m|pieces|choices", proved_by):  # exact bounds, which ours may never be
         exact = [(checked(kit.own), _BRIEF), (checked(milp.prove), math.inf)]
         return exact + attempts if short or milp.formulation != "big_m" else attempts + exact
-    if short:
+    if short and proved_by in ("", "oracle"):
         attempts.append((checked(milp._replace(nodes=_MILP_NODES).prove), math.inf))
     if entrant := kit.entrants.get("moves" if proved_by == "prices" else proved_by):
         moving = (each.mobile[1] or each for each in each_network(problem.network))
