@@ -364,7 +364,7 @@ def test_plans_named_as_cases_bring_a_warning(load, tmp_path):
 
 
 def test_a_plan_is_printed_by_step(load):
-    assert allocation_table(load(ONE), np.array(MARCH)).split() == [
+    assert allocation_table(load(ONE), np.array(MARCH), 100).split() == [
         *("step", "site", "type", "1"),
         *"1A11B12B12C1",
     ]

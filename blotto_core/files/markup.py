@@ -48,7 +48,8 @@ def _cells(table: "pd.DataFrame", escapes: dict[str, str]) -> list[list[str]]:
 
 
 def _numeric(table: "pd.DataFrame") -> list[bool]:
-    return [dtype.kind in "iuf" for dtype in table.dtypes]
+    numeric = table.select_dtypes("number").columns
+    return [column in numeric for column in table.columns]
 
 
 def _encoded(lines: list[str]) -> bytes:
