@@ -4,6 +4,8 @@ READY := .venv/ready
 OLDEST := .venv/oldest
 OLDEST_PYTHON ?= python3.11
 TEST_TOOLS := hypothesis ipywidgets nashpy pytest pytest-xdist topohub
+# Each file stays on one worker, in the order of conftest.py.
+PARALLEL := --numprocesses 2 --dist loadscope --no-loadscope-reorder
 GAMES ?= 2000
 # Enough for each kind of game in the fuzz tests to be drawn.
 QUICK_GAMES := 9
@@ -39,10 +41,10 @@ figures: $(READY)
 	.venv/bin/dvc repro
 
 quick: lint
-	.venv/bin/pytest --numprocesses 2 --dist loadscope --games $(QUICK_GAMES) -m "not slow" tests
+	.venv/bin/pytest $(PARALLEL) --games $(QUICK_GAMES) -m "not slow" tests
 
 test: $(READY)
-	.venv/bin/pytest --numprocesses 2 --dist loadscope
+	.venv/bin/pytest $(PARALLEL)
 
 # Each `name>=version` of pyproject.toml becomes a pin, so minimums that conflict fail to install
 # instead of being raised in silence. This numba keeps its kernels apart from those of .venv.
@@ -54,7 +56,7 @@ test-oldest:
 	$(OLDEST)/bin/uv pip install --quiet --python $(OLDEST) --constraints $(OLDEST)/pins.txt \
 		--editable ".[gurobi,glpk,dask]" $(TEST_TOOLS)
 	NUMBA_CACHE_DIR="$(abspath $(OLDEST))/kernels" $(OLDEST)/bin/pytest --override-ini addopts= \
-		--numprocesses 2 --dist loadscope \
+		$(PARALLEL) \
 		$(foreach name,pipeline paper findings stages,--ignore tests/test_$(name).py) tests
 
 fuzz: $(READY)

@@ -22,5 +22,10 @@ def pytest_runtest_setup(item):
             pytest.importorskip(module, reason=f"the solver {solver} is not installed: no {module}")
 
 
+def pytest_collection_modifyitems(items):
+    """Start the long files first, so that no worker is left alone with one at the end."""
+    items.sort(key=lambda item: item.path.name != "test_pipeline.py" and item.path.suffix == ".py")
+
+
 def pytest_addoption(parser):
     parser.addoption("--games", type=int, default=45, help="how many games each fuzz test draws")
