@@ -1,5 +1,7 @@
 PYTHON ?= python3
 export PATH := $(CURDIR)/.venv/bin:$(PATH)
+# The tests start hundreds of processes, and each would compile the package's source again.
+unexport PYTHONDONTWRITEBYTECODE
 READY := .venv/ready
 OLDEST := .venv/oldest
 OLDEST_PYTHON ?= python3.11

@@ -23,8 +23,11 @@ def pytest_runtest_setup(item):
 
 
 def pytest_collection_modifyitems(items):
-    """Start the long files first, so that no worker is left alone with one at the end."""
-    items.sort(key=lambda item: item.path.name != "test_pipeline.py" and item.path.suffix == ".py")
+    """Start the long files first, so that no worker is left alone with one at the end.
+
+    The pipeline follows the notebooks, since its copy of the package takes their compiled kernels.
+    """
+    items.sort(key=lambda item: (item.path.suffix == ".py", item.path.name != "test_pipeline.py"))
 
 
 def pytest_addoption(parser):

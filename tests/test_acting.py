@@ -14,6 +14,8 @@ from blotto_core import baselines
 
 import reference
 
+pytestmark = pytest.mark.slow
+
 
 @functools.cache
 def solved(name):

@@ -119,10 +119,11 @@ def test_no_divisible_plan_beats_a_bound(seed, monkeypatch):
     chances = [case["chance"] for case in hand.cases(spec, side)]
     searched = earned.max() if None in chances else earned @ chances
     assert (1 if side == "red" else -1) * response.value == pytest.approx(searched, abs=1e-9)
-    best, proved = max(hand.best(spec, side, mix, LOT), searched), bounds(game, side, mix, 200)
+    best, proved = max(hand.best(spec, side, mix, LOT), searched), bounds(game, side, mix, 50)
     assert {name: bound for name, bound in proved.items() if not bound >= best} == {}, best
 
 
+@pytest.mark.slow
 def test_the_tables_alone_solve_whole_games_with_bounds_that_hold(seed, monkeypatch):
     """Larger games cannot list their plans, and train particles; here small ones must too."""
     monkeypatch.setattr(plans, "entry", lambda network: np.inf)

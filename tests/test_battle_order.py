@@ -11,6 +11,8 @@ import blotto_core as blotto
 
 import reference
 
+pytestmark = pytest.mark.slow
+
 FOUR = [(1, 2, 2), (3, 4, 2), (2, 3, 2), (4, 1, 2)]
 
 

@@ -14,6 +14,8 @@ from blotto_core.cli import main
 
 import reference
 
+pytestmark = pytest.mark.slow
+
 WEST, EAST = {"name": "west", "start": [1, 0, 0]}, {"name": "east", "start": [0, 0, 1]}
 
 

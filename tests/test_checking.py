@@ -131,6 +131,7 @@ LARGE = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "make", "message"), LARGE, ids=lambda v: v if isinstance(v, str) else ""
 )
@@ -146,6 +147,7 @@ def test_input_past_a_limit_is_refused_before_it_fills_the_memory(tmp_path, name
     assert peak < 4 * path.stat().st_size + 25e6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", ["{0},{1}", '"{2}" {0} {1}', ",{0},{1}"], ids=short)
 def test_a_map_at_the_limit_loads(tmp_path, form):
     header = {"{": "from,to", '"': '"V1" "V2"', ",": ",from,to"}[form[0]]

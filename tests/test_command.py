@@ -122,6 +122,7 @@ def test_a_false_bound_is_replaced_when_its_file_is_continued(tmp_path, capsys):
     assert blotto.load_result("r.json").upper < 0
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="these are Unix's signals")
 @pytest.mark.parametrize("name", ["SIGKILL", "SIGINT", "SIGTERM"])
 def test_a_solve_that_is_killed_resumes_and_verifies(tmp_path, capsys, name):

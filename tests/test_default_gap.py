@@ -14,6 +14,8 @@ from blotto_core.fast.toolkits import default_gap
 import reference
 from reference import solve
 
+pytestmark = pytest.mark.slow
+
 
 def skirmish(sites=300, **options):
     """Red can hold three sites. Blue's two robots cancel two of red's six, which is too few."""

@@ -16,6 +16,8 @@ from blotto_core.cli import main
 
 from reference import ROOT
 
+pytestmark = pytest.mark.slow
+
 PAGES = {page.name: page for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}
 
 

@@ -77,6 +77,7 @@ def forget():
 GAMES = st.tuples(st.sampled_from(range(len(ROBOTS))), st.sampled_from(range(len(RULES))))
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(st.lists(GAMES, min_size=1, max_size=3), GAMES)
 def test_any_earlier_games_leave_a_result_as_it_is(earlier, game):
@@ -89,6 +90,7 @@ def test_any_earlier_games_leave_a_result_as_it_is(earlier, game):
     assert outcome(*game) == alone
 
 
+@pytest.mark.slow
 def test_another_process_gets_the_same_results_in_the_opposite_order():
     """So every pair is tried both ways round, whatever holds the state."""
     games = [(kind, 0) for kind in range(len(ROBOTS))] + [(7, n) for n in range(len(RULES))]

@@ -11,6 +11,8 @@ from pipeline.verdicts import is_symmetric
 
 from reference import ROOT, scenario
 
+pytestmark = pytest.mark.slow
+
 PAGE = (ROOT / "docs/findings.md").read_text(encoding="utf-8")
 TEMPLATE = (ROOT / "pipeline/findings.template").read_text(encoding="utf-8")
 EVIDENCE = findings.evidence(ROOT)

@@ -13,6 +13,8 @@ from blotto_core.fast.proofs.proof import Goal
 from blotto_core.model.problem import Problem
 from blotto_core.runtime.budget import Budget
 
+pytestmark = pytest.mark.slow
+
 
 def against_a_mix(seed, whole, count=3):
     spec, rng = by_hand.random_game(seed, whole), np.random.default_rng(seed)

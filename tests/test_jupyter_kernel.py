@@ -8,6 +8,8 @@ import pytest
 
 from reference import ROOT
 
+pytestmark = pytest.mark.slow
+
 pytest.importorskip("ipykernel")
 manager = pytest.importorskip("jupyter_client.manager")
 

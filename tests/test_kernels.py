@@ -12,6 +12,8 @@ import blotto_core as blotto
 
 from reference import ROOT
 
+pytestmark = pytest.mark.slow
+
 HELPER = "from .model.kernels import helper\n@helper\ndef lift(x):\n    return x + {}\n"
 KERNEL = """
 from .lifts import lift

@@ -17,6 +17,8 @@ from blotto_core.plots import layout
 
 import reference
 
+pytestmark = pytest.mark.slow
+
 
 def scattered(graph, types, robots=2, **options):
     shares = np.ones(len(graph)) / len(graph)

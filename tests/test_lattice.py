@@ -20,6 +20,8 @@ from blotto_core.runtime.budget import Budget
 
 import reference
 
+pytestmark = pytest.mark.slow
+
 
 def site_payoff(game, site, amounts, mix):
     differences = amounts[:, None] - mix.allocations[:, :, site]

@@ -23,6 +23,8 @@ from blotto_core.runtime.budget import Budget
 import optimum
 import reference
 
+pytestmark = pytest.mark.slow
+
 IDLE = Search(lambda problem: (lambda batch: None, 0.0))  # so that no good response props a bound
 CYCLIC = blotto.Cyclic([2, 3, 1.5])
 

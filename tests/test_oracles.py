@@ -16,6 +16,8 @@ from blotto_core.runtime.budget import Budget
 
 import reference
 
+pytestmark = pytest.mark.slow
+
 KINDS = ["homogeneous", "linear", "cyclic"]
 
 

@@ -16,6 +16,8 @@ from pipeline.settings import settings as settings_of
 
 from reference import ROOT
 
+pytestmark = pytest.mark.slow
+
 SOURCES = [
     "blotto_core",
     "pipeline",

@@ -15,6 +15,8 @@ import blotto_core as blotto
 from blotto_core import plots
 from blotto_core.model import Result
 
+pytestmark = pytest.mark.slow
+
 OUTPUT_WIDTH = 848  # pixels that JupyterLab leaves for a picture there
 LEAST_TEXT = 11  # pixels
 

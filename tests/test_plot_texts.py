@@ -20,6 +20,8 @@ from blotto_core.plots import fonts
 
 import reference
 
+pytestmark = pytest.mark.slow
+
 ODD = "a\x00\x07\x1b\r\uffff\ud800"
 NO_MISSING_LETTER = pytest.mark.filterwarnings("error:no installed font", "error:Glyph")
 

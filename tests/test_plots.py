@@ -18,6 +18,7 @@ import reference
 EXPLORER = importlib.import_module("blotto_core.plots.explorer")  # the function hides its module
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "graph",
     [
@@ -60,6 +61,7 @@ def test_the_drawn_surfaces_have_the_median_they_stand_for():
             assert len(polygon) > 2 and robots.margin(polygon) == pytest.approx(0.4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["png", "pdf", "svg"])
 def test_the_same_figure_gives_the_same_file_and_leaves_settings_alone(kind, tmp_path):
     before = dict(matplotlib.rcParams)

@@ -19,6 +19,8 @@ from blotto_core.model.mix import CaseMix, HiddenMix
 from blotto_core.plots.style import RED
 from blotto_core.plots.timeline import followed
 
+pytestmark = pytest.mark.slow
+
 PLAN = [[2, 2, 0], [2, 0, 0], [0, 2, 2]]  # two robots are on the long edge after step 2
 STAYING = [[0, 0, 1]] * 3
 

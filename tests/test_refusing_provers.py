@@ -71,8 +71,10 @@ def solved():
     return reference.solve(game)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", NAMES)
-def test_a_true_bound_verifies_under_any_name(solved, name):
+def test_a_true_bound_verifies_under_any_name(solved, name, monkeypatch):
+    monkeypatch.setattr("blotto_core.fast.repeating._PATIENCE", 1)  # a wrong prover uses it all
     renamed = dataclasses.replace(solved, proved_by={"lower": name, "upper": name})
     assert solved.lower <= 0.5 <= solved.upper and blotto.verify(renamed).faults == ()
 

@@ -63,6 +63,7 @@ def test_a_tie_that_only_rounding_disturbs_stays_one(robots, scale):
 ROADS = nx.DiGraph({0: [], 1: [0, 2], 2: [1]})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("garrison", [1e7, 1e9, 3e9 + 0.7])
 @pytest.mark.parametrize("moving", [0.1, 0.3, 0.7])
 @pytest.mark.parametrize("kind", ["least", "most"])

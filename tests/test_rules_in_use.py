@@ -14,6 +14,8 @@ from blotto_core.files.writing import scenario_of
 import reference
 from reading import short, warning, write
 
+pytestmark = pytest.mark.slow
+
 MAP = "graph: {nodes: [A, B, C], edges: [[A, B], [B, C], [C, A]]}\n"
 ONE = MAP + "red: [3, 1, 0]\nblue: [0, 2, 1]\n"
 TWO = (

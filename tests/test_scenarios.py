@@ -202,6 +202,7 @@ anything = st.recursive(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=400)
 @given(st.data())
 def test_a_damaged_result_loads_or_is_refused_but_never_crashes(tmp_path_factory, data):

@@ -24,6 +24,8 @@ from blotto_core.runtime.budget import Budget
 
 import reference
 
+pytestmark = pytest.mark.slow
+
 if sys.platform == "win32":
     pytest.skip("these are Unix's signals", allow_module_level=True)
 

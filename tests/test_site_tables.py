@@ -394,6 +394,7 @@ CELLS = st.sampled_from(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=500)
 @given(st.lists(st.lists(CELLS, max_size=5), max_size=5), st.sampled_from(",; \t"))
 @pytest.mark.filterwarnings("ignore")

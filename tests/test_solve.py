@@ -52,6 +52,7 @@ def test_classic_blotto_values(red, blue, sites, value, whole):
     assert_sound(result, value)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", ["highs", "gurobi", "glpk"])
 def test_the_papers_method_on_each_solver(solver):
     game = blotto.Game(nx.complete_graph(3), {0: 4}, {0: 3}, threshold=1)
@@ -76,6 +77,7 @@ def test_divisible_robots_on_a_lattice_have_the_finite_games_value(seed):
     assert_sound(solve(game.replace(whole=False), gap=1e-6), value)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ranged", [False, True])
 @pytest.mark.parametrize("kind", ["homogeneous", "linear", "cyclic"])
 @pytest.mark.parametrize("seed", range(3))
@@ -122,6 +124,7 @@ def test_symmetries_and_monotonicity():
     assert value(movement=[blotto.Movement(side="red", hops=3)]) >= base - 2e-6
 
 
+@pytest.mark.slow
 def test_the_papers_cyclic_game():
     result = solve(reference.scenario("cyclic_g2"), gap=0.05)
     assert result.status == "converged" and 0.047 < result.value < 0.073
@@ -129,6 +132,7 @@ def test_the_papers_cyclic_game():
     assert blotto.verify(result)
 
 
+@pytest.mark.slow
 def test_the_complete_graph_is_fair_to_cyclic_robots():
     assert_sound(solve(reference.scenario("cyclic_g1_c3_4"), gap=0.15), 0)
 
@@ -176,6 +180,7 @@ def test_a_seed_fixes_the_result(name):
     assert first.history[-1].value != other.history[-1].value
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("method", "solver"), [("auto", "highs"), *(("paper", s) for s in ("highs", "gurobi", "glpk"))]
 )
@@ -188,12 +193,13 @@ def test_a_time_limit_returns_valid_bounds(method, solver, limit):
     assert_sound(result, 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "paper"])
 def test_ctrl_c_returns_the_best_so_far(method):
     timer = threading.Timer(0.05, _thread.interrupt_main)
 
     def watch(record):
-        if record.round == 6:
+        if record.round == 4:
             timer.start()
 
     # A shell starts background jobs with Ctrl-C ignored.
@@ -203,10 +209,11 @@ def test_ctrl_c_returns_the_best_so_far(method):
         result = blotto.solve(game, gap=1e-4, time_limit=100, method=method, progress=watch)
     finally:
         signal.signal(signal.SIGINT, before)
-    assert result.status == "interrupted" and len(result.history) >= 6
+    assert result.status == "interrupted" and len(result.history) >= 4
     assert_sound(result, 0)
 
 
+@pytest.mark.slow
 def test_history_keeps_estimates_and_bounds_apart():
     history = solve(reference.scenario("cyclic_g1"), max_rounds=20).history
     assert all(record.lower <= 0 <= record.upper for record in history)

@@ -1,6 +1,7 @@
 """Each stage of dvc.yaml depends on the code and the pins that it uses."""
 
 import ast
+import functools
 import importlib.util
 import re
 import sys
@@ -30,6 +31,11 @@ def source_of(module):
     return next((p for p in (base.with_suffix(".py"), base / "__init__.py") if p.is_file()), None)
 
 
+@functools.cache
+def imported_by(path):
+    return tuple(imports(path))
+
+
 def imports(path):
     """Yield the modules that a file imports, inside its functions too."""
     package = ".".join(path.relative_to(ROOT).parent.parts)
@@ -51,7 +57,7 @@ def reached(modules):
             packages.add(module.partition(".")[0])
         elif path not in files:
             files.add(path)
-            waiting += imports(path)
+            waiting += imported_by(path)
     return files, packages - sys.stdlib_module_names
 
 

@@ -21,6 +21,8 @@ from blotto_core.runtime.budget import Budget
 
 import reference
 
+pytestmark = pytest.mark.slow
+
 
 def road(**changes):
     """Red's robot needs one step to B, and from there two more to C, which is worth most."""

@@ -19,6 +19,8 @@ from blotto_core.solving import checkpoints, outlook
 
 import reference
 
+pytestmark = pytest.mark.slow
+
 LINEAR = str(reference.ROOT / "data/linear_g2.yaml")
 AT_ONCE = 1e-9
 

@@ -15,6 +15,8 @@ from blotto_core.runtime.workers import on_processes
 
 import reference
 
+pytestmark = pytest.mark.slow
+
 SCENARIOS = [reference.ROOT / "data/linear_g2.yaml", reference.scenario("cyclic_g2")]
 OPTIONS = {"vary": {"threshold": [0.5, -1, 1]}, "seeds": [0, 1], "gap": 0.3, "progress": False}
 

@@ -48,6 +48,7 @@ def solved(name):
     return SOLVES[name]()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SOLVES)
 def test_a_stored_result_verifies(name, tmp_path):
     blotto.save_result(solved(name), tmp_path / "result.json")
@@ -56,6 +57,7 @@ def test_a_stored_result_verifies(name, tmp_path):
     assert verdict.lower >= solved(name).lower - 1e-6 and verdict.upper <= solved(name).upper + 1e-6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SOLVES)
 @pytest.mark.parametrize(("bound", "sign"), [("lower", 1), ("upper", -1)])
 def test_a_forged_bound_fails(name, bound, sign):
@@ -175,6 +177,7 @@ def test_a_solve_raises_when_its_bounds_cross(monkeypatch):
         reference.solve(reference.scenario("linear_g2"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "other", "prover"),
     [("cyclic, by the MILP", "auto", "big_m/highs"), ("cyclic", "paper", "lattice")],
