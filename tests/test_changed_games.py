@@ -168,8 +168,80 @@ def test_limits_cannot_be_changed_in_place_but_can_be_copied():
 def test_a_result_keeps_the_game_that_it_is_of(steps):
     game = line(steps=steps)
     result = reference.solve(game, max_rounds=2)
+    assert result.game is game
     game.threshold = 9
     assert result.game.threshold == 1 and blotto.verify(result)
+    result.game.threshold = 5
+    result.game.threshold = None
+    assert result.game.threshold == 1 and blotto.verify(result)
+
+
+def roads(length):
+    return measured("length", ("AB", 1), ("BC", length))
+
+
+def by_speed(length):
+    return line().replace(graph=roads(length), movement=[blotto.Movement(speed=2)])
+
+
+# A game for each number, the container in it that holds the number, and its key there.
+EDITS = {
+    "length": (by_speed, lambda game: game.graph["B"]["C"], "length"),
+    "a movement's length": (
+        lambda n: line(movement=[blotto.Movement(speed=2, graph=roads(n))]),
+        lambda game: game.movement[0].graph["B"]["C"],
+        "length",
+    ),
+    "curve": (
+        lambda n: line(threshold=None, contest={"curve": [[-1, -1], [n, 1]]}),
+        lambda game: game.contest["curve"][1],
+        0,
+    ),
+    "start": (lambda n: line(red={"A": n}), lambda game: game.red, (0, 0)),
+    "threshold": (lambda n: line(threshold=[n, 2, 1]), lambda game: game.threshold, 0),
+    "limit": (
+        lambda n: line(red={"A": 9}, threshold=9, limits={"red": {"least": {"A": n}}}),
+        lambda game: game.limits["red"]["least"],
+        (0, 0),
+    ),
+    "case": (
+        lambda n: line(blue=None, blue_cases=[{"start": {"C": n}}, {"start": {"B": 0.5}}]),
+        lambda game: game.blue_cases[0].start,
+        (0, 2),
+    ),
+}
+
+
+@pytest.mark.parametrize("part", EDITS)
+def test_an_edit_in_place_reaches_the_solve_but_no_earlier_result(part):
+    build, container, key = EDITS[part]
+    game = copy.deepcopy(build(3))
+    held, results = container(game), {3: reference.solve(game, max_rounds=2)}
+    for number in (1, 0.25):
+        held[key] = number
+        results[number] = reference.solve(game, max_rounds=2)
+        assert scenario_of(game) == scenario_of(build(number))
+        assert (game.blue == build(number).blue).all()
+    for number, result in results.items():
+        wanted = reference.solve(build(number), max_rounds=2)
+        assert (result.lower, result.upper) == (wanted.lower, wanted.upper)
+        assert scenario_of(result.game) == scenario_of(wanted.game)
+
+
+def test_an_edit_in_place_is_checked_as_an_argument_is():
+    game = pickle.loads(pickle.dumps(line()))
+    game.red[0, 0] = -1
+    with pytest.raises(blotto.InputError, match="negative"):
+        reference.solve(game)
+    with pytest.raises(blotto.InputError, match="in place"):
+        game.column["A"] = 2
+
+
+def test_an_edge_may_carry_notes_that_are_no_length():
+    for game in (line(), by_speed(3)):
+        result, before = reference.solve(game, max_rounds=1), scenario_of(game)
+        game.graph["A"]["B"]["traffic"] = 7
+        assert result.game is game and scenario_of(game) == before
 
 
 def test_a_case_is_the_game_that_starts_there():

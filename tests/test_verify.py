@@ -95,6 +95,9 @@ def test_resuming_does_not_take_a_forged_bound_on_trust():
         resumed, honest = reference.solve(rough.game, resume=forged), solved("linear")
     assert resumed.lower <= honest.upper < 2 and resumed.gap <= 1e-6
     assert all(record.lower <= honest.upper for record in resumed.history)
+    hurried = reference.solve(rough.game, resume=forged, time_limit=1e-9)
+    assert hurried.status == "time_limit" and len(hurried.history) == 2
+    assert all(record.lower <= honest.upper for record in hurried.history)
 
 
 def claimed(game, red, lower, upper):

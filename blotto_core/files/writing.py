@@ -83,10 +83,11 @@ def _name(site: Hashable) -> Any:
 
 def _edges(graph: nx.Graph, game: Game) -> dict[str, Any]:
     """List edges in the order of the sites, so that equal games are written alike."""
-    rows = []
-    for origin, destination, data in graph.edges(data=True):
+    rows: list[list[Any]] = []
+    for origin, destination, length in graph.edges(data="length"):
         ends = [game.column[origin], game.column[destination]]
-        rows.append([*(ends if graph.is_directed() else sorted(ends)), *data.values()])
+        ends = ends if graph.is_directed() else sorted(ends)
+        rows.append(ends if length is None else [*ends, float(length)])
     edges = [[_name(game.sites[a]), _name(game.sites[b]), *rest] for a, b, *rest in sorted(rows)]
     return {"edges": edges, "directed": graph.is_directed()}
 

@@ -1,6 +1,5 @@
 """Mixes with bounds on what they concede, and the result that two of them make."""
 
-import copy
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -43,7 +42,6 @@ def certified(game: Game, both: Mapping[Side, Certificate], history: tuple, **fa
     facts |= {"red": red.mix, "blue": blue.mix, "value": value, "lower": lower, "upper": upper}
     proof = {BOUND_OF[side]: dict(both[side].recipe) for side in SIDES}
     proved_by = {BOUND_OF[side]: both[side].prover for side in SIDES}
-    game = copy.copy(game)  # the bounds would not survive an assignment to the caller's
     return Result(game=game, history=history, proof=proof, proved_by=proved_by, **facts)
 
 

@@ -102,7 +102,7 @@ def frozen(values: Floats) -> Floats:
     return values
 
 
-class FrozenDict(dict[str, Any]):
+class FrozenDict(dict[Any, Any]):
     """A mapping that is read-only for the same reason, and can still be copied and pickled."""
 
     def _refuse(self, *_: Any, **__: Any) -> Any:

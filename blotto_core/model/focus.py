@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .checks import Floats, Ints
-from .game import SIDES, Game
+from .game import SIDES, Game, Snapshot
 from .mix import Mix, PartMix, changed, compact, each_mix, widened
 from .reachable_set import Reach
 from .result import Result
@@ -32,11 +32,17 @@ def in_play(game: Game, *mixes: Mix) -> Ints:
     return np.flatnonzero(used)
 
 
-def _restated(game: Game, sites: Sequence[Hashable], reach: Mapping, **arrays: Any) -> Game:
-    """Return the game on other sites, for solvers alone: its graph is still the given one."""
-    other, column = copy.copy(game), {site: column for column, site in enumerate(sites)}
-    vars(other).update(arrays, sites=tuple(sites), column=column, _reach=reach)
+def _private_copy(game: Game, **attributes: Any) -> Game:
+    """Return a copy for solvers alone, which loses no time in looking for edits."""
+    other = copy.copy(game)
+    vars(other).update(attributes, _as_built={})
     return other
+
+
+def _restated(game: Game, sites: Sequence[Hashable], reach: Mapping, **arrays: Any) -> Game:
+    """Return the game on other sites. Its graph is still the given one."""
+    column = {site: column for column, site in enumerate(sites)}
+    return _private_copy(game, **arrays, sites=tuple(sites), column=column, _reach=reach)
 
 
 def narrowed(game: Game, columns: Ints) -> Game:
@@ -63,8 +69,9 @@ class Focus:
 
     def __init__(self, game: Game, *mixes: Mix) -> None:
         game.reach("red")  # which refuses a game that cannot be scored
-        game = copy.copy(game)  # so that no later assignment to it reaches a result
-        self.whole, self.steps = game, 0 if game.steps is None else len(game.steps)
+        self.given = Snapshot(game)
+        self.whole = game = _private_copy(game)
+        self.steps = 0 if game.steps is None else len(game.steps)
         self.columns = np.arange(len(game.sites))
         if len(game.sites) > _SMALL and not isinstance(game.sites[0], Place):
             # The heaviest site keeps the weights from all being 0, which no game's may be.
@@ -96,7 +103,8 @@ class Focus:
         return dataclasses.replace(result, game=self.game, red=red, blue=blue)
 
     def outwards(self, result: Result) -> Result:
+        result = dataclasses.replace(result, game=self.given.game)
         if self.game is self.whole:
             return result
         red, blue = changed(result.red, self._widen), changed(result.blue, self._widen)
-        return dataclasses.replace(result, game=self.whole, red=red, blue=blue)
+        return dataclasses.replace(result, red=red, blue=blue)

@@ -14,6 +14,7 @@ from .changes import changed, paired, require_lengths
 from .checks import Floats, InputError
 from .clipped import rule_for
 from .contests import Majority, contest_from
+from .edits import editable_parts, unchanged
 from .graphs import plain_graph
 from .limits import FREE, limits_from
 from .movement import Destinations, Movement, fitted, movement_of
@@ -35,6 +36,7 @@ class Game:
     """Two robot fleets that move on a graph at the same time. Red maximises.
 
     Assigning to an attribute changes the game as `replace` would, or is refused as it would be.
+    So does an edit in place, such as of an edge's length, when the game is next used.
 
     Parameters
     ----------
@@ -108,7 +110,7 @@ class Game:
         if classic.is_classic(self.graph) and threshold is None and contest is None:
             contest, whole = "majority", True if whole is None else whole
         self.sites: tuple[Hashable, ...] = tuple(self.graph)
-        self.column = {site: column for column, site in enumerate(self.sites)}
+        self.column = checks.FrozenDict({site: column for column, site in enumerate(self.sites)})
         reds, blues = given_cases("red", red, red_cases), given_cases("blue", blue, blue_cases)
         self.robots = (robots or Homogeneous()).fitted(rows.count(reds[0].start if reds else red))
         self.steps = None if steps is None else steps_from(steps)
@@ -144,6 +146,7 @@ class Game:
         self.limits = limits_from(lawful, self.column, self.robots, self.whole)
         require_promises(rule, self._fleets, self.whole)
         self._reach = {side: self._reach_of(side, starts[side]) for side in SIDES}
+        self._as_built: dict[str, Any] = editable_parts(vars(self))
         self._fault = self._blurred_tie()  # the last attribute: assignments now go by `replace`
 
     @property
@@ -158,6 +161,7 @@ class Game:
     def reach(self, side: Side) -> Reach:
         """Return the reachable set of `"red"` or `"blue"`."""
         checks.choice(side, "side", SIDES)
+        self._follow_edits()
         if self._fault:  # all solving begins here, while a stored game still opens
             raise InputError(self._fault)
         return self._reach[side]
@@ -177,16 +181,29 @@ class Game:
 
     def in_case(self, side: Side, name: str | None) -> "Game":
         """Return the game in which both sides know that this is the side's case."""
-        checks.choice(side, "side", SIDES)
+        networks = each_network(self.reach(side).network)
         cases = cases_of(self, side)
         number = position([case.name for case in cases], name, side)
-        network = each_network(self.reach(side).network)[number]
+        network = networks[number]
         fleets = network.totals + self.reach(opponent(side)).network.totals
         reach = self._reach | {side: Reach(network, self.steps is not None)}
         game = copy.copy(self)  # its networks are laid out already, which is most of the work
         start = {side: cases[number].start, f"{side}_cases": None}
         vars(game).update(start, _fleets=fleets, _reach=reach)
+        if self._as_built:
+            vars(game).update(_as_built=self._as_built | copy.deepcopy(start))
         return game
+
+    def _follow_edits(self) -> None:
+        """Work out anew what follows from an edit. The edited objects stay, for the next one."""
+        if "_unpaired" in vars(self) or unchanged(self._as_built, vars(self)):
+            return
+        game = self.replace()
+        means: dict[str, Floats] = {
+            side: getattr(game, side) for side in SIDES if cases_of(game, side)
+        }
+        vars(self).update(means, _fleets=game._fleets, _reach=game._reach, _fault=game._fault)
+        vars(self).update(_as_built=editable_parts(vars(self)))
 
     def _arguments(self) -> dict[str, Any]:
         attributes = vars(self) | vars(self).get("_unpaired", {})
@@ -253,6 +270,25 @@ class Game:
 
 _ARGUMENTS = tuple(inspect.signature(Game).parameters)
 _PAIRED = ("contest", "threshold")
+
+
+class Snapshot:
+    """A game as it is now, whatever is done to it later."""
+
+    def __init__(self, game: Game) -> None:
+        game._follow_edits()
+        self._game = game
+        self._copy = copy.copy(game)
+
+    @property
+    def game(self) -> Game:
+        """The very game that was given, until that is changed; and then one like it was."""
+        as_built = self._copy._as_built
+        if self._game._as_built is not as_built or not unchanged(as_built, vars(self._game)):
+            vars(self._copy).update(as_built)
+            self._game = self._copy.replace()
+            self._copy = copy.copy(self._game)
+        return self._game
 
 
 def cases_of(game: Game, side: Side) -> tuple[Case, ...]:

@@ -10,6 +10,7 @@ from ..model import SIDES, Game, InputError, Result, Side
 from ..model.certificates import Ledger
 from ..model.focus import Focus
 from ..model.overreach import within_reach
+from ..model.result import Round
 from ..runtime.budget import Budget
 
 
@@ -45,12 +46,17 @@ def adopt(ledger: Ledger, earlier: Result, budget: Budget) -> None:
         ledger.offer(side, proof.certificate(getattr(earlier, side)))
         return fault
 
+    history = ledger.history
+    ledger.history = _no_tighter(history, *ledger.bounds)  # in case the time runs out here
     faults = budget.both(prove)
+    ledger.history = _no_tighter(history, *ledger.bounds) if any(faults.values()) else history
     budget.check()
-    lower, upper = ledger.bounds
     for fault in filter(None, faults.values()):
         warnings.warn(f"in the result to resume, {fault}; it is not used", stacklevel=4)
-        ledger.history = [
-            record._replace(lower=min(record.lower, lower), upper=max(record.upper, upper))
-            for record in ledger.history
-        ]
+
+
+def _no_tighter(history: list[Round], lower: float, upper: float) -> list[Round]:
+    return [
+        record._replace(lower=min(record.lower, lower), upper=max(record.upper, upper))
+        for record in history
+    ]

@@ -14,9 +14,7 @@ from ..moving import Moving
 from .moves import Batch
 
 EVENNESS = 0.4  # of random starts. Good responses leave sites empty, so extremes are favoured.
-_MOST_AMOUNTS = (
-    500_000  # in all the fresh starts: over many steps, these take five seconds to climb
-)
+_MOST_AMOUNTS = 500_000  # in all fresh starts: over many steps, five seconds of climbing
 
 
 class Found(NamedTuple):
