@@ -69,7 +69,8 @@ def _solved(game: Game, amounts: Amounts, budget: Budget) -> Lotto | None:
         return None
     red, blue = (np.concatenate(amounts[side])[:, None] for side in SIDES)
     red_sites, blue_sites = (
-        sparse.block_diag([np.ones((1, len(row))) for row in amounts[side]]) for side in SIDES
+        sparse.block_diag([sparse.coo_array(np.ones((1, len(row)))) for row in amounts[side]])
+        for side in SIDES
     )
     scale, sites = rule.weights.mean(), len(pairs)
     matrix = sparse.bmat(
