@@ -119,6 +119,7 @@ RING = "1 2 4\n2 1 3\n3 2 4\n4 1 3\n"
         ("A,B,C\nB,C\nC\n", "a site and its neighbours"),
         ('territory,neighbours\nA,"B, C"\nB,"A, C"\nC,"A, B"\n', "several neighbours"),
         ("territory,neighbours\nA,B,C\nB,A\n", "several neighbours"),
+        ("site,neighbour1,neighbour2\nA,B,C\nB,A,\nC,A,\n", "several neighbours"),
         ("from,to\nA,B;C\nB,A\nC,A\n", "line 2 holds several neighbours"),
         ("from,to\nA,\"['B', 'C']\"\nB,['A']\nC,['A']\n", "line 2 holds several neighbours"),
         ("from\tto\nA\tB\n\tC\n", "line 3 does not say where its edge starts: fill that in"),

@@ -92,7 +92,7 @@ def _is_plural(header: Row, rows: Sequence[Row]) -> bool:
     plural = key(header.cells[headed[0]]).endswith("s")
     wider = any(len(row.cells) > len(header.cells) for row in rows)
     listing = any(_GAP.search(row.cell(headed[0])) for row in rows)
-    return plural and (wider or listing)
+    return len(headed) > 1 or (plural and (wider or listing))
 
 
 def _may_be_lists(rows: Sequence[Row]) -> bool:
