@@ -96,5 +96,9 @@ def test_the_command(tmp_path, capsys):
     arguments = ["sweep", str(SCENARIOS[0]), "--out", str(tmp_path), "--gap", "0.01"]
     assert main([*arguments, "--vary", "threshold=1/2,1", "--vary", "strengths=[1,1,1]"]) == 0
     assert pd.read_csv(tmp_path / "sweep.csv").threshold.tolist() == [0.5, 1]
+    rows = capsys.readouterr().out.splitlines()[1:]
+    for row, stored in zip(rows, pd.read_csv(tmp_path / "sweep.csv").itertuples(), strict=True):
+        lower, upper = map(float, row.split()[-5:-3])
+        assert stored.lower - 1e-6 < lower <= stored.lower < stored.upper <= upper
     assert main([*arguments, "--vary", "ratios=3"]) == 1
     assert "linear robots have no ratios" in capsys.readouterr().err

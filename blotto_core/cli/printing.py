@@ -1,6 +1,7 @@
 """What the commands print: notes, and tables in aligned columns."""
 
 import os
+import shutil
 import sys
 import unicodedata
 from collections.abc import Callable, Sequence
@@ -37,6 +38,8 @@ class Unbreakable:
 
 
 def note(text: str) -> None:
+    if sys.stderr.isatty():  # a progress bar may be on this line
+        print("\r".ljust(shutil.get_terminal_size().columns), end="\r", file=sys.stderr)
     print(f"blotto: {text}", file=sys.stderr)
 
 

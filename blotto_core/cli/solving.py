@@ -4,6 +4,7 @@ import contextlib
 import os
 from argparse import Namespace
 from collections.abc import Iterator
+from decimal import ROUND_CEILING, ROUND_FLOOR
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -21,6 +22,7 @@ from ..files.scenarios import contest_in, steps_in
 from ..files.text import require_writable
 from ..model import SIDES, Game, InputError, Result
 from ..model.game import cases_of
+from ..model.result import rounded
 from ..solving.resuming import resumable, same_game
 from .printing import note
 
@@ -145,7 +147,11 @@ def sweep(options: Namespace) -> int:
             vary.setdefault(key, []).extend(_typed(item, key) for item in parse_yaml(f"[{listed}]"))
     given = {key: getattr(options, key) for key in ("seeds", "workers", "cluster")}
     table = sweeps.sweep(options.scenarios, options.out, vary=vary, **given, **_limits(options))
-    print(table.drop(columns=["file", "error"]).to_string(index=False))
+    outwards = {
+        "lower": partial(rounded, rounding=ROUND_FLOOR),
+        "upper": partial(rounded, rounding=ROUND_CEILING),
+    }
+    print(table.drop(columns=["file", "error"]).to_string(index=False, formatters=outwards))
     for message in dict.fromkeys(table.error[table.error != ""]):
         note(f"failed: {message}")
     note(f"wrote {Path(options.out) / 'sweep.csv'}")

@@ -151,7 +151,10 @@ def _who_is_ahead(lower: float, upper: float) -> str:
 
 def interval(lower: float, upper: float, decimals: int = 6) -> str:
     """Write a proved interval, rounded outwards so that the printed one holds too."""
+    return f"[{rounded(lower, ROUND_FLOOR, decimals)}, {rounded(upper, ROUND_CEILING, decimals)}]"
+
+
+def rounded(bound: float, rounding: str, decimals: int = 6) -> str:
+    """Write a bound, rounded by one of the modes of `decimal`."""
     unit = Decimal(1).scaleb(-decimals)
-    low = (Decimal(lower) / unit).to_integral_value(ROUND_FLOOR) * unit
-    high = (Decimal(upper) / unit).to_integral_value(ROUND_CEILING) * unit
-    return f"[{low:z.{decimals}f}, {high:z.{decimals}f}]"
+    return f"{(Decimal(bound) / unit).to_integral_value(rounding) * unit:z.{decimals}f}"
