@@ -168,12 +168,18 @@ def test_limits_cannot_be_changed_in_place_but_can_be_copied():
 def test_a_result_keeps_the_game_that_it_is_of(steps):
     game = line(steps=steps)
     result = reference.solve(game, max_rounds=2)
-    assert result.game is game
     game.threshold = 9
     assert result.game.threshold == 1 and blotto.verify(result)
-    result.game.threshold = 5
-    result.game.threshold = None
-    assert result.game.threshold == 1 and blotto.verify(result)
+    assert not result.game.red.flags.writeable
+
+
+def test_a_results_game_can_be_changed_like_any_other():
+    game = by_speed(3)
+    own = reference.solve(game, max_rounds=1).game
+    own.graph["B"]["C"]["length"] = 1
+    assert own.reach("blue").contains([0, 1, 0]) and not game.reach("blue").contains([0, 1, 0])
+    own.threshold = 5
+    assert (own.threshold, game.threshold) == (5, 1)
 
 
 def roads(length):
@@ -239,9 +245,9 @@ def test_an_edit_in_place_is_checked_as_an_argument_is():
 
 def test_an_edge_may_carry_notes_that_are_no_length():
     for game in (line(), by_speed(3)):
-        result, before = reference.solve(game, max_rounds=1), scenario_of(game)
+        reach, before = game.reach("red"), scenario_of(game)
         game.graph["A"]["B"]["traffic"] = 7
-        assert result.game is game and scenario_of(game) == before
+        assert game.reach("red") is reach and scenario_of(game) == before
 
 
 def test_a_case_is_the_game_that_starts_there():

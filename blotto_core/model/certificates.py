@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from .game import SIDES, Game, Side, opponent
+from .game import SIDES, Game, Side, detached, opponent
 from .mix import Mix
 from .payoffs import payoff
 from .problem import Problem
@@ -42,6 +42,7 @@ def certified(game: Game, both: Mapping[Side, Certificate], history: tuple, **fa
     facts |= {"red": red.mix, "blue": blue.mix, "value": value, "lower": lower, "upper": upper}
     proof = {BOUND_OF[side]: dict(both[side].recipe) for side in SIDES}
     proved_by = {BOUND_OF[side]: both[side].prover for side in SIDES}
+    game = detached(game)  # the bounds would not survive a change to the caller's
     return Result(game=game, history=history, proof=proof, proved_by=proved_by, **facts)
 
 

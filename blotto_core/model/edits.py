@@ -8,6 +8,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
+from .checks import frozen
 from .graphs import plain_graph
 from .movement import Movement
 
@@ -18,8 +19,12 @@ _VALUES = (
 
 
 def editable_parts(attributes: Mapping[str, Any]) -> dict[str, Any]:
-    """Return copies of those attributes of a game whose contents decide its value."""
-    parts = copy.deepcopy({key: attributes[key] for key in _VALUES})
+    """Copy those attributes of a game whose contents decide its value. Arrays are read-only."""
+    copies: dict[int, Any] = {}
+    parts = copy.deepcopy({key: attributes[key] for key in _VALUES}, copies)
+    for each in copies.values():
+        if isinstance(each, np.ndarray):
+            frozen(each)
     rules = attributes["movement"]
     if any(rule.speed for rule in rules):  # nothing else depends on the lengths
         parts["graph"] = plain_graph(attributes["graph"])

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .checks import Floats, Ints
-from .game import SIDES, Game, Snapshot
+from .game import SIDES, Game, detached
 from .mix import Mix, PartMix, changed, compact, each_mix, widened
 from .reachable_set import Reach
 from .result import Result
@@ -69,7 +69,7 @@ class Focus:
 
     def __init__(self, game: Game, *mixes: Mix) -> None:
         game.reach("red")  # which refuses a game that cannot be scored
-        self.given = Snapshot(game)
+        self.given = copy.copy(game)  # so that no later assignment to it reaches a result
         self.whole = game = _private_copy(game)
         self.steps = 0 if game.steps is None else len(game.steps)
         self.columns = np.arange(len(game.sites))
@@ -103,7 +103,7 @@ class Focus:
         return dataclasses.replace(result, game=self.game, red=red, blue=blue)
 
     def outwards(self, result: Result) -> Result:
-        result = dataclasses.replace(result, game=self.given.game)
+        result = dataclasses.replace(result, game=detached(self.given))
         if self.game is self.whole:
             return result
         red, blue = changed(result.red, self._widen), changed(result.blue, self._widen)

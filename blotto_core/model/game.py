@@ -202,7 +202,7 @@ class Game:
         means: dict[str, Floats] = {
             side: getattr(game, side) for side in SIDES if cases_of(game, side)
         }
-        vars(self).update(means, _fleets=game._fleets, _reach=game._reach, _fault=game._fault)
+        vars(self).update(means, **{key: vars(game)[key] for key in _DERIVED})
         vars(self).update(_as_built=editable_parts(vars(self)))
 
     def _arguments(self) -> dict[str, Any]:
@@ -270,25 +270,15 @@ class Game:
 
 _ARGUMENTS = tuple(inspect.signature(Game).parameters)
 _PAIRED = ("contest", "threshold")
+_DERIVED = ("_fleets", "_reach", "_fault")
 
 
-class Snapshot:
-    """A game as it is now, whatever is done to it later."""
-
-    def __init__(self, game: Game) -> None:
-        game._follow_edits()
-        self._game = game
-        self._copy = copy.copy(game)
-
-    @property
-    def game(self) -> Game:
-        """The very game that was given, until that is changed; and then one like it was."""
-        as_built = self._copy._as_built
-        if self._game._as_built is not as_built or not unchanged(as_built, vars(self._game)):
-            vars(self._copy).update(as_built)
-            self._game = self._copy.replace()
-            self._copy = copy.copy(self._game)
-        return self._game
+def detached(game: Game) -> Game:
+    """Return a copy of the game as it was last used, which no change to the original reaches."""
+    other = copy.copy(game)
+    if as_built := vars(game)["_as_built"]:
+        vars(other).update(editable_parts(vars(game) | as_built))
+    return other
 
 
 def cases_of(game: Game, side: Side) -> tuple[Case, ...]:

@@ -4,9 +4,9 @@ import html
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
-from .game import SIDES, Game, Snapshot, extensions
+from .game import SIDES, Game, extensions
 from .mix import HiddenMix, Mix
 
 METHODS = ("auto", "paper")
@@ -35,18 +35,6 @@ class Round(NamedTuple):
     upper: float
     red_support: int
     blue_support: int
-
-
-class _AsSolved:
-    """A field for a game, which no later change reaches: the bounds would not survive one."""
-
-    def __set__(self, result: "Result", game: Game) -> None:
-        vars(result)["game"] = Snapshot(game)
-
-    def __get__(self, result: "Result | None", _: type) -> Game:
-        if result is None:
-            raise AttributeError("game")  # which tells `dataclass` that there is no default
-        return vars(result)["game"].game
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -92,9 +80,6 @@ class Result:
     proof: Mapping[str, Any] = field(default_factory=dict)
     proved_by: Mapping[str, str] = field(default_factory=dict)
     compile_seconds: float = 0.0
-
-    if not TYPE_CHECKING:
-        game = _AsSolved()
 
     @property
     def gap(self) -> float:
