@@ -235,7 +235,7 @@ def test_an_edit_in_place_reaches_the_solve_but_no_earlier_result(part):
 
 
 def test_an_edit_in_place_is_checked_as_an_argument_is():
-    game = pickle.loads(pickle.dumps(line()))
+    game = copy.deepcopy(line())
     game.red[0, 0] = -1
     with pytest.raises(blotto.InputError, match="negative"):
         reference.solve(game)

@@ -81,6 +81,7 @@ def test_a_first_solve_where_nothing_can_be_cached(package):
     code = (
         "import sys; from blotto_core.cli import main;"
         "from blotto_core.fast.search import random_steps;"
+        "from blotto_core.runtime import progress; progress._LOG_INTERVAL = 0;"  # draw every tick
         "assert main(sys.argv[1:]) == 0; assert not random_steps._climb.signatures"
     )
     done = run(package, "-c", code, "solve", str(ROOT / "data/linear_g2.yaml"), "--out", "r.json")
