@@ -56,7 +56,7 @@ test-oldest:
 	sed -nE 's/.*"([A-Za-z0-9_.-]+)>=([0-9.]+).*/\1==\2/p' pyproject.toml > $(OLDEST)/pins.txt
 	grep $(TEST_TOOLS:%=-e ^%==) requirements.txt >> $(OLDEST)/pins.txt
 	$(OLDEST)/bin/uv pip install --quiet --python $(OLDEST) --constraints $(OLDEST)/pins.txt \
-		--editable ".[gurobi,glpk,dask]" $(TEST_TOOLS)
+		--editable ".[gurobi,glpk,dask,rl]" $(TEST_TOOLS)
 	NUMBA_CACHE_DIR="$(abspath $(OLDEST))/kernels" $(OLDEST)/bin/pytest --override-ini addopts= \
 		$(PARALLEL) \
 		$(foreach name,pipeline paper findings stages,--ignore tests/test_$(name).py) tests
@@ -83,5 +83,5 @@ bench: $(READY)
 # cvxopt comes from the extra dev, which leaves it out on macOS, rather than from glpk.
 pins:
 	uv pip compile pyproject.toml --universal --python-version 3.11 \
-		--extra gurobi --extra dask --extra workspace --extra dev \
+		--extra gurobi --extra dask --extra rl --extra workspace --extra dev \
 		--no-annotate --custom-compile-command "make pins" --quiet --output-file requirements.txt

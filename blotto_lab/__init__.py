@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from .analysis.responses import worst_case as worst_case
     from .analysis.secrecy import secret_worth as secret_worth
     from .analysis.shortening import shorten as shorten
+    from .analysis.simulation import simulate as simulate
     from .analysis.sweeps import sweep as sweep
     from .analysis.verification import verify as verify
     from .io.by_site.plans import load_plans as load_plans
@@ -44,8 +45,10 @@ if TYPE_CHECKING:
     from .io.results import save_result as save_result
     from .io.scenarios import load_scenario as load_scenario
     from .io.writing import save_scenario as save_scenario
+    from .rl import environment as environment
     from .solving import solve as solve
     from .solving.interrupts import InterruptWarning as InterruptWarning
+    from .watched.tables import MoveMix as MoveMix
 
 # Each name loads at its first use, since numba, CVXPY and matplotlib take up to a second each.
 _HOMES = {
@@ -64,7 +67,9 @@ _HOMES = {
     "double_oracle": "blotto_core",
     "payoff": "blotto_core",
     "InterruptWarning": ".solving.interrupts",
+    "MoveMix": ".watched.tables",
     "best_response": ".analysis.responses",
+    "environment": ".rl",
     "exploitability": ".analysis.responses",
     "load_map": ".io.maps",
     "load_plans": ".io.by_site.plans",
@@ -78,6 +83,7 @@ _HOMES = {
     "save_table": ".io.exports",
     "secret_worth": ".analysis.secrecy",
     "shorten": ".analysis.shortening",
+    "simulate": ".analysis.simulation",
     "site_chances": ".analysis.planning",
     "solve": ".solving",
     "sweep": ".analysis.sweeps",

@@ -8,5 +8,5 @@ PICTURES = ("overview", "allocation", "chances", "moves", "convergence", "strip"
 OF_ROBOTS = ("ratios", "strengths", "duels")
 VARIED = (
     *("threshold", *OF_ROBOTS, "weights", "red", "blue", "stay", "whole", "contest"),
-    *("head_start", "limits", "steps", "red_cases", "blue_cases"),
+    *("head_start", "limits", "steps", "red_cases", "blue_cases", "watched", "objective"),
 )

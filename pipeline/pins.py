@@ -24,9 +24,14 @@ USED = {
 _SOLVING = (
     "blotto_core",
     *(f"blotto_lab/{name}" for name in ("options", "runtime", "compiled", "games", "solvers")),
-    *(f"blotto_lab/{name}" for name in ("solving", "io/writing", "io/results")),
+    *(
+        f"blotto_lab/{name}"
+        for name in ("watched", "solving", "io/writing", "io/results", "io/position_tables")
+    ),
 )
-_DRAWING = tuple(f"blotto_lab/{name}" for name in ("__init__", "analysis", "baselines", "plots"))
+_DRAWING = tuple(
+    f"blotto_lab/{name}" for name in ("__init__", "analysis", "baselines", "plots", "rl")
+)
 CODE = {
     "numbers": (*_SOLVING, "pipeline/outputs", "pipeline/settings"),
     "figures": (*_SOLVING, *_DRAWING, "pipeline/notebook", "pipeline/settings"),

@@ -76,8 +76,8 @@ def test_a_stage_depends_on_all_that_it_imports(name):
         files = {path for path in files if not path.is_relative_to(ROOT / "blotto_lab/io")}
     assert [path for path in files if not any(map(path.is_relative_to, declared))] == []
 
-    # Progress bars, sliders and the workers of sweeps change no stage's output.
-    packages -= {"tqdm", "ipywidgets", "loky", "distributed"}
+    # Progress bars, sliders, the workers of sweeps and the environment change no stage's output.
+    packages -= {"tqdm", "ipywidgets", "loky", "distributed", "pettingzoo", "gymnasium"}
     needed = {DISTRIBUTIONS.get(package, package) for package in packages}
     assert needed <= pinned(kind)
     assert (f"results/pins/{kind}.txt" in stage["deps"]) == (name != "pins")

@@ -56,6 +56,12 @@ def integer(value: Any, what: str, least: int = 0) -> int:
     return int(value)
 
 
+def generator(seed: Any) -> np.random.Generator:
+    """Return random numbers from a seed or a generator. With None they are unpredictable."""
+    plain = seed is None or isinstance(seed, np.random.Generator)
+    return np.random.default_rng(seed if plain else integer(seed, "seed"))
+
+
 def flag(value: Any, what: str) -> bool:
     """Return a boolean, refusing things that are merely truthy."""
     if not isinstance(value, bool | np.bool_):

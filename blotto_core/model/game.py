@@ -28,6 +28,7 @@ from .ties import blurred, tie_widths
 Side = Literal["red", "blue"]
 SIDES: tuple[Side, Side] = ("red", "blue")
 SIGN = {"red": 1, "blue": -1}  # turns a side's own payoff into red's, and back
+OBJECTIVES = ("total", "first_lead")
 
 
 class Case(NamedTuple):
@@ -78,10 +79,16 @@ class Game:
         `{"red": {"least": ..., "most": ...}, "blue": ...}`.
     steps : int or list, optional
         How many steps are played and scored, or a weight for each. Each side commits to a plan for
-        them all, and neither sees nor reacts on the way.
+        them all, unless the game is `watched`.
     red_cases, blue_cases : list of mappings with `name`, `chance` and `start`, optional
         In place of a start, several of which only that side knows the true one. Without chances,
         it picks one in secret. The attribute `red` or `blue` is then only their mean.
+    watched : bool
+        Whether both sides see all the robots after each step, and then choose again. It needs
+        `steps`, whole robots and known starts.
+    objective : "total" or "first_lead"
+        Red's payoff: the sum over all steps; or, if watched, the sign of the first step's sum that
+        is not 0, which ends the game.
     """
 
     def __init__(
@@ -104,6 +111,8 @@ class Game:
         steps: Any = None,
         red_cases: Sequence[Any] | None = None,
         blue_cases: Sequence[Any] | None = None,
+        watched: bool = False,
+        objective: str = "total",
     ) -> None:
         given = not isinstance(graph, nx.Graph) and isinstance(graph, Mapping)
         self.graph = plain_graph(classic.complete_graph(graph) if given else graph, length)
@@ -125,6 +134,10 @@ class Game:
         self.steps: Floats | None = None if steps is None else _moved.steps_from(steps)
         self.stay = checks.flag(stay, "stay")
         self.whole = checks.flag(False if whole is None else whole, "whole")
+        self.watched = checks.flag(watched, "watched")
+        self.objective = checks.choice(objective, "objective", OBJECTIVES)
+        if self.watched or self.objective != "total":
+            _moved.require_watchable(self, hidden=bool(reds or blues))
         self.name = None if name is None else str(name)
         chosen = contest_from("margin" if contest is None else contest)
         self.contest = chosen.described
@@ -317,6 +330,12 @@ def require_plain(game: Game, what: str) -> None:
             )
 
 
+def require_blind(game: Game, what: str, reason: str) -> None:
+    """Refuse a watched game."""
+    if game.watched:
+        raise InputError(f"{what} is not for a watched game: {reason}")
+
+
 def contest_title(game: Game) -> str:
     """Say in a few words how a site is won."""
     if game.threshold is None:
@@ -328,9 +347,10 @@ def contest_title(game: Game) -> str:
 
 def extensions(game: Game) -> list[str]:
     """Say in a few words each what steps and cases the game has."""
-    counts = {"step": 0 if game.steps is None else len(game.steps)}
+    counts = {"watched " * game.watched + "step": 0 if game.steps is None else len(game.steps)}
     counts |= {f"{side} case": len(cases_of(game, side)) for side in SIDES}
-    return [f"{count} {what}{'s' * (count > 1)}" for what, count in counts.items() if count]
+    found = [f"{count} {what}{'s' * (count > 1)}" for what, count in counts.items() if count]
+    return found + [f"objective {game.objective}"] * (game.objective != "total")
 
 
 def opponent(side: Side) -> Side:

@@ -14,7 +14,12 @@ _MOST_TERMS = 3e7  # pairs of allocations times sites, which NumPy adds up in ab
 
 
 def payoff(game: Game, red: Mix | ArrayLike, blue: Mix | ArrayLike) -> float:
-    """Return red's expected payoff. Each side is a mix or one allocation, reachable or not."""
+    """Return red's expected payoff. Each side is a mix or one allocation, reachable or not.
+
+    In a watched game, each is a policy, a reachable plan or a mix of such plans.
+    """
+    if game.watched:
+        return _moved.watched_payoff(game, red, blue)
     if extensions(game):
         return _moved.extended_payoff(game, red, blue)
     game.reach("red")  # which refuses a game that cannot be scored

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from typing import Any, NamedTuple
 
-from .game import SIDES, Game, cases_of, extensions
+from .checks import InputError
+from .game import SIDES, Game, Side, cases_of, extensions
 from .mix import Mix
 
 STATUSES = {
@@ -84,6 +85,12 @@ class Result:
         """The width of the proved interval."""
         return self.upper - self.lower
 
+    def policy(self, side: Side) -> Any:
+        """Return a side's policy, which only the result of a watched game has."""
+        raise InputError(
+            f"the game is not `watched`, so {side} has no policy: it draws from its mix"
+        )
+
     def __repr__(self) -> str:
         return "\n".join(f"{label:<10}{text}" for label, text in self._summary())
 
@@ -105,11 +112,12 @@ class Result:
             ("proved", f"{interval(self.lower, self.upper)}, gap {self.gap:.3g}"),
             ("ahead", _who_is_ahead(self.lower, self.upper)),
         ]
-        if self.history and self.status not in ("converged", "shortened"):
+        if self.history and not game.watched and self.status not in ("converged", "shortened"):
             last = self.history[-1]
             estimate = f"[{last.lower_estimate:z.6f}, {last.upper_estimate:z.6f}]"
             rows.append(("estimate", f"{estimate}, from the last round's search; not proved"))
-        rows.append(("mixes", f"{len(self.red)} red and {len(self.blue)} blue allocations"))
+        first = " in the first step" * game.watched
+        rows.append(("mixes", f"{len(self.red)} red and {len(self.blue)} blue allocations{first}"))
         for side in SIDES:
             if cases_of(game, side):
                 cases = getattr(self, side).cases

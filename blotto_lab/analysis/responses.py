@@ -6,14 +6,13 @@ import warnings
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from blotto_core.milp.stopping import Stopped
 from blotto_core.model import SIDES, SIGN, Game, Mix, Side, checks, opponent
 from blotto_core.model.game import require_plain
 from blotto_core.model.problem import Response
 
-from ..games.mixes import as_mix
+from ..games.mixes import Strategy, as_mix
 from ..runtime.budget import Budget
 from ..solvers.multistart import afresh
 from ..solvers.overreach import within_reach
@@ -23,6 +22,9 @@ from ..solvers.presolve.sites import Presolve
 from ..solvers.site_game import SiteGame
 from ..solving import check_options
 from ..solving.interrupts import LimitWarning
+from ..watched.moves import Moves
+from ..watched.players import player_of
+from ..watched.replies import Watcher
 
 _EFFORT = 10  # without a time limit: about that many seconds
 
@@ -37,7 +39,7 @@ class Exploitability(NamedTuple):
 def best_response(
     game: Game,
     side: Side,
-    against: Mix | ArrayLike,
+    against: Strategy,
     *,
     gap: float | None = None,
     time_limit: float | None = None,
@@ -51,15 +53,30 @@ def best_response(
     1 % of what the moves can affect. Otherwise it stops at `time_limit`, or without one after about
     ten seconds' work. The bound is proved in every case, and it warns if the time runs out.
 
-    A side whose start is hidden answers with an allocation for each case, along a first axis.
+    A side whose start is hidden answers with an allocation for each case, along a first axis. In
+    a watched game it is as `worst_case` for the other side.
     """
     checks.choice(side, "side", SIDES)
     if method == "paper":
         require_plain(game, "the method `paper`")
-    against = as_mix(game, against, opponent(side))
     check_options(gap, time_limit, seed, method, solver)
+    if game.watched:
+        return _watch(game, opponent(side), against, time_limit)
+    against = as_mix(game, against, opponent(side))
     presolve = Presolve(game, against)
     return _respond(presolve, side, presolve.narrow(against), gap, time_limit, seed, method, solver)
+
+
+def _watch(game: Game, side: Side, played: Strategy, time_limit: float | None) -> Response:
+    """Return the exact best reply to whatever a side plays in a watched game."""
+    with Budget(time_limit) as budget:
+        moves = Moves(game)
+        watcher = Watcher(moves, player_of(moves, side, played))
+        with contextlib.suppress(Stopped):
+            return watcher.reply(budget)
+    message = "the time limit cut a best reply short, so its interval is that of all payoffs"
+    warnings.warn(message, LimitWarning, stacklevel=3)
+    return watcher.unproved()
 
 
 def _respond(
@@ -102,14 +119,21 @@ def _respond(
 def worst_case(
     game: Game,
     side: Side,
-    plan: Mix | ArrayLike,
+    plan: Strategy,
     *,
     gap: float | None = None,
     time_limit: float | None = None,
 ) -> Response:
-    """Score a side's own plan: check that it is in reach, and return the worst response."""
-    mix = as_mix(game, plan, checks.choice(side, "side", SIDES))
+    """Score a side's own plan: check that it is in reach, and return the worst response.
+
+    In a watched game, `plan` may also be a policy. The other side knows it, or the mix of plans,
+    and sees each step. Its reply is exact, and `allocation` is the first move of it.
+    """
+    checks.choice(side, "side", SIDES)
     check_options(gap, time_limit, 0, "auto", "highs")
+    if game.watched:
+        return _watch(game, side, plan, time_limit)
+    mix = as_mix(game, plan, side)
     presolve = Presolve(game, mix)
     mix = within_reach(presolve.site_sum, side, presolve.narrow(mix))
     return _respond(presolve, opponent(side), mix, gap, time_limit)
@@ -117,13 +141,13 @@ def worst_case(
 
 def exploitability(
     game: Game,
-    red: Mix | ArrayLike,
-    blue: Mix | ArrayLike,
+    red: Strategy,
+    blue: Strategy,
     *,
     gap: float | None = None,
     time_limit: float | None = None,
 ) -> Exploitability:
-    """Return how far two reachable mixes are from an equilibrium, where the answer is 0.
+    """Return how far two reachable mixes or policies are from an equilibrium, which gives 0.
 
     `gap` and `time_limit` apply to each of the two best responses.
     """

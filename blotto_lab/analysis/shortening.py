@@ -8,6 +8,7 @@ import numpy as np
 
 from blotto_core.milp.stopping import Stopped
 from blotto_core.model import SIDES, SIGN, Floats, Ints, Mix, Result, Side, checks, opponent
+from blotto_core.model.game import require_blind
 from blotto_core.subgame import NEGLIGIBLE
 
 from ..games.mixes import changed, each_mix
@@ -42,6 +43,7 @@ def shorten(result: Result, size: int, *, seed: int = 0, time_limit: float | Non
     """
     size = checks.integer(size, "size", 1)
     clock = Budget(None if time_limit is None else checks.positive(time_limit, "time_limit"))
+    require_blind(result.game, "shortening", "it has a mix for each position")
     presolve = Presolve(result.game, result.red, result.blue)
     game = SiteGame(presolve.site_sum)
     rngs = dict(

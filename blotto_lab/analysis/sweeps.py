@@ -69,8 +69,8 @@ def sweep(
     ----------
     vary : mapping, optional
         Lists of values for any of threshold, ratios, strengths, duels, weights, red, blue, stay,
-        whole, contest, head_start, limits, steps, red_cases and blue_cases. A single number for
-        ratios stands for all three.
+        whole, contest, head_start, limits, steps, red_cases, blue_cases, watched and objective. A
+        single number for ratios stands for all three.
     workers : int, optional
         Local processes. Each solve uses two threads, so the default is half the cores.
     cluster : dask Client or address, optional
@@ -177,7 +177,7 @@ def _reuse(job: _Job, path: Path) -> bool:
         return False
     # An earlier release may have been content with a wider default gap.
     by_default = job.options["gap"] is None and result.status == "converged"
-    lax = by_default and result.gap > default_gap(Presolve(result.game))
+    lax = by_default and not result.game.watched and result.gap > default_gap(Presolve(result.game))
     finished = result.status not in ("interrupted", "running") and not lax
     if finished:
         _record(job, path, result)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from blotto_core.milp.stopping import Stopped
-from blotto_core.model import Result, Side, checks
+from blotto_core.model import SIDES, InputError, Result, Side, checks
 from blotto_core.model.certificates import Certificate
 from blotto_core.model.result import interval
 
@@ -15,6 +15,9 @@ from ..solvers.overreach import out_of_reach
 from ..solvers.presolve.sites import Presolve
 from ..solvers.reproving import crossed, repeat_proof
 from ..solvers.site_game import SiteGame
+from ..watched.checking import first_bound, reproved
+from ..watched.markov_game import MarkovGame
+from ..watched.tables import WatchedResult
 
 
 @dataclass(frozen=True, repr=False)
@@ -43,6 +46,8 @@ def verify(result: Result, *, time_limit: float | None = None) -> Verdict:
     limit = None if time_limit is None else checks.positive(time_limit, "time_limit")
     try:
         with Budget(limit) as budget:
+            if result.game.watched:
+                return _verify_watched(result, budget)
             presolve = Presolve(result.game, result.red, result.blue)
             game = SiteGame(presolve.site_sum)
             claims = presolve.certificates(result)
@@ -66,6 +71,28 @@ def _plain_faults(
     value = game.site_sum.value(claims["red"].mix, claims["blue"].mix)
     if not abs(value - result.value) <= game.oracle("red", claims["blue"].mix).rounding():
         faults.append(f"value is {result.value:.9g}, but these mixes give {value:.9g}")
+    return tuple(filter(None, [*faults, _false_status(result)]))
+
+
+def _false_status(result: Result) -> str:
     if result.status == "converged" and result.target_gap and result.gap > result.target_gap:
-        faults.append(f"status is converged, but the gap is above {result.target_gap:g}")
-    return tuple(faults)
+        return f"status is converged, but the gap is above {result.target_gap:g}"
+    return ""
+
+
+def _verify_watched(result: Result, budget: Budget) -> Verdict:
+    """Prove every entry of the tables, whatever their checksum says, and then the first mixes."""
+    game = MarkovGame(result.game)
+    try:
+        game.require_fitting(result)
+        assert isinstance(result, WatchedResult)
+        last = game.last_table(budget)
+        proof = reproved(game, result.tables, last, budget)
+        bounds = {side: first_bound(game, result, side, proof.tables, last) for side in SIDES}
+    except InputError as error:
+        return Verdict((str(error),))
+    faults = [crossed(result), *proof.faults, *(fault for _, fault in bounds.values())]
+    if not abs(result.value - (result.lower + result.upper) / 2) <= game.allowance:
+        faults.append(f"value is {result.value:.9g}, which is not the middle of the interval")
+    faults.append(_false_status(result))
+    return Verdict(tuple(filter(None, faults)), bounds["red"][0], bounds["blue"][0])

@@ -79,6 +79,8 @@ def parser() -> argparse.ArgumentParser:
         "Draw an allocation from the equilibrium, and list the moves that reach it.",
     )
     _drawing_flags(sub)
+    sub.add_argument("--step", type=int, metavar="N", help="of a watched game: the one to play")
+    sub.add_argument("--at", metavar="TABLE", help="where all the robots are before that step")
     sub.add_argument("--out", metavar="ORDERS.csv", help="default: standard output")
 
     sub = command("acting", "plot", "Picture a result on its map.")

@@ -174,7 +174,10 @@ def _print_steps(game: Game, shown: int | None) -> None:
     if game.steps is None:
         return
     count = len(game.steps)
-    print(f"\n{count} step{'s' * (count > 1)}, weighted {_numbers(game.steps.tolist())}")
+    kind = "watched " * game.watched
+    print(f"\n{count} {kind}step{'s' * (count > 1)}, weighted {_numbers(game.steps.tolist())}")
+    if game.objective == "first_lead":
+        print("the first step whose sum is not 0 ends the game, and pays its sign")
     for who, edges in long_edges(game).items():
         rows = [
             [origin, "<->" if both else " ->", end, f"{steps:,} steps"]

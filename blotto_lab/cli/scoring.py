@@ -90,7 +90,10 @@ def _print_response(
     game: Game, side: Side, plans: list[Plan], response: Response, rows: float
 ) -> None:
     other = opponent(side)
-    print(f"this {other} response makes it {response.value:z.6f}:")
+    if game.watched:
+        print(f"{other} watches, and makes it {response.value:z.6f} by a reply that begins:")
+    else:
+        print(f"this {other} response makes it {response.value:z.6f}:")
     if not (cases := cases_of(game, other)):
         print(allocation_table(game, response.allocation, rows))
         return

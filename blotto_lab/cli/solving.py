@@ -22,9 +22,9 @@ from ..io.names import label
 from ..io.rescue import rescue
 from ..io.results import FaultyResult, load_either, load_result, save_result
 from ..io.robot_kinds import described
-from ..io.scenarios import contest_in, steps_in
+from ..io.scenarios import contest_in, objective_in, steps_in
 from ..io.text import require_writable
-from ..solving.resuming import resumable, same_game
+from ..solving.resuming import require_resumable, resumable, same_game
 from .printing import note
 from .running import FAULT, STOPPED_EARLY
 
@@ -103,12 +103,13 @@ def _from_checkpoint(path: Path, game: Game, earlier: Result | None) -> Result |
         return earlier
     with _advising_on(path):
         left = load_result(path)
-        resumable(left.game, left)
+        (require_resumable if left.game.watched else resumable)(left.game, left)
     if not same_game(left.game, game):
         raise InputError(
             f"{path} is the checkpoint of another game: move it, or choose another --out"
         )
-    if earlier and earlier.gap <= left.gap:
+    further = game.watched and earlier and left.seconds > earlier.seconds  # even at the same gap
+    if earlier and (earlier.gap < left.gap if further else earlier.gap <= left.gap):
         return earlier
     note(f"resuming from {path}; delete it to start afresh")
     return left
@@ -162,6 +163,8 @@ def _typed(item: Any, key: str) -> Any:
         return contest_in(item) if key == "contest" else described(item, key)
     if key == "steps":
         return steps_in(item)
+    if key == "objective":
+        return objective_in(item)
     if key == "name":
         return str(item)
     if isinstance(item, dict) and key.endswith("_cases"):
@@ -172,7 +175,9 @@ def _typed(item: Any, key: str) -> Any:
         return {label(name): _typed(part, key) for name, part in item.items()}
     if key == "limits" and values.is_empty(item):
         return None
-    return values.flag(item, key) if key in ("stay", "whole") else values.number(item, key)
+    return (
+        values.flag(item, key) if key in ("stay", "whole", "watched") else values.number(item, key)
+    )
 
 
 def _limits(options: Namespace) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +12,8 @@ from blotto_core.model.thresholds import require_resolvable
 
 from .cases import position
 from .steps import shaped
+
+Strategy = Mix | ArrayLike | Callable[..., Any]  # a function is a policy for a watched game
 
 
 class PartMix(Mix):
@@ -109,8 +111,19 @@ def widened(amounts: Floats, columns: Ints, sites: int) -> Floats:
     return placed
 
 
-def as_mix(game: Game, given: Mix | ArrayLike, what: str) -> Mix:
+def is_one_move(game: Game, given: Mix | ArrayLike) -> bool:
+    """Tell whether allocations have a start's shape, and so no axis of steps."""
+    if isinstance(given, Mix):
+        amounts, _, sites = compact(given)
+        return (*amounts.shape[1:-1], sites) == game.red.shape
+    return np.atleast_2d(checks.array(given, "an allocation")).shape == game.red.shape
+
+
+def as_mix(game: Game, given: Strategy, what: str) -> Mix:
     """Return a mix that has the game's shape, from a mix or a single allocation."""
+    if callable(given):
+        reason = "only a plan will do here" if game.watched else "the game is not `watched`"
+        raise InputError(f"{what} was given a policy, but {reason}")
     steps = 0 if game.steps is None else len(game.steps)
     rule = game.rule
 

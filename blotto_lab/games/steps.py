@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from blotto_core.model import checks
+from blotto_core.model import Game, checks
 from blotto_core.model.checks import Floats, InputError
 
 MOST_STEPS = 50
@@ -31,6 +31,23 @@ def steps_from(given: Any) -> Floats:
     weights = np.array([checks.non_negative(w, f"the weight of step {n}") for n, w in each])
     checks.positive(weights.max(), "the greatest weight of a step")
     return checks.frozen(weights)
+
+
+def require_watchable(game: Game, hidden: bool) -> None:
+    """Refuse what a watched game, or one for the first lead, cannot have."""
+    if not game.watched:
+        raise InputError(
+            f"the objective {game.objective} ends the game on what both sides see: set `watched`"
+        )
+    if game.steps is None:
+        raise InputError("a watched game needs `steps`")
+    if not game.whole:
+        raise InputError(
+            "a watched game needs whole robots, since it is solved position by position: "
+            "set `whole` to true"
+        )
+    if hidden:
+        raise InputError("a watched game needs known starts: both sides see where all robots are")
 
 
 def flat(plans: Floats) -> Floats:

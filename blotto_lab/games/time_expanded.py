@@ -181,6 +181,16 @@ class TimeExpandedNetwork(CompiledNetwork):
         )
 
 
+def timed_arcs(network: CompiledNetwork, kind: int) -> Ints:
+    """List a type's moves (2, count). Columns run over the start, and then over each step."""
+    if isinstance(network, TimeExpandedNetwork):
+        arcs, origins, usable, width = network.timetable
+        return np.array([origins[arcs.source], width + arcs.site])[:, usable[kind]]
+    occupied = np.flatnonzero(network.start[kind]).tolist()
+    ends = network.destinations[kind]
+    return np.transpose([(at, network.sites + end) for at in occupied for end in ends[at]])
+
+
 def _indexed(sources: Ints, places: Ints, count: int, sites: int) -> Arcs:
     incoming = np.argsort(places, kind="stable")
     first_in = np.searchsorted(places[incoming], np.arange(sites + 1))

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from blotto_core.model import SIDES, Floats, InputError, Result
-from blotto_core.model.game import cases_of
+from blotto_core.model.game import cases_of, require_blind
 
 from ..solvers.presolve.sites import Presolve
 from .markup import latex, markdown
@@ -95,6 +95,7 @@ def _workbook(table: "pd.DataFrame") -> bytes:
 
 def matrix_game(result: Result) -> tuple[Floats, Floats]:
     """Return red's and blue's payoffs among the result's allocations, for `nashpy.Game`."""
+    require_blind(result.game, "a matrix game", "it has one for each position")
     for side in SIDES:
         if len(cases := cases_of(result.game, side)) > 1 and cases[0].chance is not None:
             raise InputError(

@@ -4,6 +4,8 @@ import contextlib
 import itertools
 import json
 import math
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,22 +13,25 @@ import numpy as np
 
 from blotto_core.model import SIDES, Game, InputError, Mix, Result, Side, checks
 from blotto_core.model.game import cases_of, extensions
+from blotto_core.model.reach import require_shape
 from blotto_core.model.result import Round
 
 from ..games.mixes import CaseMix, HiddenMix, PartMix, as_mix, compact
 from ..options import METHODS, SOLVERS
+from ..watched.tables import MoveMix, WatchedResult
 from . import values
 from .account import located, reading
 from .documents import read_document
+from .position_tables import tables_from, written
 from .scenarios import game_from
 from .text import PathLike, write_atomically
 from .writing import scenario_of
 
-FORMAT = 3
-# Format 2 lets a mix list only the `sites` that it uses, and format 3 has steps and cases. A result
-# is written in the earliest format that holds it.
+FORMAT = 4
+# Format 2 lets a mix list only the `sites` that it uses, format 3 has steps and cases, and format 4
+# watched steps. A result is written in the earliest format that holds it.
 _FORMAT_1_SITES = 2000
-MOST_BYTES = 400 * 2**20
+MOST_BYTES = 800 * 2**20  # two bounds of 6 bytes for the most positions, in base64
 _REQUIRED = ("format", "scenario", "status", "red", "blue", "value", "lower", "upper")
 
 
@@ -69,11 +74,11 @@ def _begins_as_result(path: PathLike) -> bool:
 def document_of(result: Result) -> dict[str, Any]:
     """Return a result as lists, mappings, text and numbers."""
     robots = result.game.robots
-    large = len(result.game.sites) > _FORMAT_1_SITES
+    large = len(result.game.sites) > _FORMAT_1_SITES and not result.game.watched
     mixes: dict[str, Any] = {side: _written(getattr(result, side), large) for side in SIDES}
     facts = ("status", "value", "lower", "upper", "gap", "target_gap", "method", "solver", "seed")
     return {
-        "format": 3 if extensions(result.game) else 1 + large,
+        "format": 3 + result.game.watched if extensions(result.game) else 1 + large,
         **{key: getattr(result, key) for key in (*facts, "seconds", "compile_seconds", "advice")},
         "proved_by": dict(result.proved_by),
         "proof": result.proof,
@@ -81,6 +86,7 @@ def document_of(result: Result) -> dict[str, Any]:
         **({"type_names": list(robots.names)} if robots.names else {}),
         **mixes,
         "history": [record._asdict() for record in result.history],
+        **({"tables": written(result.tables)} if isinstance(result, WatchedResult) else {}),
     }
 
 
@@ -92,6 +98,7 @@ def _written(mix: Mix, large: bool) -> dict[str, Any]:
         return {
             "probabilities": mix.probabilities.tolist(),
             "allocations": mix.allocations.tolist(),
+            **({"under_way": mix.under_way.tolist()} if isinstance(mix, MoveMix) else {}),
         }
     amounts, columns, _ = compact(mix)
     used = amounts.reshape(-1, len(columns)).max(axis=0) > 0
@@ -118,10 +125,15 @@ def result_from(document: Any) -> Result:
     try:
         red, blue = (_side(game, document[side], side, version) for side in SIDES)
         value, lower, upper = (_finite(document[key], key) for key in _REQUIRED[-3:])
+        build: Callable[..., Result] = Result
+        if game.watched and game.steps is not None:
+            build = partial(
+                WatchedResult, tables=tables_from(document.get("tables"), len(game.steps))
+            )
     except InputError as error:
         raise FaultyResult(str(error)) from None
     target = document.get("target_gap")
-    return Result(
+    return build(
         game=game,
         status=str(document["status"]),
         red=red,
@@ -166,6 +178,11 @@ def _mix(game: Game, given: Any, what: str, version: int) -> Mix:
         if not (isinstance(given, dict) and all(map(given.get, ("probabilities", "allocations")))):
             raise InputError("a mix needs `probabilities` and `allocations`")
         mix = Mix(given["allocations"], given["probabilities"])
+        if game.watched:
+            require_shape(mix.allocations.shape[1:], game.red.shape, "its allocations")
+            if "under_way" not in given:
+                return mix
+            return MoveMix(mix.allocations, mix.probabilities, under_way=given["under_way"])
         if version > 1 and "sites" in given:
             columns = [
                 values.integer(n, "each of sites") for n in checks.listed(given["sites"], "sites")

@@ -25,7 +25,7 @@ from .values import section
 
 _KEYS = (
     *("graph", "threshold", "red", "blue", "robots", "weights", "movement", "name", "contest"),
-    *("head_start", "limits", "steps", "red_cases", "blue_cases"),
+    *("head_start", "limits", "steps", "red_cases", "blue_cases", "watched", "objective"),
 )
 
 
@@ -68,6 +68,8 @@ def game_from(document: Any, folder: Path | None, headings: Sequence[str] = ()) 
             movement=rules,
             name=given.get("name"),
             steps=steps_in(given["steps"]) if "steps" in given else None,
+            watched=values.flag(given.get("watched", False), "watched"),
+            objective=objective_in(given.get("objective", "total")),
         )
     except NoLength as error:
         raise InputError(f"{error}{other_lengths()}") from None
@@ -93,6 +95,10 @@ def _own_contest(name: str, given: Any) -> Contest:
     if found is None:
         raise unknown("contest", name, (*NAMED, "curve"))
     return built(found, section(given, f"the contest {name}", parameter_names(found)))
+
+
+def objective_in(given: Any) -> Any:
+    return values.tidy(given).lower() if isinstance(given, str) else given
 
 
 def steps_in(given: Any) -> Any:

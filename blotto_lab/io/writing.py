@@ -57,6 +57,8 @@ def scenario_of(game: Game) -> dict[str, Any]:
         head_start=game.head_start.tolist() if game.head_start.any() else None,
         weights=game.weights.tolist(),
         steps=None if game.steps is None else _steps(game.steps),
+        watched=game.watched or None,
+        objective=None if game.objective == "total" else game.objective,
         **{key: start for side in SIDES for key, start in _start(game, side).items()},
         limits={side: _limits(kinds) for side, kinds in game.limits.items()} or None,
         movement=[_rule(rule, game) for rule in game.movement] or None,

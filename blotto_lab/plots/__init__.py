@@ -6,6 +6,7 @@ from .explorer import explorer
 from .history import convergence, convergence_and_time
 from .maps import allocation_map, allocation_maps, chance_map, graph_maps, moves_map, overview
 from .plans import plan_animation, plan_strip
+from .plays import play_animation, play_strip
 from .simplex import simplices
 from .style import publish, save
 
@@ -24,6 +25,8 @@ __all__ = [
     "overview",
     "plan_animation",
     "plan_strip",
+    "play_animation",
+    "play_strip",
     "publish",
     "save",
     "simplices",

@@ -11,8 +11,10 @@ from numpy.typing import ArrayLike
 from blotto_core.model import SIDES, Game, Mix, Result, Side
 from blotto_core.model.robots import titles
 
-from ..games.mixes import HiddenMix, compact, widened
+from ..games.mixes import HiddenMix, compact, is_one_move, widened
 from ..solvers.presolve.payoffs import lead_chances
+from ..watched.expectations import expected
+from ..watched.tables import single
 from . import large_maps
 from .bars import bar_legend, draw_bars, is_plain
 from .canvas import Canvas
@@ -117,7 +119,11 @@ def moves_map(
     case: str | None = None,
 ) -> Figure:
     """Draw the orders that take a side to `allocation`: those of one `step`, or a `plan_strip`."""
-    if step is None and step_count(game) > 1:
+    if (
+        step is None
+        and step_count(game) > 1
+        and not (game.watched and is_one_move(game, allocation))
+    ):
         return plan_strip(game, side, allocation, case=case)
     figure, [axes] = _panels([game], 1, 1.25)
     draw_moves(axes, game, allocation, View(step, side, case).checked(game))
@@ -128,7 +134,7 @@ def moves_map(
 def overview(
     result: Result,
     side: Side = "red",
-    allocation: ArrayLike | None = None,
+    allocation: Placed | None = None,
     *,
     step: int | None = None,
     case: str | None = None,
@@ -142,12 +148,17 @@ def overview(
     game = result.game
     mix = getattr(result, side)
     figure, panels = _overview_panels(game)
-    draw_bars(panels[0], "Expected allocation", game, result.red, result.blue, view)
+    draw_bars(panels[0], "Expected allocation", game, *expected_mixes(result), view)
     types = game.robots.types
     if not large_maps.is_large(game):
         legend_below(panels[0], bar_legend(titles(game.robots)), min(types, 3) + (types == 1))
     _draw_chances(panels[1], result, view)
-    if allocation is None:
+    if game.watched:
+        view = view._replace(step=None)
+        allocation = (
+            single(mix, int(mix.probabilities.argmax())) if allocation is None else allocation
+        )
+    elif allocation is None:
         if case is None and isinstance(mix, HiddenMix):
             view = view._replace(case=max(mix.cases, key=lambda each: each.chance).name)
         amounts, columns, sites = compact(mix := view.mix(game, side, mix))
@@ -158,6 +169,14 @@ def overview(
     if game.name:
         figure.suptitle(game.name)
     return figure
+
+
+def expected_mixes(result: Result) -> tuple[Mix, Mix]:
+    """Return mixes whose means are the robots that each step is expected to have at each site."""
+    if not result.game.watched:
+        return result.red, result.blue
+    red, blue = expected(result).robots.values()
+    return Mix([red, red]), Mix([blue, blue])  # a mix of one plan would be drawn as a certainty
 
 
 def _overview_panels(game: Game) -> tuple[Figure, list[Axes]]:
@@ -186,7 +205,9 @@ def _draw_chances(axes: Axes, result: Result, view: View) -> None:
     game = result.game
     title = "Chance of winning each site"
     mixes = (view.mix(game, side, getattr(result, side)) for side in SIDES)
-    red, blue = view.of(game, lead_chances(game, *mixes)).T
+    red, blue = view.of(
+        game, expected(result).leads if game.watched else lead_chances(game, *mixes)
+    ).T
     title = view.titled(title, game, result.red, result.blue)
     if large_maps.is_large(game):
         return large_maps.draw_chances(axes, game, title, red, blue)

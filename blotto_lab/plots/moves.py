@@ -4,31 +4,35 @@ from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
-from numpy.typing import ArrayLike
 
-from blotto_core.model import Floats, Game
+from blotto_core.model import Floats, Game, InputError
 from blotto_core.model.robots import titles
 
 from ..analysis.planning import numbered_orders
 from ..games.cases import known_start
+from ..games.mixes import is_one_move
 from . import large_maps
 from .canvas import Canvas, amount_text
 from .style import TYPE_COLOURS, legend_below
-from .views import View
+from .views import Placed, View
 
 _LANES = 5  # types whose arrows bend differently
 _MOST_NUMBERED = 60
 _HEAD = 0.8  # radii of a site: about the length of an arrow's head
 
 
-def draw_moves(axes: Axes, game: Game, allocation: ArrayLike, view: View) -> None:
+def draw_moves(axes: Axes, game: Game, allocation: Placed, view: View) -> None:
     """Draw the moves that set out in the view's step, or else in the first."""
     step = view.step or 1
     side = view.side
     case = view.case
     moves = numbered_orders(known_start(game, side, case), side, allocation)
     title = f"Moves to one of {side}'s allocations"
-    if game.steps is not None:
+    if game.watched and is_one_move(game, allocation):
+        if step > 1:
+            raise InputError(f"in a watched game the moves of step {step} depend on the play")
+        title = f"One of {side}'s moves in the first step"
+    elif game.steps is not None:
         title = f"Moves in step {step} of {len(game.steps)}, in one of {side}'s plans"
         moves = moves[moves.step == step]
     title += f"\nin {side}'s case {case!r}" * (case is not None)

@@ -71,15 +71,15 @@ class Stage:
         self.axes.add_collection(drawn, False)
         return drawn
 
-    def numbers(self, line: Timeline, time: int) -> None:
-        """Name the sites, and say how many robots one side has at each and on the way."""
+    def numbers(self, lines: Sequence[Timeline], time: int) -> None:
+        """Name the sites, and say how many robots these sides have at each and on the way."""
         if self.canvas is None:
             return
-        totals = line.standing(time).sum(axis=0)
-        trips = line.travelling(time)
-        notes = [f": {amount_text(total)}" if total else "" for total in totals]
-        needed = set(np.flatnonzero(totals).tolist())
-        for trip in line.travelling(time - 0.5):
+        totals = np.array([line.standing(time).sum(axis=0) for line in lines]).T
+        trips = [trip for line in lines for trip in line.travelling(time)]
+        notes = [f": {'/'.join(map(amount_text, own))}" * bool(own.any()) for own in totals]
+        needed = set(np.flatnonzero(totals.any(axis=1)).tolist())
+        for trip in (trip for line in lines for trip in line.travelling(time - 0.5)):
             needed |= {trip.route[0], trip.route[-1]}
         self.canvas.names(notes=notes, needed=needed)
         for number, each in enumerate(self.lines):
@@ -87,7 +87,7 @@ class Stage:
                 spot = self._spot(number, trip, time)
                 size = self._size(trip.amount / self.sectors)
                 self.canvas.labels.avoid_disc(spot, size)
-                if each is line and len(trips) <= _MOST_NUMBERED:
+                if any(each is line for line in lines) and len(trips) <= _MOST_NUMBERED:
                     words = amount_text(trip.amount)
                     self.canvas.labels.beside(words, spot, size, size=self.canvas.font)
 

@@ -1,5 +1,6 @@
 """Where a side's robots are at any time of a plan. Step n runs from time n - 1 to time n."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import networkx as nx
@@ -11,6 +12,7 @@ from blotto_core.model.movement import movement_of
 
 from ..analysis.planning import numbered_orders
 from ..games.mixes import HiddenMix, as_mix
+from ..games.travel import Order
 from .views import Placed
 
 
@@ -57,21 +59,29 @@ class Timeline(NamedTuple):
 
 def followed(game: Game, side: Side, plan: Placed) -> Timeline:
     """Follow a plan's orders from a known start."""
-    # Type: ignore[arg-type].
-    orders = numbered_orders(game, side, plan)
+    orders = numbered_orders(game, side, plan).to_dict("records")
+    steps = [order.get("step", 1) for order in orders]
+    listed = [
+        Order(step, o["type"], o["from"], o["to"], o["amount"], o.get("arrives", step))
+        for step, o in zip(steps, orders, strict=True)
+    ]
+    held = _held(getattr(game, side), as_mix(game, plan, side))
+    return Timeline(side, held, trips_of(game, side, listed))
+
+
+def trips_of(game: Game, side: Side, orders: Sequence[Order]) -> list[Trip]:
     trips = []
     kinds = range(1, game.robots.types + 1)
     rules = [movement_of(game.graph, game.movement, side, kind) for kind in kinds]
-    for order in orders.to_dict("records"):
-        step = order.get("step", 1)
-        kind = order["type"] - 1
-        route = [order["from"], order["to"]]
-        if (arrives := order.get("arrives", step)) == step:  # otherwise it is one long edge
+    for order in orders:
+        kind = order.type - 1
+        route = [order.origin, order.end]
+        if order.arrives == order.step:  # otherwise it is one long edge
             length = None if rules[kind].speed is None else "length"
-            route = nx.shortest_path(rules[kind].graph, route[0], route[1], length)
+            route = nx.shortest_path(rules[kind].graph, order.origin, order.end, length)
         columns = [game.column[site] for site in route]
-        trips.append(Trip(kind, order["amount"], columns, step - 1, arrives))
-    return Timeline(side, _held(getattr(game, side), as_mix(game, plan, side)), trips)
+        trips.append(Trip(kind, order.amount, columns, order.step - 1, order.arrives))
+    return trips
 
 
 def faced(game: Game, side: Side, placed: Placed) -> Timeline:

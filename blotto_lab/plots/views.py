@@ -9,7 +9,7 @@ from blotto_core.model import SIDES, Floats, Game, InputError, Mix, Side, checks
 from blotto_core.model.game import cases_of
 
 from ..games.cases import position
-from ..games.mixes import HiddenMix, as_mix
+from ..games.mixes import HiddenMix, as_mix, is_one_move
 
 Placed = Mix | ArrayLike
 
@@ -73,6 +73,4 @@ def step_count(game: Game) -> int:
 
 def is_still(game: Game, placed: Placed) -> bool:
     """Whether robots are given as a start is, with no axis of steps."""
-    if isinstance(placed, Mix):
-        return False
-    return np.atleast_2d(checks.array(placed, "an allocation")).shape == game.red.shape
+    return not isinstance(placed, Mix) and is_one_move(game, placed)

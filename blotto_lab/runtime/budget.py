@@ -1,10 +1,11 @@
 """The clock, the stop signal, and the two threads that red and blue work on."""
 
+import itertools
 import math
 import signal
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, wait
 from contextvars import ContextVar
 from typing import Self, TypeVar
@@ -106,6 +107,12 @@ class Budget(StopSignal):
     def aside(self, task: Callable[[], T]) -> T:
         """Run `task` on another thread, while this one stays open to Ctrl-C."""
         return self.both(lambda _: task(), ("red",))["red"]
+
+    def share_out(self, work: Callable[[Iterator[T]], object], tasks: Iterable[T]) -> None:
+        """Let two threads each `work` through what they can take of the tasks, until a stop."""
+        waiting = iter(list(tasks))  # which is safe to share
+        self.both(lambda _: work(itertools.takewhile(lambda _: not self.stopped, waiting)))
+        self.check()
 
     def both(self, task: Callable[[Side], T], sides: tuple[Side, ...] = SIDES) -> dict[Side, T]:
         """Run `task` for red and for blue at once, while this thread stays open to Ctrl-C."""

@@ -97,9 +97,10 @@ class GapBar:
         self._bar = progress_bar(shown, total=1.0, bar_format=layout, leave=False)
         self.close = self._bar.close
 
-    def show(self, gap: float, history: list[Round], budget: Budget) -> None:
+    def show(self, gap: float, history: list[Round], budget: Budget, doing: str = "") -> None:
         text = f"{budget.elapsed:.0f} s, proved gap {gap:.3g} of {self.target:.3g}"
-        for last in history[-1:]:
+        text += f", {doing}" * bool(doing)
+        for last in () if doing else history[-1:]:
             text += f", estimate {last.upper_estimate - last.lower_estimate:.2g}"
             text += f", round {last.round}"
         if COMPILATION.under_way:

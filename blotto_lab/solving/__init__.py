@@ -17,18 +17,12 @@ from ..io.text import PathLike
 from ..options import METHODS, SOLVERS
 from ..runtime.budget import Budget, is_interrupt
 from ..runtime.progress import GapBar
-from ..solvers.advice import advice
-from ..solvers.configuration import default_gap
-from ..solvers.loop import Loop, first_ledger
-from ..solvers.paper import paper_rounds
-from ..solvers.presolve.sites import Presolve
-from ..solvers.site_game import SiteGame
-from ..solvers.stakes import finest_gap
-from ..solvers.warm_starts import warm_starts
+from .blind import BlindSolve
 from .checkpoints import Checkpoint
 from .interrupts import InterruptWarning
 from .outlook import Outlook
-from .resuming import adopt, resumable
+from .watched import WatchedSolve
+from .work import Options, Work
 
 
 def solve(
@@ -52,8 +46,9 @@ def solve(
     Parameters
     ----------
     gap : float, optional
-        The proved `upper - lower` to reach, in payoff units. By default 1e-6 for up to five sites
-        without cyclic robots. Otherwise 2 % of what the moves can affect; less if that is cheap.
+        The proved `upper - lower` to reach, in payoff units. By default 1e-6 in a watched game, or
+        for up to five sites without cyclic robots. Otherwise 2 % of what the moves can affect; less
+        if that is cheap.
     time_limit : float, optional
         In seconds. The clock stands still while kernels compile for their first use.
     max_rounds : int, optional
@@ -79,47 +74,39 @@ def solve(
     count = None if max_rounds is None else checks.integer(max_rounds, "max_rounds", 1)
 
     def result(status: str) -> Result:
-        seconds = ledger.seconds_before + budget.elapsed
-        facts = {"method": method, "solver": solver, "seed": int(seed), "target_gap": required}
-        facts |= {"seconds": seconds, "compile_seconds": budget.compile_seconds}
-        made = presolve.result(
-            dict(ledger.best), history=tuple(ledger.history), status=status, **facts
+        facts = {"method": method, "solver": solver, "seed": int(seed), "target_gap": work.required}
+        seconds = work.seconds_before + budget.elapsed
+        made = work.result(
+            status=status, seconds=seconds, compile_seconds=budget.compile_seconds, **facts
         )
-        if made.gap <= required:
+        if made.gap <= work.required:
             return dataclasses.replace(made, status="converged")
-        return dataclasses.replace(made, advice=advice(presolve.site_sum, made))
+        return dataclasses.replace(made, advice=work.advice(made))
 
     def report() -> None:
-        bar.show(ledger.gap, ledger.history, budget)
-        outlook.update(budget.elapsed, ledger.gap)
-        stored.update(ledger.gap, partial(result, "running"))
+        with work.held_still():
+            bar.show(work.gap, work.history, budget, work.doing)
+            if work.steady:
+                outlook.update(budget.elapsed, work.gap)
+            stored.update(work.gap, partial(result, "running"), not work.steady)
 
     with Budget(time_limit, report) as budget:
-        presolve, claims = (Presolve(game), None) if resume is None else resumable(game, resume)
-        site_sum = presolve.site_sum
-        asked = SiteGame(site_sum, solver)
-        required = default_gap(presolve) if gap is None else float(gap)
-        outlook = Outlook(required, endless=time_limit is None and count is None)
-        ledger = first_ledger(asked)
+        kind: type[Work] = WatchedSolve if game.watched else BlindSolve
+        work = kind(game, Options(gap, count, seed, method, solver), resume, budget)
+        outlook = Outlook(work.required, endless=time_limit is None and count is None)
         played = 0
         stored = Checkpoint(checkpoint, resume.gap if resume else math.inf, budget)
-        bar = GapBar(
-            bool(progress) and not callable(progress), 2 * site_sum.weights.sum(), required
-        )
+        bar = GapBar(bool(progress) and not callable(progress), work.widest, work.required)
         try:
-            if resume and claims:
-                adopt(asked, ledger, resume, claims, budget)
-                stored.gap = max(stored.gap, ledger.gap)  # if a stored bound failed
+            if resume:
+                work.seconds_before = resume.seconds
+                work.adopt(resume)
+                stored.gap = max(stored.gap, work.gap)  # if a stored bound failed
             budget.check()
-            if method == "paper":
-                rounds = paper_rounds(asked, ledger, solver, required, seed, budget)
-            else:
-                loop = Loop(asked, ledger, gap or finest_gap(site_sum), required, seed, budget)
-                rounds = loop.rounds(count, warm_starts(asked))
-            for _ in itertools.islice(rounds, count):
+            for _ in itertools.islice(work.rounds(), count):
                 played += 1
                 if callable(progress):
-                    progress(ledger.history[-1])
+                    progress(work.history[-1])
                 report()
             budget.check()
             status = "round_limit" if played == count else "stalled"
@@ -132,7 +119,8 @@ def solve(
         finally:
             budget.stop()
             bar.close()
-        stored.write(final := result(status))
+        with work.held_still():
+            stored.write(final := result(status))
         pressed = budget.interrupted or status == "interrupted"
         budget.interrupted = False  # the result is the answer to it
     if pressed:

@@ -25,10 +25,13 @@ class Checkpoint:
         self.warned = False
         self._store(require_writable)  # so that a warning comes at once
 
-    def update(self, gap: float, result: Callable[[], Result]) -> None:
-        """Write the result of a solve that has proved `gap`, if that is better and it is time."""
+    def update(self, gap: float, result: Callable[[], Result], further: bool = False) -> None:
+        """Write the result of a solve that has proved `gap`, if that is better and it is time.
+
+        An equal gap will do if the solve has got `further` in other ways.
+        """
         began = self.budget.elapsed
-        if self.path and gap < self.gap and began > self.due:
+        if self.path and (gap <= self.gap if further else gap < self.gap) and began > self.due:
             self.write(result())
             self.due = self.budget.elapsed + max(_SECONDS, _PAUSES * (self.budget.elapsed - began))
 

@@ -1,7 +1,7 @@
 """Going on from a stored result, with no trust in what it claims."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from blotto_core.model import Game, InputError, Result, Side
 from blotto_core.model.certificates import Certificate
@@ -27,15 +27,19 @@ def same_game(first: Game, second: Game) -> bool:
     return one == other
 
 
-def resumable(game: Game, earlier: Result) -> tuple[Presolve, dict[Side, Certificate]]:
-    """Return the part in play, and the result's claims on it with mixes that are truly in reach."""
+def require_resumable(game: Game, earlier: Result) -> None:
     if not isinstance(earlier, Result):
         raise InputError("resume needs a Result, such as `load_result` returns")
     if not same_game(game, earlier.game):
         raise InputError("the result to resume is of a different game")
+    if fault := crossed(earlier):
+        raise InputError(f"the result to resume is faulty: {fault}")
+
+
+def resumable(game: Game, earlier: Result) -> tuple[Presolve, dict[Side, Certificate]]:
+    """Return the part in play, and the result's claims on it with mixes that are truly in reach."""
+    require_resumable(game, earlier)
     with located("the result to resume is faulty"):
-        if fault := crossed(earlier):
-            raise InputError(fault)
         presolve = Presolve(game, earlier.red, earlier.blue)
         return presolve, {
             side: claim._replace(mix=within_reach(presolve.site_sum, side, claim.mix))
@@ -59,15 +63,15 @@ def adopt(
 
     history = list(earlier.history)
     ledger.seconds_before = earlier.seconds
-    ledger.history = _no_tighter(history, *ledger.bounds)  # in case the time runs out here
+    ledger.history = no_tighter(history, *ledger.bounds)  # in case the time runs out here
     faults = budget.both(prove)
-    ledger.history = _no_tighter(history, *ledger.bounds) if any(faults.values()) else history
+    ledger.history = no_tighter(history, *ledger.bounds) if any(faults.values()) else history
     budget.check()
     for fault in filter(None, faults.values()):
         warnings.warn(f"in the result to resume, {fault}; it is not used", stacklevel=4)
 
 
-def _no_tighter(history: list[Round], lower: float, upper: float) -> list[Round]:
+def no_tighter(history: Sequence[Round], lower: float, upper: float) -> list[Round]:
     return [
         record._replace(lower=min(record.lower, lower), upper=max(record.upper, upper))
         for record in history

@@ -25,6 +25,8 @@ from .rule_columns import set_aside, warn_of_unused_rules
 from .site_rows import fleets_of
 from .steps import STEP
 
+ARRIVES = ("arrives", "arrival", "arrivesinstep", "arrivalstep")
+
 
 def read_site_table(source: Source, request: Request, sites: Sites) -> Fleet:
     """Return mappings from site to number."""
@@ -41,6 +43,24 @@ def read_site_table(source: Source, request: Request, sites: Sites) -> Fleet:
         _warn_of_unused(table, request)
         warn_of_unused_rules(table, request)
         return fleet
+
+
+def read_by_arrival(source: Source, request: Request, sites: Sites, steps: int) -> dict[str, Fleet]:
+    """Read a side's robots in a position, under their rows' cells in any column `arrives`."""
+    most = 2 * steps * request.game_types * len(sites.order) + layout.SPARE_ROWS
+    with layout.site_table(source, request, sites, most) as table:
+        table = _upright(table, request, sites)
+        arrives, step = map(table.column, (ARRIVES, STEP))
+        if step is not None and len({*table.cells(step)}) > 1:
+            raise InputError(
+                f"its column {table.title(step)!r} names several steps, but a position has one; "
+                "for robots on long edges, head it `arrives`"
+            )
+        if arrives is not None:
+            table.use(arrives, "step of arrival")
+        aside = {arrives, step, *set_aside(table, request)}
+        part_of = (lambda _: "") if arrives is None else (lambda row: row.cell(arrives))
+        return fleets_of(table, request, sites, source.decimal, aside, {}, part_of)
 
 
 def _without_chances(table: Table, request: Request) -> Table:

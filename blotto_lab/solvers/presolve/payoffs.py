@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from blotto_core.model import Floats, Game, Mix
 from blotto_core.model.contests import Margin
+from blotto_core.model.rules import Rule
 
 from ...compiled.clipped import rule_for
 from ...compiled.marginals import marginals
@@ -13,6 +14,7 @@ from ...games.mixes import as_mix
 from .sites import Presolve
 
 _LEAD = 1e-9  # of a threshold: any lead beyond rounding wins
+LED = 0.999  # a share of the sharp rule that is more than a tie
 
 
 def extended_payoff(game: Game, red: Mix | ArrayLike, blue: Mix | ArrayLike) -> float:
@@ -23,13 +25,18 @@ def extended_payoff(game: Game, red: Mix | ArrayLike, blue: Mix | ArrayLike) -> 
     return presolve.site_sum.value(presolve.narrow(red), presolve.narrow(blue))
 
 
+def sharp_rule(rule: Rule) -> CompiledRule:
+    """Return the rule under which any lead wins a whole site, and each site is worth 1."""
+    ties = rule.widths if rule.contest.jumps else _LEAD * rule.threshold + 0 * rule.widths
+    return rule_for(rule.robots, Margin(), np.ones(len(ties)), ties, rule.head_starts)
+
+
 def lead_chances(game: Game, red: Mix, blue: Mix) -> Floats:
     """Return the chances (..., sites, 2) that red's margin is above and below zero, by step."""
     presolve = Presolve(game, red, blue)
     rule = presolve.site_sum.rule
     sites = len(rule.weights)
-    ties = rule.widths if rule.contest.jumps else _LEAD * rule.threshold + 0 * rule.widths
-    sharp = rule_for(game.robots, Margin(), np.ones(sites), ties, rule.head_starts)
+    sharp = sharp_rule(rule)
     mixes = presolve.narrow(red), presolve.narrow(blue)
     reds, blues = (marginals(mix.allocations, mix.probabilities) for mix in mixes)
     chances = [_leading(sharp.at([n]), *reds.at(n), *blues.at(n)) for n in range(sites)]
@@ -50,5 +57,5 @@ def _leading(
     for at in range(0, len(red), BLOCK):
         signs = sharp.matrix(red[at : at + BLOCK, :, None], blue[:, :, None])
         likely = red_chances[at : at + BLOCK]
-        chances += [likely @ (sign * signs > 0.999) @ blue_chances for sign in (1, -1)]
+        chances += [likely @ (sign * signs > LED) @ blue_chances for sign in (1, -1)]
     return chances

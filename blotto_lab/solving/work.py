@@ -1,0 +1,61 @@
+"""What `solve` asks of the solver for one kind of game."""
+
+import contextlib
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from blotto_core.model import Game, Result
+from blotto_core.model.result import Round
+
+from ..runtime.budget import Budget
+
+
+class Options(NamedTuple):
+    gap: float | None
+    max_rounds: int | None
+    seed: int
+    method: str
+    solver: str
+
+
+class Work(ABC):
+    """A solve under way, which has valid bounds from the start."""
+
+    required: float  # the gap
+    widest: float  # that can be
+    seconds_before = 0.0  # spent on the result that it resumes
+    steady = True  # whether all its progress shows in the gap
+    doing = ""  # for the progress bar, if it does not
+
+    @abstractmethod
+    def __init__(
+        self, game: Game, options: Options, earlier: Result | None, budget: Budget
+    ) -> None:
+        """Refuse a game, or a result to resume, that cannot be used."""
+
+    @property
+    @abstractmethod
+    def gap(self) -> float: ...
+
+    @property
+    @abstractmethod
+    def history(self) -> list[Round]: ...
+
+    @abstractmethod
+    def adopt(self, earlier: Result) -> None:
+        """Take over what holds of the result to resume."""
+
+    @abstractmethod
+    def rounds(self) -> Iterator[object]:
+        """Yield after each record of the history."""
+
+    @abstractmethod
+    def result(self, **facts: Any) -> Result: ...
+
+    @abstractmethod
+    def advice(self, unfinished: Result) -> str: ...
+
+    def held_still(self) -> contextlib.AbstractContextManager[object]:
+        """Keep other threads from changing what a result is made of."""
+        return contextlib.nullcontext()

@@ -1,0 +1,151 @@
+"""Two players against each other: every position with its chance, or plays drawn at random."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from blotto_core.model import SIDES, Floats, Game, InputError, Ints, Side, opponent
+
+from ..games.mixes import Strategy
+from ..runtime.budget import Budget
+from .moves import Held, Moves
+from .players import Choices, player_of
+from .rewards import Rewards
+from .tables import MOST_POSITIONS
+
+
+class Outcomes(NamedTuple):
+    """Where a step may lead, in the plays that have not ended before it."""
+
+    step: int
+    held: dict[Side, Held]
+    chances: Floats
+    sums: Floats
+
+
+class Turn(NamedTuple):
+    """One side's part in one step of a play: its mix, and the number of the move that it drew."""
+
+    before: Held
+    moves: Held
+    chances: Floats
+    drawn: int
+
+
+class Match:
+    """Each side is a policy, a plan or a mix of plans."""
+
+    def __init__(self, game: Game, red: Strategy, blue: Strategy) -> None:
+        self.moves = Moves(game)
+        self.rewards = Rewards(self.moves)
+        given = zip(SIDES, (red, blue), strict=True)
+        self.players = {side: player_of(self.moves, side, own) for side, own in given}
+
+    def _choices(self, step: int, states: dict[Side, Ints], budget: Budget) -> dict[Side, Choices]:
+        """Ask each player once in each distinct position."""
+        pairs, which = _distinct(states)
+        found = {}
+        for side, player in self.players.items():
+            held = self.players[opponent(side)].formations(step - 1)
+            choices = player.choose(step, pairs[side], pairs[opponent(side)], held, budget)
+            found[side] = Choices(choices.which[which], choices.mixes)
+        return found
+
+    def _held(self, step: int, states: dict[Side, Ints]) -> dict[Side, Held]:
+        return {side: self.players[side].formations(step)[states[side]] for side in SIDES}
+
+    def outcomes(self, budget: Budget) -> Iterator[Outcomes]:
+        """Follow all plays at once, with their exact chances."""
+        states = {side: np.zeros(1, np.int64) for side in SIDES}
+        chances = np.ones(1)
+        for step in range(1, self.moves.steps + 1):
+            choices = self._choices(step, states, budget).values()
+            red, blue = (each.mixes[each.which] for each in choices)
+            pairs = int(np.diff(red.indptr).astype(np.int64) @ np.diff(blue.indptr))
+            count = min(pairs, red.shape[1] * blue.shape[1])
+            if count * np.prod(self.moves.shape) > 10 * MOST_POSITIONS:
+                raise InputError(f"step {step} has up to {count:,} outcomes: use `simulate`")
+            joint = (red.T @ (sparse.diags_array(chances) @ blue)).tocoo()
+            states = {"red": joint.row.astype(np.int64), "blue": joint.col.astype(np.int64)}
+            held = self._held(step, states)
+            sums = self.rewards.sums(held["red"], held["blue"])
+            yield Outcomes(step, held, joint.data, sums)
+            going = self.rewards.goes_on(step, sums)
+            states = {side: own[going] for side, own in states.items()}
+            chances = joint.data[going]
+            if not len(chances):
+                return
+
+    def payoff(self, budget: Budget) -> float:
+        steps = self.outcomes(budget)
+        return float(
+            sum(each.chances @ self.rewards.joined(each.step, each.sums) for each in steps)
+        )
+
+    def _drawn(
+        self, runs: int, rng: np.random.Generator, budget: Budget
+    ) -> Iterator[tuple[dict[Side, Choices], dict[Side, Ints], Ints, Floats]]:
+        """Yield each step's mixes, the states drawn, the runs that play it, and their sums."""
+        states = {side: np.zeros(runs, np.int64) for side in SIDES}
+        playing = np.arange(runs)
+        for step in range(1, self.moves.steps + 1):
+            choices = self._choices(step, states, budget)
+            states = {side: _draw(choices[side], rng) for side in SIDES}
+            pairs, which = _distinct(states)
+            sums = self.rewards.sums(*self._held(step, pairs).values())[which]
+            yield choices, states, playing, sums
+            going = self.rewards.goes_on(step, sums)
+            states = {side: own[going] for side, own in states.items()}
+            playing = playing[going]
+            if not len(playing):
+                return
+
+    def payoffs(self, runs: int, rng: np.random.Generator, budget: Budget) -> Floats:
+        """Play so many times, and return red's payoff in each."""
+        payoffs = np.zeros(runs)
+        for step, (*_, playing, sums) in enumerate(self._drawn(runs, rng, budget), 1):
+            payoffs[playing] += self.rewards.joined(step, sums)
+        return payoffs
+
+    def play(
+        self, rng: np.random.Generator, budget: Budget
+    ) -> list[tuple[dict[Side, Turn], float]]:
+        """Play once, and return each step's turns and what it paid."""
+        before = {side: self.moves.start(side) for side in SIDES}
+        found = []
+        for step, (choices, states, _, sums) in enumerate(self._drawn(1, rng, budget), 1):
+            turns = {}
+            for side, (which, mixes) in choices.items():
+                mix = mixes[which]
+                mix.sum_duplicates()
+                held = self.players[side].formations(step)[mix.indices]
+                drawn = int((mix.indices == states[side][0]).argmax())
+                turns[side] = Turn(before[side], held, mix.data, drawn)
+                before[side] = held[drawn]
+            found.append((turns, float(self.rewards.joined(step, sums)[0])))
+        return found
+
+
+def watched_payoff(game: Game, red: Strategy, blue: Strategy) -> float:
+    """Return the core's `payoff` for a watched game."""
+    with Budget() as budget:
+        return Match(game, red, blue).payoff(budget)
+
+
+def _distinct(states: dict[Side, Ints]) -> tuple[dict[Side, Ints], Ints]:
+    width = states["blue"].max() + 1
+    keys, which = np.unique(states["red"] * width + states["blue"], return_inverse=True)
+    return {"red": keys // width, "blue": keys % width}, which
+
+
+def _draw(choices: Choices, rng: np.random.Generator) -> Ints:
+    """Draw from each position's mix, by one search in the running sum of all the chances."""
+    which, mixes = choices
+    running = np.r_[0, mixes.data.cumsum()]
+    begin = mixes.indptr[which]
+    end = mixes.indptr[which + 1]
+    marks = running[begin] + rng.random(len(which)) * (running[end] - running[begin])
+    entries = np.clip(running.searchsorted(marks, "right") - 1, begin, end - 1)
+    return mixes.indices[entries].astype(np.int64)

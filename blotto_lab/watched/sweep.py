@@ -1,0 +1,75 @@
+"""Solving the chosen positions of one step, on two threads."""
+
+import math
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from blotto_core.model import SIDES, Floats, Ints
+
+from ..runtime.budget import Budget
+from .markov_game import MarkovGame
+
+Chosen = Callable[[slice], np.ndarray]  # marks positions in some rows of a table
+Take = Callable[[tuple[Ints, Ints], Floats, Floats], None]  # gets positions, and their two bounds
+
+_POSITIONS_AT_ONCE = (
+    2000  # few enough to share evenly between threads, and to lose little at a stop
+)
+_MOST_SEARCHED = 200_000  # entries in a batch, however few are chosen
+# Formations with the same moves have the same games. If that leaves this share of them or less, all
+# are solved ahead, in a table that is small beside the others.
+_FEW_DISTINCT = 1 / 8
+
+
+def count(game: MarkovGame, played: int, chosen: Chosen) -> int:
+    return sum(int(np.count_nonzero(chosen(rows))) for rows in game.batches(played))
+
+
+def sweep(
+    game: MarkovGame,
+    played: int,
+    table: Floats,
+    chosen: Chosen,
+    take: Take,
+    gap: float,
+    budget: Budget,
+) -> int:
+    """Bound the chosen games after so many steps, on the next step's `table`; and count them."""
+    if not (total := count(game, played, chosen)):
+        return 0
+    size = math.prod(game.shape(played))
+    ahead = _solved_ahead(game, played, table, gap, budget)
+
+    def work(batches: Iterator[slice]) -> None:
+        games = game.games(played + 1, table)
+        for rows in batches:
+            reds, blues = np.nonzero(chosen(rows))
+            reds = reds + rows.start
+            if len(reds):
+                bounds = ahead(reds, blues) if ahead else games.bounds(reds, blues, budget, gap)[:2]
+                budget.check()
+                take((reds, blues), *bounds)
+
+    entries = _MOST_SEARCHED if ahead else min(_POSITIONS_AT_ONCE * size // total, _MOST_SEARCHED)
+    budget.share_out(work, game.batches(played, entries))
+    return total
+
+
+def _solved_ahead(
+    game: MarkovGame, played: int, table: Floats, gap: float, budget: Budget
+) -> Callable[[Ints, Ints], Floats] | None:
+    (reds, rows), (blues, columns) = (
+        np.unique(game.formations[side].alike[played], return_inverse=True) for side in SIDES
+    )
+    if len(reds) * len(blues) > _FEW_DISTINCT * len(rows) * len(columns):
+        return None
+    bounds = np.empty((2, len(reds), len(blues)))
+
+    def work(numbers: Iterator[int]) -> None:
+        games = game.games(played + 1, table)
+        for row in numbers:
+            bounds[:, row] = games.bounds(np.full(len(blues), reds[row]), blues, budget, gap)[:2]
+
+    budget.share_out(work, range(len(reds)))
+    return lambda reds, blues: bounds[:, rows[reds], columns[blues]]
