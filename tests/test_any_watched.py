@@ -1,4 +1,7 @@
-"""Random watched games, against a backward induction that shares no code with the product."""
+"""Random watched games, against a backward induction that shares no code with the product.
+
+`make fuzz` runs many more of them, through the option `--games`.
+"""
 
 import functools
 import itertools
@@ -9,6 +12,7 @@ import watched_by_hand as by_hand
 from watched_by_hand import SIDES, Reference
 
 import blotto_lab as blotto
+from blotto_core.model.certificates import ProofError
 from blotto_lab.watched import checking, induction, lawful, matrix_games, pure_bounds, rewards
 
 from reference import solve
@@ -203,6 +207,6 @@ BREAKS = {
 def test_these_checks_see_a_part_that_is_broken_on_purpose(part, monkeypatch, tmp_path):
     monkeypatch.setattr(*BREAKS[part])
     monkeypatch.setattr(checking._StepCheck, "run", lambda *_: None)  # so the reference must see it
-    with pytest.raises((AssertionError, pytest.fail.Exception)):
+    with pytest.raises((AssertionError, ProofError, pytest.fail.Exception)):
         for number in range(300):
             check_referee(number) if part == "looking ahead" else check_solve(number, tmp_path)

@@ -18,10 +18,22 @@ import blotto_lab as blotto
 SIDES = ("red", "blue")
 
 
-def random_game(seed, most=150):
-    """A game of plans_by_hand.py with known starts. Every seventh is for the first lead."""
-    spec = plans_by_hand.random_game(seed, hidden=False, most=most)
-    return spec | {"watched": True, "objective": "first_lead" if seed % 7 == 3 else "total"}
+def random_game(seed):
+    """A game of plans_by_hand.py with known starts. Every seventh is for the first lead.
+
+    Few of those need a mix, so all but every eleventh are redrawn until the last step has at least
+    three positions without a saddle point. A seed's kind of game is kept.
+    """
+    objective = "first_lead" if seed % 7 == 3 else "total"
+    for attempt in range(40):
+        spec = plans_by_hand.random_game(seed + 18_000 * attempt, hidden=False, most=400)
+        spec |= {"watched": True, "objective": objective}
+        reference = Reference(spec)
+        last = [position for position in reference.positions() if position[0] == reference.steps]
+        matrices = (reference.matrix(*position) for position in last[:: 1 + len(last) // 30])
+        if not seed % 11 or sum(m.min(axis=1).max() < m.max(axis=0).min() for m in matrices) >= 3:
+            break
+    return spec
 
 
 built = plans_by_hand.built

@@ -30,7 +30,8 @@ def convergence(result: Result) -> Figure:
     floor = 1e-3 * max(result.gap, 1e-9)
     right.plot(rounds.round, rounds.upper - rounds.lower, color=INK, label="proved", **_PROVED)
     seen = np.maximum(rounds.upper_estimate - rounds.lower_estimate, floor)
-    right.plot(rounds.round, seen, color=INK, label=_estimate_name([result]), **_ESTIMATED)
+    if not result.game.watched:
+        right.plot(rounds.round, seen, color=INK, label=_estimate_name([result]), **_ESTIMATED)
     right.set(title="(c) Gap", xlabel="round", ylabel="upper less lower", yscale="log")
     right.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     plain_logarithms(right.yaxis)
@@ -73,10 +74,13 @@ def convergence_and_time(
 def draw_convergence(axes: Axes, result: Result, title: str, first: int = 0) -> None:
     rounds = Round(*np.array(_columns(result))[:, first:])
     axes.fill_between(rounds.round, rounds.lower, rounds.upper, step="post", color="#F0F0F0", lw=0)
+    searched = not result.game.watched  # which has bounds alone
     for name, colour in (("upper", BLUE), ("lower", RED)):
         axes.plot(rounds.round, getattr(rounds, name), color=colour, **_PROVED, **_LAST)
-        axes.plot(rounds.round, getattr(rounds, f"{name}_estimate"), color=colour, **_ESTIMATED)
-    axes.plot(rounds.round, rounds.value, color=GREEN, ls="--", lw=1.2)
+        if searched:
+            axes.plot(rounds.round, getattr(rounds, f"{name}_estimate"), color=colour, **_ESTIMATED)
+    if searched:
+        axes.plot(rounds.round, rounds.value, color=GREEN, ls="--", lw=1.2)
     decimals = int(np.clip(2 - np.floor(np.log10(max(result.gap, 1e-9))), 1, 6))
     proved = interval(result.lower, result.upper, decimals).replace("-", "\N{MINUS SIGN}")
     axes.set(title=f"{title}\nproved: {proved}", xlabel="round", ylabel="red's payoff")
@@ -85,13 +89,14 @@ def draw_convergence(axes: Axes, result: Result, title: str, first: int = 0) -> 
 
 def history_legend(results: Sequence[Result]) -> list[Line2D]:
     estimate = _estimate_name(results)
-    return [
+    handles = [
         Line2D([], [], color=BLUE, label="upper bound, proved", lw=1.6),
         Line2D([], [], color=RED, label="lower bound, proved", lw=1.6),
         Line2D([], [], color=BLUE, label=f"upper, {estimate}", ls=":"),
         Line2D([], [], color=RED, label=f"lower, {estimate}", ls=":"),
         Line2D([], [], color=GREEN, label="the round's mixes", ls="--"),
     ]
+    return handles[:2] if all(result.game.watched for result in results) else handles
 
 
 def _estimate_name(results: Sequence[Result]) -> str:

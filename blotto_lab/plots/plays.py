@@ -20,6 +20,7 @@ from .style import INK, SIDE_COLOURS, Figure, lighter, styled
 from .timeline import Timeline, trips_of
 
 _BARS = 0.5  # inches for the two bars under a map
+_ROOMIER = 1.3  # than a plan's maps, which have only one side's arrows and numbers
 _BAR_SHARE = 0.55  # of a map's width; the rest is for the words
 _MOST_PARTED = 60  # moves in a bar, beyond which the lines between them would hide it
 
@@ -32,12 +33,12 @@ def play_strip(game: Game, red: Strategy, blue: Strategy, *, seed: int | None = 
     chances of the moves that each side had in its mix, and the one that it drew is dark.
     """
     play = _Play(game, red, blue, seed)
-    figure, panels = strip(game, 1 + len(play.turns), _BARS)
+    figure, panels = strip(game, 1 + len(play.turns), _BARS, _ROOMIER)
     for step, axes in enumerate(panels):
         stage = Stage(axes, game, play.lines, play.title(step))
         stage.robots(step)
-        for line in play.lines:
-            stage.arrows(line, step)
+        for lane, line in enumerate(play.lines):
+            stage.arrows(line, step, lane)
         stage.numbers(play.lines, step)
         play.draw_chances(_below(axes), step)
     numbers = "" if large_maps.is_large(game) else "; numbers: red's robots/blue's"

@@ -33,9 +33,13 @@ _GLIDE = 1000
 _REST = 900
 
 
-def strip(game: Game, count: int, below: float = 0.0) -> tuple[Figure, list[Axes]]:
+def strip(
+    game: Game, count: int, below: float = 0.0, scale: float = 1.0
+) -> tuple[Figure, list[Axes]]:
     """Return so many panels for maps, with room for so many inches `below` each."""
-    columns = min(fitting(game, _LARGE_SCALE if large_maps.is_large(game) else _SCALE), count)
+    columns = min(
+        fitting(game, _LARGE_SCALE if large_maps.is_large(game) else scale * _SCALE), count
+    )
     width, height = panel_size(game, columns=columns)
     columns = max(columns, math.ceil(count * height / _TALLEST))
     rows = math.ceil(count / columns)
@@ -49,7 +53,7 @@ def screen(
 ) -> tuple[Figure, Stage]:
     """Return the one map of a film, with its names and legend."""
     width, height = panel_size(game)
-    figure = blank(max(width, 4), max(height, 3.2) + below + 1.3)
+    figure = blank(max(width, 4), max(height + below, 3.2) + 1.3)
     stage = Stage(figure.add_subplot(), game, lines, moment(game, 0))
     if stage.canvas:
         stage.canvas.names()

@@ -22,6 +22,7 @@ _MOST_NUMBERED = 12  # groups on the way
 _FEW = 6  # sites leave room for large discs
 _ROOMY_DISCS = 1.5  # times the usual radius
 _CROWDED_DISCS = 1.1  # so that arrows and names fit between them
+_LANE = 0.5  # radii of a site
 
 
 class Stage:
@@ -91,8 +92,11 @@ class Stage:
                     words = amount_text(trip.amount)
                     self.canvas.labels.beside(words, spot, size, size=self.canvas.font)
 
-    def arrows(self, line: Timeline, step: int) -> None:
-        """Draw the ground that a step covers. An arrow has a head where its robots stop."""
+    def arrows(self, line: Timeline, step: int, lane: int = 0) -> None:
+        """Draw the ground that a step covers. An arrow has a head where its robots stop.
+
+        A second side's arrows take the next `lane`, so that they hide none of the first's.
+        """
         flows: dict[tuple, float] = defaultdict(float)
         rim = self.radius * (self.canvas is not None)
         for trip in line.travelling(step - 0.5):
@@ -109,7 +113,7 @@ class Stage:
             half = self.radius * (0.06 + 0.11 * min(amount / self.most, 1))
             barb = head * (half + 0.14 * self.radius)
             outline = _arrow(abs(end - start), np.array(left), half, barb)
-            aside = -1j * rim * (0.2 + 0.6 * kind / max(self.types - 1, 2))
+            aside = -1j * rim * (0.2 + 0.6 * kind / max(self.types - 1, 2) + lane * _LANE)
             outline = start + (outline + aside) * np.exp(1j * np.angle(end - start))
             shapes.append(np.column_stack([outline.real, outline.imag]))
             colours.append(shade(line.side, kind, self.types))

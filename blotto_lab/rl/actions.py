@@ -1,21 +1,30 @@
 """One side's actions: a choice for each robot, of which every one is legal."""
 
-from collections import Counter, defaultdict
-from collections.abc import Mapping
-from typing import Any
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from blotto_core.model import Floats, InputError, Side, checks
+from blotto_core.model import Floats, InputError, Ints, Side, checks
 
 from ..watched.lawful import Referee
 from ..watched.moves import Held, Moves
+from ..watched.rewards import distinct
 
 MOST_ROBOTS = 100_000
 _MOST_FORMATIONS = 100_000  # in one mix
 _SUM_TOLERANCE = 1e-5  # a softmax in float32 sums to 1 no better
 
 Robot = tuple[int, tuple[int, ...]]  # its type's row, and the slots that it can choose
+
+
+class Convolution(NamedTuple):
+    """How the choices of a formation's robots add up, whatever their chances."""
+
+    formations: Held  # the lawful ones
+    joins: list[Ints]  # for each robot, the outcome of each earlier outcome with each choice
+    which: Ints  # the formation of each final outcome
 
 
 class Actions:
@@ -29,16 +38,15 @@ class Actions:
         self.moves = moves
         self.side = side
         self.referee = Referee(moves, side)
+        self._convolutions: dict[tuple[int, bytes], Convolution] = {}
         fleets = moves.start(side).sum(axis=(0, 2), dtype=np.int64)
         if fleets.sum() > MOST_ROBOTS:
             raise InputError(
                 f"an action has a number for each robot, so {side} may have {MOST_ROBOTS:,} of "
                 f"them, not {fleets.sum():,}"
             )
-        most = [
-            np.unique(arcs[:2], axis=1, return_counts=True)[1].max(initial=1)
-            for arcs in moves.arcs[side]
-        ]
+        origins = (arcs[0] * len(moves.columns) + arcs[1] for arcs in moves.arcs[side])
+        most = [np.bincount(each).max(initial=1) for each in origins]
         # A space cannot be empty, so a side without robots has one choice of nothing.
         self.sizes = np.repeat(most, fleets) if fleets.any() else np.ones(1, np.int64)
 
@@ -69,45 +77,40 @@ class Actions:
         """Return the formations and chances of an action, of a mapping, or of rows of chances."""
         if isinstance(answer, Mapping):
             chances = _distributions([list(answer.values())], "the chances of the actions")[0]
-            found = [self.moved(step, held, action)[0] for action in answer]
-        elif (rows := checks.array(answer, "an action")).ndim == 2:
-            wanted = self._independent(self.robots(step, held), rows)
-            chances = np.array(list(wanted.values()))
-            found = [self.referee.nearest(step, held, self._formation(own)) for own in wanted]
-        else:
-            chances = np.ones(1)
-            found = [self.moved(step, held, answer)[0]]
-        merged: dict[bytes, float] = defaultdict(float)
-        for formation, chance in zip(found, chances, strict=True):
-            merged[formation.tobytes()] += chance
-        formations = np.frombuffer(b"".join(merged), held.dtype).reshape(-1, *held.shape)
-        return formations, np.array(list(merged.values()))
-
-    def _independent(self, robots: list[Robot], rows: Floats) -> dict[tuple, float]:
-        """Convolve the robots' own chances into those of where they all end."""
+            found, which = distinct(np.array([self.moved(step, held, each)[0] for each in answer]))
+            return found, np.bincount(which, chances).astype(float)
+        if (rows := checks.array(answer, "an action")).ndim != 2:
+            return self.moved(step, held, answer)[0][None], np.ones(1)
         shape = len(self.sizes), int(self.sizes.max())
         if rows.shape != shape:
             raise InputError(f"the robots' chances must have shape {shape}, not {rows.shape}")
         if rows[np.arange(shape[1]) >= self.sizes[:, None]].any():
             raise InputError(f"a robot has a chance beyond its {self.sizes.tolist()!r:.60} choices")
-        found: dict[tuple, float] = {(): 1.0}
-        for (kind, slots), row in zip(
-            robots, _distributions(rows, "a robot's chances"), strict=False
-        ):
-            shares = np.bincount(np.arange(len(row)) % len(slots), row).tolist()
-            ends = [
-                ((kind, slot), share) for slot, share in zip(slots, shares, strict=False) if share
-            ]
-            grown: dict[tuple, float] = defaultdict(float)
-            for earlier, chance in found.items():
-                for end, share in ends:
-                    grown[tuple(sorted((*earlier, end)))] += chance * share
-            if len(found := grown) > _MOST_FORMATIONS:
+        if (key := (step, held.tobytes())) not in self._convolutions:
+            self._convolutions = {key: self._convolved(step, held)}  # one formation comes in a run
+        found, joins, which = self._convolutions[key]
+        joint: np.ndarray = np.ones(1)
+        for join, row in zip(joins, _distributions(rows, "a robot's chances"), strict=False):
+            joint = np.bincount(join, np.outer(joint, row).ravel())
+        return found, np.bincount(which, joint).astype(float)
+
+    def _convolved(self, step: int, held: Held) -> Convolution:
+        found: Iterable[tuple] = [()]
+        joins = []
+        for kind, slots in self.robots(step, held):
+            ends = [(kind, slots[n % len(slots)]) for n in range(self.sizes.max())]
+            grown: dict[tuple, int] = {}
+            joined = (tuple(sorted((*earlier, end))) for earlier in found for end in ends)
+            joins.append(np.array([grown.setdefault(each, len(grown)) for each in joined]))
+            found = grown
+            if len(grown) > _MOST_FORMATIONS:
                 raise InputError(
-                    f"these chances lead to over {_MOST_FORMATIONS:,} formations: to simulate such "
-                    "a policy, step the environment itself"
+                    f"robots that draw on their own can reach over {_MOST_FORMATIONS:,} formations "
+                    "here: to simulate such a policy, step the environment itself"
                 )
-        return found
+        lawful = [self.referee.nearest(step, held, self._formation(ends)) for ends in found]
+        formations, which = distinct(np.array(lawful))
+        return Convolution(formations, joins, which)
 
     def _formation(self, ends: Any) -> Held:
         held = np.zeros(self.moves.shape, self.moves.dtype)

@@ -5,7 +5,7 @@ and a formation for each side. Its matrix game is a submatrix of the next step's
 
 | Files | Job |
 | --- | --- |
-| `moves`, `formations`, `size` | What a robot may do; all formations and their moves; the limits |
+| `moves`, `formations`, `adjacency`, `size` | A robot's moves; a fleet's; the limits on them |
 | `rewards`, `markov_game`, `tables` | What a step pays; the listed game; what a result holds |
 | `simplex`, `double_oracle`, `matrix_games` | One position's matrix game |
 | `pure_bounds`, `sweep`, `induction`, `checking` | All positions: solving, and proving again |

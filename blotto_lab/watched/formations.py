@@ -8,7 +8,7 @@ import functools
 import itertools
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -16,14 +16,28 @@ from scipy import sparse
 
 from blotto_core.model import Ints, Side
 
+from .adjacency import adjacency
 from .moves import Held, Moves, Options, left_alone
 
 # Robots that have the same slots to choose from: these slots, and how many robots.
 Sources = tuple[tuple[tuple[int, ...], int], ...]
+_BYTES_AT_ONCE = 100  # of an integer: so many double the time of adding and hashing it
 
 
 class TooMany(Exception):
-    """Listing would take more work than it was given."""
+    """Listing would take more than it is allowed."""
+
+
+class Allowance:
+    """Counts down what listing may take."""
+
+    def __init__(self, left: int) -> None:
+        self.left = left
+
+    def spend(self, amount: int) -> None:
+        self.left -= amount
+        if self.left < 0:
+            raise TooMany
 
 
 class Transitions(NamedTuple):
@@ -48,17 +62,17 @@ class Formations:
         self.transitions: list[Transitions] = []
         self.alike: list[Ints] = []
         self._numbers: dict[int, dict[bytes, int]] = {}
-        for played, adjacency in enumerate(adjacencies):
-            repeated = played and adjacency is adjacencies[played - 1]
-            transitions = self.transitions[-1] if repeated else self._listed(played, adjacency)
+        for played, moves in enumerate(adjacencies):
+            repeated = played and moves is adjacencies[played - 1]
+            transitions = self.transitions[-1] if repeated else self._listed(played, moves)
             self.transitions.append(transitions)
             self.alike.append(self.alike[-1] if repeated else _first_alike(transitions))
 
-    def _listed(self, played: int, adjacency: sparse.csr_array) -> Transitions:
-        first = adjacency.indptr.astype(np.int64)
+    def _listed(self, played: int, moves: sparse.csr_array) -> Transitions:
+        first = moves.indptr.astype(np.int64)
         still = self.numbers(played + 1, left_alone(self.held[played]))
-        allowed = (still >= 0) & (adjacency[np.arange(len(still)), still] > 0)
-        to = adjacency.indices.astype(np.int32)
+        allowed = (still >= 0) & (moves[np.arange(len(still)), still] > 0)
+        to = moves.indices.astype(np.int32, copy=False)
         return Transitions(first, to, np.where(allowed, still, to[first[:-1]]))
 
     def numbers(self, played: int, held: Held) -> Ints:
@@ -74,7 +88,7 @@ def _first_alike(transitions: Transitions) -> Ints:
     return np.array([seen.setdefault(transitions.of(n).tobytes(), n) for n in formations])
 
 
-def sources_by_step(moves: Moves, side: Side, kind: int, start: Ints) -> list[Sources]:
+def sources_by_step(moves: Moves, side: Side, kind: int, start: np.ndarray) -> list[Sources]:
     """Return where a type's robots can be after 0, 1, ... steps, if limits are left aside."""
     sources = _merged(((site,), int(start[site])) for site in np.flatnonzero(start).tolist())
     found = [sources]
@@ -96,25 +110,35 @@ def _merged(groups: Iterable[tuple[tuple[int, ...], int]]) -> Sources:
 
 
 class TypeLister:
-    """Lists one type's formations. `spend` is told of the work first, and may refuse it."""
+    """Lists one type's formations, within an allowance of `work`."""
 
-    def __init__(self, moves: Moves, side: Side, kind: int, spend: Callable[[int], None]) -> None:
+    def __init__(self, moves: Moves, side: Side, kind: int, work: Allowance) -> None:
         self.moves = moves
         self.side = side
         self.kind = kind
-        self.spend = spend
+        self.work = work
         self.sources = sources_by_step(moves, side, kind, moves.start(side)[0, kind])
         self.digit = 8 * moves.dtype.itemsize
-        self.lawful = functools.cache(self._lawful)
-        self.spread = functools.cache(self._spread)
+        self.size = (
+            moves.shape[0] * moves.shape[2] * moves.dtype.itemsize
+        )  # of an integer, in bytes
+        self.every = functools.cache(self._every)
 
     def after(self, played: int) -> Held:
         """Return formations (count, ahead, sites), of which limits may put some out of reach."""
-        return self.lawful(self.sources[played], played > 0)[1]
+        held = self.every(self.sources[played])
+        return held[self._within_limits(held)] if played else held
+
+    def _within_limits(self, held: Held) -> np.ndarray:
+        least, most = self.moves.limits[self.side][:, self.kind]
+        return np.all((least <= held[:, 0]) & (held[:, 0] <= most), axis=1)
+
+    def _spend(self, additions: int) -> None:
+        self.work.spend(additions * (1 + self.size // _BYTES_AT_ONCE))
 
     def _spread(self, slots: tuple[int, ...], count: int) -> list[int]:
         """List the ways to put so many robots into these slots."""
-        self.spend(math.comb(len(slots) + count - 1, len(slots) - 1) * min(len(slots), count))
+        self._spend(math.comb(len(slots) + count - 1, len(slots) - 1) * min(len(slots), count))
         units = [1 << self.digit * slot for slot in slots]
         if count <= len(slots):
             return list(map(sum, itertools.combinations_with_replacement(units, count)))
@@ -125,57 +149,43 @@ class TypeLister:
         )
         return [count * units[-1] + sum(map(int.__mul__, steps, cut)) for cut in cuts]
 
-    def _ways(self, sources: Sources) -> set[int]:
+    def _every(self, sources: Sources) -> Held:
+        """List the formations of these robots, in the ascending order of their integers."""
         found = {0}
         for slots, count in sources:
-            ways = self.spread(slots, count)
-            self.spend(len(found) * len(ways))
+            ways = self._spread(slots, count)
+            self._spend(len(found) * len(ways))
             found = {known + way for known in found for way in ways}
-        return found
-
-    def _lawful(self, sources: Sources, limited: bool) -> tuple[dict[int, int], Held]:
-        """Number the formations by their integers, in ascending order; and list them."""
+        digits = b"".join(key.to_bytes(self.size, "little") for key in sorted(found))
         ahead, _, width = self.moves.shape
-        keys = sorted(self._ways(sources))
-        size = ahead * width * self.digit // 8
-        digits = b"".join(key.to_bytes(size, "little") for key in keys)
-        held = np.frombuffer(digits, self.moves.dtype.newbyteorder("<")).reshape(-1, ahead, width)
-        least, most = self.moves.limits[self.side][:, self.kind]
-        kept = ((least <= held[:, 0]) & (held[:, 0] <= most)).all(axis=1) | (not limited)
-        return dict(zip(itertools.compress(keys, kept), itertools.count())), held[kept]
+        return np.frombuffer(digits, self.moves.dtype.newbyteorder("<")).reshape(-1, ahead, width)
 
-    def _adjacency(self, step: int, options: Options) -> sparse.csr_array:
-        numbers, _ = self.lawful(self.sources[step], True)
-        before = self.after(step - 1)
-        known: dict[Sources, Ints] = {}
-        rows = []
-        for held in before.reshape(len(before), -1):
-            slots = np.flatnonzero(held).tolist()
-            sources = _merged((tuple(sorted(options[slot])), int(held[slot])) for slot in slots)
-            if sources not in known:
-                ends = [numbers[key] for key in self._ways(sources) if key in numbers]
-                known[sources] = np.sort(np.array(ends, np.int32))
-            else:
-                self.spend(len(known[sources]))
-            rows.append(known[sources])
-        first = np.cumsum([0, *map(len, rows)])
-        entries = np.ones(first[-1], np.int8), np.concatenate(rows), first
-        return sparse.csr_array(entries, (len(rows), len(numbers)))
+    def _adjacency(self, step: int, options: Options, room: Allowance) -> sparse.csr_array:
+        every = self.every(self.sources[step])
+        found = adjacency(self.after(step - 1), options, every, room.left)
+        if found is None:
+            raise TooMany
+        room.spend(found.nnz)
+        lawful = self._within_limits(every)
+        return found if lawful.all() else found[:, lawful]
 
-    def listed(self) -> tuple[list[Held], list[sparse.csr_array]]:
+    def listed(self, room: Allowance) -> tuple[list[Held], list[sparse.csr_array]]:
         """Return the formations that lie on some lawful plan, and the moves between them."""
         adjacencies: list[sparse.csr_array] = []
         before = None
         for step in range(1, self.moves.steps + 1):
             options = self.moves.options(self.side, self.kind, step)
             facts = step > 1, self.sources[step - 1 : step + 1], options
+            repeated = facts == before
             adjacencies.append(
-                adjacencies[-1] if facts == before else self._adjacency(step, options)
+                adjacencies[-1] if repeated else self._adjacency(step, options, room)
             )
             before = facts
+        if not self.moves.limited(self.side)[self.kind]:
+            return [self.after(played) for played in range(self.moves.steps + 1)], adjacencies
         kept = [np.ones(1, bool)]
-        for adjacency in adjacencies:
-            kept.append(kept[-1].astype(float) @ adjacency > 0)
+        for moves in adjacencies:
+            kept.append(kept[-1].astype(float) @ moves > 0)
         for played in reversed(range(self.moves.steps)):
             kept[played] &= adjacencies[played] @ kept[played + 1].astype(float) > 0
         for played, (rows, columns) in enumerate(itertools.pairwise(kept)):
@@ -184,9 +194,9 @@ class TypeLister:
         return [self.after(played)[rows] for played, rows in enumerate(kept)], adjacencies
 
 
-def formations_of(listers: list[TypeLister]) -> Formations:
-    """Combine a side's types. The first varies slowest."""
-    by_type, adjacencies = zip(*(lister.listed() for lister in listers), strict=True)
+def formations_of(listers: list[TypeLister], room: Allowance) -> Formations:
+    """Combine a side's types. The first varies slowest. `room` is for the moves."""
+    by_type, adjacencies = zip(*(lister.listed(room) for lister in listers), strict=True)
     held = []
     for parts in zip(*by_type, strict=True):
         picks = np.unravel_index(np.arange(math.prod(map(len, parts))), [*map(len, parts)])
@@ -195,7 +205,7 @@ def formations_of(listers: list[TypeLister]) -> Formations:
     by_step = list(zip(*adjacencies, strict=True))
     for factors in by_step:
         if (key := tuple(map(id, factors))) not in products:
-            listers[0].spend(math.prod(each.nnz for each in factors))
+            room.spend(math.prod(each.nnz for each in factors) * (len(factors) > 1))
             products[key] = functools.reduce(functools.partial(sparse.kron, format="csr"), factors)
             products[key].sort_indices()
     return Formations(held, [products[tuple(map(id, factors))] for factors in by_step])

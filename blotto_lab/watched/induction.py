@@ -26,8 +26,12 @@ PROVER = "induction"
 # A matrix game costs about a hundred times a position's pure bounds. Carrying these to the start
 # again after solving this share of the earlier positions adds about a tenth to the work.
 _WORTH_CARRYING = 0.1
-_SAMPLE = 200  # positions, timed to fit a pass into a time limit
-_TIME_SHARE = 0.7  # of the limit that a pass may take by that estimate
+# To fit a pass into a time limit, some runs of neighbours are timed: each starts from the last.
+_SAMPLE_RUNS = 20
+_RUN = 25
+_COARSE_GAPS = 4  # halvings of the present one; a finer pass costs nearly what an exact one does
+_THREADS = 2
+_TIME_SHARE = 0.8  # of the limit that a pass may take by that estimate
 
 
 class Induction:
@@ -71,7 +75,8 @@ class Induction:
         """Go on from copies of tables that hold."""
         with self.lock:
             for side in SIDES:
-                self.tables[side] |= {n: own.copy() for n, own in enumerate(proved.of(side), 1)}
+                for step, table in enumerate(proved.of(side), 1):
+                    self.tables[side][step][:] = table
 
     def offer(self, side: Side, certificate: Certificate) -> None:
         """Keep a first mix, unless a better one is known."""
@@ -166,17 +171,23 @@ class Induction:
         steps = range(1, game.steps)
         left = sum(count(game, n, partial(self._is_open, n, wanted)) for n in steps)
         rng = np.random.default_rng(0)
-        reds, blues = (rng.integers(size, size=_SAMPLE) for size in game.shape(step))
+        rows, columns = game.shape(step)
+        firsts = rng.integers(rows * columns, size=(_SAMPLE_RUNS, 1))
+        reds, blues = np.divmod((firsts + np.arange(_RUN)).ravel() % (rows * columns), columns)
         widths = self.tables["blue"][step][reds, blues] - self.tables["red"][step][reds, blues]
         sample = np.flatnonzero(widths > wanted + game.accuracy(step))
-        if left <= _SAMPLE or not len(sample):
+        if left <= len(widths) or not len(sample):
             return wanted
-        games = game.games(step + 1, self.tables["red"][step + 1])
-        coarse = np.median(widths[sample]) / 2 ** np.arange(4, 0, -1)
+        coarse = np.median(widths[sample]) / 2 ** np.arange(_COARSE_GAPS, 0, -1)
         for gap in [wanted, *coarse[(wanted < coarse) & (coarse < reached)].tolist()]:
-            began = self.budget.elapsed
-            games.bounds(reds[sample], blues[sample], self.budget, gap)
-            seconds = (self.budget.elapsed - began) / len(sample) * left / len(SIDES)
+            seconds = self._pace(step, reds[sample], blues[sample], gap) * left / _THREADS
             if seconds < _TIME_SHARE * self.budget.remaining:
                 return gap
         return wanted
+
+    def _pace(self, step: int, reds: Ints, blues: Ints, gap: float) -> float:
+        """Time some positions, and return the seconds for each."""
+        games = self.game.games(step + 1, self.tables["red"][step + 1])
+        began = self.budget.elapsed
+        games.bounds(reds, blues, self.budget, gap)
+        return (self.budget.elapsed - began) / len(reds)

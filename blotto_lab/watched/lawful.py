@@ -21,7 +21,7 @@ class Referee:
         self.moves = moves
         self.side = side
         self.least, self.most = moves.limits[side]
-        self.limited = (self.least > 0).any(axis=1) | (self.most < np.inf).any(axis=1)
+        self.limited = moves.limited(side)
         # Otherwise a formation that keeps the limits can do so for ever, by staying put.
         self.looks_ahead = moves.long_edges or not moves.game.stay
         self._nearest: dict[tuple[int, int, bytes, bytes], Held] = {}

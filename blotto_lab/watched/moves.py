@@ -62,6 +62,11 @@ class Moves:
     def long_edges(self) -> bool:
         return self.shape[0] > 1
 
+    def limited(self, side: Side) -> np.ndarray:
+        """Tell for each of a side's types whether it has any limit."""
+        least, most = self.limits[side]
+        return np.any((least > 0) | (most < np.inf), axis=1)
+
     def start(self, side: Side) -> Held:
         held = np.zeros(self.shape, self.dtype)
         held[0] = getattr(self.game, side)[:, self.columns]

@@ -204,11 +204,11 @@ class FunctionPlayer:
 
 
 def _takes_under_way(policy: Callable[..., Any], long_edges: bool) -> bool:
-    """A policy that has no such parameter goes by the robots at sites alone."""
+    """Without long edges, only a policy that insists is told. One that does not ask never is."""
     try:
-        parameters = inspect.signature(policy).parameters.values()
+        parameters = inspect.signature(policy).parameters
     except ValueError:  # compiled code may have no signature
         return long_edges
-    return any(
-        p.name == "under_way" or (long_edges and p.kind is p.VAR_KEYWORD) for p in parameters
-    )
+    if named := parameters.get("under_way"):
+        return long_edges or named.default is named.empty
+    return long_edges and any(each.kind is each.VAR_KEYWORD for each in parameters.values())

@@ -45,9 +45,9 @@ class Match:
 
     def _choices(self, step: int, states: dict[Side, Ints], budget: Budget) -> dict[Side, Choices]:
         """Ask each player once in each distinct position."""
-        pairs, which = _distinct(states)
         found = {}
         for side, player in self.players.items():
+            pairs, which = _distinct(states, side)
             held = self.players[opponent(side)].formations(step - 1)
             choices = player.choose(step, pairs[side], pairs[opponent(side)], held, budget)
             found[side] = Choices(choices.which[which], choices.mixes)
@@ -134,10 +134,12 @@ def watched_payoff(game: Game, red: Strategy, blue: Strategy) -> float:
         return Match(game, red, blue).payoff(budget)
 
 
-def _distinct(states: dict[Side, Ints]) -> tuple[dict[Side, Ints], Ints]:
-    width = states["blue"].max() + 1
-    keys, which = np.unique(states["red"] * width + states["blue"], return_inverse=True)
-    return {"red": keys // width, "blue": keys % width}, which
+def _distinct(states: dict[Side, Ints], side: Side = "red") -> tuple[dict[Side, Ints], Ints]:
+    """Return the distinct pairs in the order of one side's states, and each given one's number."""
+    other = opponent(side)
+    width = states[other].max() + 1
+    keys, which = np.unique(states[side] * width + states[other], return_inverse=True)
+    return {side: keys // width, other: keys % width}, which
 
 
 def _draw(choices: Choices, rng: np.random.Generator) -> Ints:

@@ -46,7 +46,8 @@ def position_from(
     game = moves.game
     if checks.integer(step, "step", 1) > moves.steps:
         raise InputError(f"the game has no step {step}: its last is {moves.steps}")
-    if not isinstance(under_way or {}, Mapping) or set(under_way or ()) - set(SIDES):
+    under_way = {} if under_way is None else under_way
+    if not isinstance(under_way, Mapping) or set(under_way) - set(SIDES):
         raise InputError("under_way must map red and blue to arrays (steps, types, sites)")
     found = {}
     for side, given in zip(SIDES, (red, blue), strict=True):
@@ -56,7 +57,7 @@ def position_from(
             if plain
             else rows.fleet(game.column, game.robots, given, side, True)
         )
-        away = (under_way or {}).get(side)
+        away = under_way.get(side)
         if away is not None:
             what = f"{side}'s robots under way"
             away = shaped(checks.array(away, what)[None], moves.steps, game.red.shape, what)

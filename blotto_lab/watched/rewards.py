@@ -25,7 +25,7 @@ class Rewards:
         self.most = self.rule.total_weight + abs(self.idle)  # of a step's sum, either way
         size = rule.steepness((game.red + game.blue).sum(axis=1)[:, None])[0] + rule.extents.max()
         exact = game.contest == "majority"  # whose ties are settled site by site
-        self.rounding = rule.total_weight * rule.error * (len(game.sites) + size * (not exact))
+        self.rounding = rule.total_weight * rule.error * float(len(game.sites) + size * (not exact))
 
     def sums(self, red: Held, blue: Held) -> Floats:
         """Return the sum over the sites for pairs of formations, before the step's weight."""
