@@ -9,8 +9,8 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from . import measure, refusals, report
-from .cases import CASES, CLASSIC, EXTENDED, FIRST, LARGER, MAPS, OVERTIME, RULES, SHORT
+from . import measure, refusals, report, watched
+from .cases import CASES, CLASSIC, EXTENDED, FIRST, LARGER, MAPS, OVERTIME, RULES, SHORT, WATCHED
 
 MEASURED = Path("benchmarks/measured.json")
 RESPONSES = [
@@ -54,6 +54,15 @@ def under_a_rule(name: str) -> dict[str, Any]:
     return runs
 
 
+def with_watching(name: str) -> dict[str, Any]:
+    """The first row also gets the linear programs."""
+    runs = {"auto": measure.isolated(watched.solve, name)}
+    if name == next(iter(WATCHED)):
+        runs["highs"] = measure.isolated(watched.linear_programs, name)
+    print(f"{name}: {runs}", flush=True)
+    return runs
+
+
 def _solve(name: str, method: str, solver: str, gap: float, limit: float) -> dict[str, Any]:
     run = measure.isolated(measure.solve, name, method, solver, gap, limit)
     proved = run["upper"] - run["lower"]
@@ -73,7 +82,7 @@ def machine() -> str:
 
 
 def main(names: list[str]) -> None:
-    parts = [*CASES, *MAPS, *RULES, *EXTENDED, "growth", "first", "refusals", "report"]
+    parts = [*CASES, *MAPS, *RULES, *EXTENDED, *WATCHED, "growth", "first", "refusals", "report"]
     for name in set(names) - set(parts):
         sys.exit(f"no part is named {name}; the parts are {', '.join(parts)}")
     measured = json.loads(MEASURED.read_text()) if names and MEASURED.exists() else {}
@@ -84,6 +93,8 @@ def main(names: list[str]) -> None:
             measured[name] = on_a_map(name)
         elif name in RULES | EXTENDED:
             measured[name] = under_a_rule(name)
+        elif name in WATCHED:
+            measured[name] = with_watching(name)
         elif name == "growth":
             measured["larger"] = {
                 key: _solve(key, "auto", "highs", case.gap or 0, case.within)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import networkx as nx
 import numpy as np
@@ -212,6 +212,59 @@ EXTENDED = {
     "steps_grid": Case(
         "One type, 32 x 32 grid, 12 steps", partial(over_steps, MAPS["grid_32"].game, 12), None, 30
     ),
+}
+
+
+def watched(graph: nx.Graph, red: Any, blue: Any, steps: int) -> blotto.Game:
+    return blotto.Game(graph, red, blue, contest="majority", whole=True, steps=steps, watched=True)
+
+
+def watched_g3() -> blotto.Game:
+    graph = paper("cyclic_g3")().graph
+    red, blue = scattered(graph, 8)
+    return watched(graph, red, blue, 4)
+
+
+def watched_abilene() -> blotto.Game:
+    graph = nx.node_link_graph(topohub.get("topozoo/Abilene"), edges="edges")
+    return watched(graph, scattered(graph, 4)[0], scattered(graph, 3)[1], 6)
+
+
+def watched_g2() -> blotto.Game:
+    """One robot of each type at each site, from where most positions can be reached."""
+    start = np.ones((3, 3))
+    game = paper("cyclic_g2")()
+    return game.replace(red=start, blue=start, threshold=2, whole=True, steps=3, watched=True)
+
+
+def watched_renater() -> blotto.Game:
+    """The fleets start at the two hubs, from where most positions can be reached."""
+    graph = nx.node_link_graph(topohub.get(RENATER, use_names=True), edges="edges")
+    return watched(graph, {"Paris": 4}, {"Lyon": 3}, 4)
+
+
+def by_degree(game: Callable[[], blotto.Game]) -> blotto.Game:
+    even = game()
+    return even.replace(weights=dict(even.graph.degree))
+
+
+def by_majority(game: Callable[[], blotto.Game]) -> blotto.Game:
+    return game().replace(contest="majority")
+
+
+_WEIGHTED = "The same, weighted by degree"
+WATCHED = {
+    "watched_g3": Case("G3, 8 against 8, 4 steps", watched_g3, 1e-6, 20, (1e-6, 5)),
+    "watched_abilene": Case("Abilene, 4 against 3, 6 steps", watched_abilene, 1e-6, 30, (1e-6, 10)),
+    "watched_abilene_weighted": Case(_WEIGHTED, partial(by_degree, watched_abilene), 1e-6, 30),
+    "watched_g2": Case(
+        "Cyclic G2, 3 of each type, C = 2, 3 steps", watched_g2, 1e-6, 120, (1e-6, 30)
+    ),
+    "watched_g2_majority": Case(
+        "The same, by majority", partial(by_majority, watched_g2), 1e-6, 120
+    ),
+    "watched_renater": Case("Renater, 4 against 3, 4 steps", watched_renater, 1e-6, 120),
+    "watched_renater_weighted": Case(_WEIGHTED, partial(by_degree, watched_renater), 1e-6, 120),
 }
 
 FIRST = {"linear_g2": "Linear G2", "cyclic_g2": "Cyclic G2"}  # scenarios to compile for

@@ -11,7 +11,7 @@ from blotto_lab.plots import save
 from blotto_lab.plots.history import plain_logarithms
 from blotto_lab.plots.style import BLUE, GREEN, INK, RED, Figure, blank, styled
 
-from .cases import CASES, CLASSIC, EXTENDED, FIRST, LARGER, MAPS, ORDERED, Case
+from .cases import CASES, CLASSIC, EXTENDED, FIRST, LARGER, MAPS, ORDERED, WATCHED, Case
 from .refusals import FILES
 
 PAGE = Path("docs/benchmarks.md")
@@ -75,11 +75,41 @@ def sections(measured: dict[str, Any]) -> dict[str, str]:
         "classic": _table([*aims, "Flow LP"], _with_aims(CLASSIC, measured)),
         "ordered": _table(aims, _with_aims(ORDERED, measured)),
         "extended": _table(aims, _with_aims(EXTENDED, measured)),
+        "watched": _watched(measured),
         "pushes": _table(["Game", "Aim", "Proved", "MB"], pushes),
         "first": _table(["Game", "Compiling", "Solving"], first),
         "larger": _table(target, larger),
         "responses": _table(["Game", "Support", "Proved", "MB"], responses),
     }
+
+
+def _watched(measured: dict[str, Any]) -> str:
+    """One run is held against both the target and the aim."""
+    rows = []
+    notes = []
+    for name, case in WATCHED.items():
+        if not (runs := measured.get(name)):
+            continue
+        run = runs["auto"]
+        aim = ""
+        if case.push:
+            aim = f"{case.push[1]:g} s" + ", **missed**" * (
+                "missed" in _against(run, *case.push)[1]
+            )
+        proved = _against(run, case.gap, case.within)
+        size = f"{run['bytes'] / 1e6:.1f}"
+        rows.append([case.title, f"{run['positions']:,}", *proved, aim, _peak(run), size])
+        if highs := runs.get("highs"):
+            seconds = highs["seconds"] * run["positions"] / 2
+            ratio = math.floor(seconds / run["seconds"])
+            notes.append(
+                f"In the first game, one HiGHS program for a position's whole matrix takes "
+                f"{1000 * highs['seconds']:.1f} ms, over {highs['sample']:,} random positions,\n"
+                f"and gives our values to within {highs['difference']:.0e}. All of them would take "
+                f"{seconds:.0f} s on two cores: {ratio} times as long."
+            )
+    header = ["Game", "Positions", "Target", "Proved", "Aim", "MB", "Result, MB"]
+    return "\n\n".join([_table(header, rows), *notes])
 
 
 def _with_aims(cases: dict[str, Case], measured: dict[str, Any]) -> list[list[str]]:

@@ -33,6 +33,7 @@ PAGES = {page.name: page for page in [ROOT / "README.md", *ROOT.glob("docs/*.md"
         "steps-and-secrets.md",
         "sweeps.md",
         "tables.md",
+        "watched.md",
         "your-game.md",
     ],
 )

@@ -3,6 +3,8 @@
 import json
 import re
 import shutil
+import zlib
+from base64 import b64decode
 
 import pytest
 
@@ -79,6 +81,9 @@ def test_that_check_sees_a_break(changed, breaks):
 def test_a_stored_result_opens_whole_and_verifies(name):
     stored, result = json.loads(RESULTS[name].read_text()), blotto.load_result(RESULTS[name])
     again = document_of(result)
+    for document in (stored, again):  # zlib's libraries differ in how they pack the same numbers
+        for table in document.get("tables", {}).get("steps", []):
+            table |= {key: zlib.decompress(b64decode(table[key])) for key in ("lower", "width")}
     assert [key for key in stored if again[key] != stored[key]] == []
     assert blotto.verify(result).faults == ()
 
@@ -100,6 +105,15 @@ def test_a_checkpoint_resumes_and_a_sweep_finds_its_results(release, tmp_path):
     table = blotto.sweep(folder / "ring.yaml", folder / "sweep", vary={"threshold": [1, 2]})
     assert list(table.status) == ["converged"] * 2
     assert before == {path: path.read_bytes() for path in folder.glob("sweep/*.json")}
+
+
+@pytest.mark.parametrize("path", reference.ROOT.glob("tests/released/*/watched_checkpoint.json"))
+def test_a_watched_checkpoint_resumes_and_its_policies_earn_its_bounds(path):
+    left = blotto.load_result(path)
+    assert blotto.worst_case(left.game, "red", left.policy("red")).value >= left.lower
+    assert blotto.worst_case(left.game, "blue", left.policy("blue")).value <= left.upper
+    resumed = reference.solve(left.game, resume=left)
+    assert left.gap > 1e-6 > resumed.gap and resumed.history[: len(left.history)] == left.history
 
 
 def test_robots_on_a_graph_are_divisible_by_default_and_a_threshold_is_asked_for():

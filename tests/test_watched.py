@@ -27,6 +27,7 @@ def holds(result, value):
     ("game", "value"),
     [
         (g2(1), 2 / 3),
+        (g2(1, robots=blotto.Linear([1, 1]), red=[[2, 1, 1], {}], blue=[{}, [1, 1, 1]]), 2 / 3),
         (g2(2), 17 / 12),
         (g2(3), 13 / 6),
         (g2(2, watched=False), 4 / 3),
@@ -55,6 +56,18 @@ def test_swapping_the_sides_negates_the_value_and_a_rerun_gives_the_same_bits():
     result, again = solve(game), solve(game)
     assert holds(solve(game.replace(red=game.blue, blue=game.red)), -result.value)
     assert (result.lower, result.tables.checksum) == (again.lower, again.tables.checksum)
+
+
+@pytest.mark.parametrize("head_start", [0, [0, 1, 0]])
+def test_equal_fleets_halve_the_last_step_unless_the_rule_favours_a_side(head_start, monkeypatch):
+    game = g2(4, red=[5, 0, 0], blue=[0, 5, 0], weights=[2, 3, 4], head_start=head_start)
+    counts = solved_positions(monkeypatch)
+    result, work = solve(game), sum(counts)
+    monkeypatch.setattr(sweep, "_is_symmetric", lambda *_: False)
+    counts.clear()
+    plain = solve(game)
+    assert np.allclose(result.tables.lower[-1], plain.tables.lower[-1], rtol=0, atol=1e-9)
+    assert (work < sum(counts)) == (head_start == 0) and blotto.verify(result).faults == ()
 
 
 def test_sites_out_of_reach_count_by_their_head_start():

@@ -175,6 +175,24 @@ def test_the_other_pictures_work(show, folder):
     assert np.asarray(Image.open("p.png")).std() > 10
 
 
+def test_a_results_own_mixes_are_drawn_as_the_first_step():
+    result = solve(g2())
+    figure = plots.allocation_map(result.game, result.red, result.blue)
+    assert "after step 1 of 3" in figure.axes[0].get_title()
+    with pytest.raises(blotto.InputError, match="mixes of step 1"):
+        plots.allocation_map(result.game, result.red, result.blue, step=2)
+
+
+def test_check_counts_the_positions_and_warns_of_too_many(folder, capsys):
+    count = 1 + sum(table.size for table in blotto.load_result("march.json").tables.lower)
+    assert (
+        main(["check", "march.yaml"]) == 0
+        and f"up to {count:,} positions" in capsys.readouterr().out
+    )
+    (folder / "big.yaml").write_text(MARCH.replace("Camp: 3", "Camp: 3000"))
+    assert main(["check", "big.yaml"]) == 0 and "What would fit" in capsys.readouterr().out
+
+
 def texts(axes):
     return [text.get_text() for child in axes.child_axes for text in child.texts]
 

@@ -12,7 +12,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from blotto_core.model import SIDES, Floats, Game, Result, Side
+from blotto_core.model import SIDES, Floats, Game, InputError, Result, Side
 from blotto_core.model.classic import is_classic
 from blotto_core.model.contests import Contest
 from blotto_core.model.game import cases_of, contest_title
@@ -176,8 +176,8 @@ def _print_steps(game: Game, shown: int | None) -> None:
     count = len(game.steps)
     kind = "watched " * game.watched
     print(f"\n{count} {kind}step{'s' * (count > 1)}, weighted {_numbers(game.steps.tolist())}")
-    if game.objective == "first_lead":
-        print("the first step whose sum is not 0 ends the game, and pays its sign")
+    if game.watched:
+        _print_watching(game)
     for who, edges in long_edges(game).items():
         rows = [
             [origin, "<->" if both else " ->", end, f"{steps:,} steps"]
@@ -187,6 +187,18 @@ def _print_steps(game: Game, shown: int | None) -> None:
         ]
         print(f"edges that take several steps for {who}:\n{aligned(rows[:shown], 3)}")
         _print_rest(len(rows), shown)
+
+
+def _print_watching(game: Game) -> None:
+    from ..watched.moves import Moves
+    from ..watched.size import position_count
+
+    if game.objective == "first_lead":
+        print("the first step whose sum is not 0 ends the game, and pays its sign")
+    try:
+        print(f"up to {position_count(Moves(game)):,} positions")
+    except InputError as error:
+        print(f"warning: {error}")
 
 
 def _print_cases(game: Game) -> None:

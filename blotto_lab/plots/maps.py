@@ -1,6 +1,7 @@
 """Pictures on a game's map: its edges, allocations, chances of winning, and moves."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -8,7 +9,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Wedge
 from numpy.typing import ArrayLike
 
-from blotto_core.model import SIDES, Game, Mix, Result, Side
+from blotto_core.model import SIDES, Game, InputError, Mix, Result, Side
 from blotto_core.model.robots import titles
 
 from ..games.mixes import HiddenMix, compact, is_one_move, widened
@@ -67,7 +68,16 @@ def allocation_map(
     title = "Starts" if red is None and blue is None else "Allocation"
     title = "Expected allocation" if isinstance(red, Mix) or isinstance(blue, Mix) else title
     sides = game.red if red is None else red, game.blue if blue is None else blue
+    if game.watched and all(isinstance(own, Mix) and is_one_move(game, own) for own in sides):
+        if step not in (None, 1):
+            raise InputError(f"these are the mixes of step 1: for step {step}, see `overview`")
+        step = 1
+        sides = _held_throughout(game, sides[0]), _held_throughout(game, sides[1])
     return _allocations({title: (game, *sides)}, 1, View(step, side, case))
+
+
+def _held_throughout(game: Game, mix: Any) -> Mix:
+    return Mix(mix.allocations[:, None].repeat(step_count(game), axis=1), mix.probabilities)
 
 
 @styled

@@ -32,15 +32,11 @@ Counts = dict[Side, list[int]]  # of the formations after each step
 
 def listed(moves: Moves, sides: Sequence[Side] = SIDES) -> dict[Side, Formations]:
     """List the formations of both sides, or of one; or refuse, and say what would fit."""
-    kinds = range(moves.shape[1])
-    work = {side: Allowance(_COUNTING) for side in sides}
-    listers = {s: [TypeLister(moves, s, kind, work[s]) for kind in kinds] for s in sides}
-    counts = {side: _counts(listers[side]) for side in sides}
-    if not _fits(moves, counts):
-        raise InputError(f"{_excess(moves, counts)}. {_what_fits(moves, counts)}")
+    listers = {side: _listers(moves, side) for side in sides}
+    counts = _fitting_counts(moves, listers)
     found = {}
     for side in sides:
-        work[side].left = _LISTING
+        listers[side][0].work.left = _LISTING
         try:
             found[side] = formations_of(listers[side], Allowance(MOST_MOVES))
         except TooMany:
@@ -49,6 +45,24 @@ def listed(moves: Moves, sides: Sequence[Side] = SIDES) -> dict[Side, Formations
                 f"moves between them: the limit is {MOST_MOVES:,}. {_what_fits(moves, counts)}"
             ) from None
     return found
+
+
+def position_count(moves: Moves) -> int:
+    """Count the positions, or refuse too many. Limits may put some of them out of reach."""
+    counts = _fitting_counts(moves, {side: _listers(moves, side) for side in SIDES})
+    return 1 + sum(map(math.prod, zip(*(own[:-1] for own in counts.values()), strict=True)))
+
+
+def _listers(moves: Moves, side: Side) -> list[TypeLister]:
+    work = Allowance(_COUNTING)  # for all the types together
+    return [TypeLister(moves, side, kind, work) for kind in range(moves.shape[1])]
+
+
+def _fitting_counts(moves: Moves, listers: dict[Side, list[TypeLister]]) -> Counts:
+    counts = {side: _counts(own) for side, own in listers.items()}
+    if not _fits(moves, counts):
+        raise InputError(f"{_excess(moves, counts)}. {_what_fits(moves, counts)}")
+    return counts
 
 
 def _at_most(sources: Sources) -> int:

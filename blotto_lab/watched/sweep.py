@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
@@ -35,34 +36,54 @@ def sweep(
     gap: float,
     budget: Budget,
 ) -> int:
-    """Bound the chosen games after so many steps, on the next step's `table`; and count them."""
+    """Bound the chosen games after so many steps, on the next step's `table`; and count them.
+
+    `take` may get other positions too. A position that it has had must no longer be `chosen`, or it
+    may be solved twice.
+    """
     if not (total := count(game, played, chosen)):
         return 0
-    size = math.prod(game.shape(played))
-    ahead = _solved_ahead(game, played, table, gap, budget)
+    ahead = _solved_ahead(game, played, table, total, gap, budget)
 
-    def work(batches: Iterator[slice]) -> None:
+    def work(mirroring: bool, batches: Iterator[slice]) -> None:
         games = game.games(played + 1, table)
         for rows in batches:
-            reds, blues = np.nonzero(chosen(rows))
+            reds, blues = np.nonzero(
+                np.triu(chosen(rows), rows.start) if mirroring else chosen(rows)
+            )
             reds = reds + rows.start
-            if len(reds):
-                bounds = ahead(reds, blues) if ahead else games.bounds(reds, blues, budget, gap)[:2]
-                budget.check()
-                take((reds, blues), *bounds)
+            if not len(reds):
+                continue
+            lower, upper = (
+                ahead(reds, blues) if ahead else games.bounds(reds, blues, budget, gap)[:2]
+            )
+            budget.check()
+            if mirroring:
+                take((blues, reds), -upper, -lower)
+            take((reds, blues), lower, upper)
 
+    size = math.prod(game.shape(played))
     entries = _MOST_SEARCHED if ahead else min(_POSITIONS_AT_ONCE * size // total, _MOST_SEARCHED)
-    budget.share_out(work, game.batches(played, entries))
+    for mirroring in (True, False) if _is_symmetric(game, played, table) else (False,):
+        budget.share_out(partial(work, mirroring), game.batches(played, entries))
     return total
 
 
+def _is_symmetric(game: MarkovGame, played: int, table: Floats) -> bool:
+    """Tell whether exchanging the sides' formations negates each value, as with equal fleets."""
+    red, blue = game.transitions(played + 1).values()
+    if table.shape != table.T.shape or not all(map(np.array_equal, red[:2], blue[:2])):
+        return False
+    return all(np.array_equal(table[rows], -table.T[rows]) for rows in game.batches(played + 1))
+
+
 def _solved_ahead(
-    game: MarkovGame, played: int, table: Floats, gap: float, budget: Budget
+    game: MarkovGame, played: int, table: Floats, chosen: int, gap: float, budget: Budget
 ) -> Callable[[Ints, Ints], Floats] | None:
     (reds, rows), (blues, columns) = (
         np.unique(game.formations[side].alike[played], return_inverse=True) for side in SIDES
     )
-    if len(reds) * len(blues) > _FEW_DISTINCT * len(rows) * len(columns):
+    if len(reds) * len(blues) > min(chosen, _FEW_DISTINCT * len(rows) * len(columns)):
         return None
     bounds = np.empty((2, len(reds), len(blues)))
 

@@ -82,8 +82,8 @@ class WatchedResult(Result):
 
         checks.choice(side, "side", SIDES)
         listed = self.listed
-        if listed is None or listed.moves.game is not self.game:
+        if listed is None:
             listed = MarkovGame(self.game)
             listed.require_fitting(self)
-            vars(self).update(listed=listed, game=listed.moves.game)
+            vars(self).update(listed=listed)
         return StoredPolicy(listed, side, getattr(self, side), self.tables.of(side))

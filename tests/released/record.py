@@ -13,6 +13,7 @@ import networkx as nx
 import numpy as np
 
 import blotto_core as blotto
+import blotto_lab
 from blotto_lab.cli import main
 from blotto_lab.cli.arguments import parser
 
@@ -40,6 +41,13 @@ def interface():
         for name in module.__all__
         if name != "InputError"
     }
+    own = set(blotto_lab.__all__) - set(blotto.__all__)
+    found |= {f"blotto_lab.{name}": parameters(getattr(blotto_lab, name)) for name in own}
+    watched = ring().replace(whole=True, steps=2, watched=True)
+    policy = blotto.solve(watched, progress=False).policy("red")
+    env = blotto_lab.environment(watched)
+    found |= {"policy": parameters(policy), "policy.orders": parameters(policy.orders)}
+    found |= {f"env.{name}": parameters(getattr(env, name)) for name in ("destinations", "policy")}
     game = ring()
     result = blotto.solve(game, max_rounds=1, progress=False)
     objects = [game, game.reach("red"), result, result.red, result.history[0]]
@@ -78,6 +86,13 @@ def cyclic(sites, **options):
     return blotto.Game(graph, *starts, threshold=2, robots=blotto.Cyclic([2, 3, 1.5]), **options)
 
 
+def march():
+    graph = nx.Graph([(0, 1, {"length": 1}), (1, 2, {"length": 1}), (0, 2, {"length": 3})])
+    rules = {"threshold": 1, "whole": True, "weights": [1, 2, 4], "limits": {"red": {"most": 2}}}
+    slow = [blotto.Movement(speed=1)]
+    return blotto.Game(graph, [2, 1, 0], [0, 1, 2], movement=slow, steps=4, watched=True, **rules)
+
+
 def store(folder):
     """Store a result from each prover, a checkpoint, scenarios, tables and a sweep."""
     rows = {"red": [[2, 0, 1], [0, 1, 0]], "blue": [[0, 3, 0], [1, 0, 0]]}
@@ -95,6 +110,9 @@ def store(folder):
         "linked": (cyclic(6, whole=True, steps=3), {"max_rounds": 2}),
         "cases": (hidden, {}),
         "steps_and_cases": (hidden.replace(steps=2, whole=True), {}),
+        "watched": (cyclic(3, whole=True, steps=[1, 0.5], watched=True), {}),
+        "watched_checkpoint": (march(), {"max_rounds": 2}),
+        "first_lead": (march().replace(objective="first_lead"), {}),
         "knapsack": (blotto.Game({"complete": 4}, 12, 8), {}),
         "curve": (curve, {}),
         "enumeration": (cyclic(3, whole=True).replace(robots=order, contest="majority"), {}),
