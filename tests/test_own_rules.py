@@ -103,7 +103,12 @@ def test_parameters_and_names_come_back_as_they_were(tmp_path, ending):
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "options",
-    [{"sites": 30, "whole": False}, {"contest": "majority", "threshold": None}, {"steps": 2}],
+    [
+        {"sites": 30, "whole": False},
+        {"contest": "majority", "threshold": None},
+        {"steps": 2},
+        {"steps": 2, "watched": True},
+    ],
 )
 def test_a_type_that_only_helps_another_works_in_every_kind_of_game(options, recwarn):
     result = reference.solve(game_of(escorts()(), **options), max_rounds=3)

@@ -157,6 +157,9 @@ FIGURES = {
     "outcome_interface": lambda result: plots.outcome_interface(result.game.robots),
     "overview": lambda _: plots.overview(odd_result(hidden=True), case=ODD),
     "plan_strip": lambda result: plots.plan_strip(result.game, "red", result.red.draw()),
+    "play_strip": lambda r: plots.play_strip(
+        r.game.replace(whole=True, steps=1, watched=True), r.red, r.blue
+    ),
     "simplices": plots.simplices,
     "utility_surfaces": lambda result: plots.utility_surfaces(result.game.robots, 0.25),
 }
@@ -172,5 +175,5 @@ def test_control_characters_are_spelt_out_and_the_svg_can_be_read(name, tmp_path
 
 def test_every_figure_that_shows_a_name_is_tried():
     no_names = {"convergence"}
-    no_svg = {"explorer", "plan_animation", "publish", "save"}
+    no_svg = {"explorer", "plan_animation", "play_animation", "publish", "save"}
     assert set(plots.__all__) == set(FIGURES) | no_names | no_svg

@@ -107,7 +107,9 @@ def test_a_checkpoint_resumes_and_a_sweep_finds_its_results(release, tmp_path):
     assert before == {path: path.read_bytes() for path in folder.glob("sweep/*.json")}
 
 
-@pytest.mark.parametrize("path", reference.ROOT.glob("tests/released/*/watched_checkpoint.json"))
+@pytest.mark.parametrize(
+    "path", sorted(reference.ROOT.glob("tests/released/*/watched_checkpoint.json"))
+)
 def test_a_watched_checkpoint_resumes_and_its_policies_earn_its_bounds(path):
     left = blotto.load_result(path)
     assert blotto.worst_case(left.game, "red", left.policy("red")).value >= left.lower

@@ -4,8 +4,6 @@ import dataclasses
 import itertools
 import pickle
 import re
-import signal
-import threading
 
 import networkx as nx
 import numpy as np
@@ -98,7 +96,7 @@ def test_an_army_that_cannot_move_and_a_side_without_robots():
     assert holds(solve(g2(blue=[0, 0, 0])), 9) and holds(solve(g2(red=[0] * 3, blue=[0] * 3)), 0)
 
 
-def test_highs_takes_over_where_the_small_simplex_method_fails(monkeypatch):
+def test_exact_arithmetic_takes_over_where_the_small_simplex_method_fails(monkeypatch):
     solve_each = matrix_games.solve_each
 
     def giving_up(table, red, blue, reds, blues, span, gap, *rest):
@@ -108,6 +106,20 @@ def test_highs_takes_over_where_the_small_simplex_method_fails(monkeypatch):
     result = solve(game := g2())
     assert result.gap < 1e-6 and holds(result, 13 / 6)
     assert blotto.worst_case(game, "red", result.policy("red")).bound >= result.lower
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_weights_of_very_different_sizes(seed, monkeypatch):
+    """Floating point alone leaves some of these positions wider than a policy may lose."""
+    mended = []
+    exact = matrix_games.exact_mixes
+    monkeypatch.setattr(
+        matrix_games, "exact_mixes", lambda *given: mended.append(1) or exact(*given)
+    )
+    weights = np.random.default_rng(seed).permutation([1, 0.3, 1e-4, 3e-7, 1e-9])
+    result = solve(game := g3(6).replace(weights=weights))
+    assert result.gap < 1e-7 and blotto.verify(result).faults == () and mended
+    assert blotto.exploitability(game, *map(result.policy, ("red", "blue"))).bound <= result.gap
 
 
 def test_each_round_is_reported_and_narrows_the_bounds():
@@ -156,13 +168,10 @@ def test_ctrl_c_keeps_the_positions_that_were_solved(monkeypatch, tmp_path):
     value, whole = solve(game).value, sum(counts)
     counts.clear()
     bounds = matrix_games.MatrixGames.bounds
-    pressed = threading.Lock()
 
     def pressing(self, reds, blues, budget, *rest):
-        if sum(counts) > whole / 3 and pressed.acquire(blocking=False):
-            signal.raise_signal(signal.SIGINT)
-        while pressed.locked() and not budget.stopped:
-            pass
+        if sum(counts) > whole / 3:
+            budget.interrupt()  # which is all that the signal's handler does
         return bounds(self, reds, blues, budget, *rest)
 
     with monkeypatch.context() as patch, pytest.warns(blotto.InterruptWarning):
@@ -324,6 +333,10 @@ def test_a_game_past_the_limit_is_refused_with_its_count_and_what_fits(monkeypat
     ("game", "message"),
     [
         (blotto.Game({"complete": 10}, 100, 100, steps=3, watched=True), "3.6e+25 positions"),
+        (
+            blotto.Game(nx.grid_2d_graph(32, 32), [4] * 1024, [4] * 1024, steps=12, **WATCHED),
+            "positions, and the limit is 50,000,000",
+        ),
         (g2(50, red=[10**9, 0, 0]), "What would fit: fleets of"),
         (g2(3, red=[150, 150, 150], blue=[1, 0, 0]), "too many moves between them"),
         (

@@ -22,7 +22,7 @@ from .checkpoints import Checkpoint
 from .interrupts import InterruptWarning
 from .outlook import Outlook
 from .watched import WatchedSolve
-from .work import Options, Work
+from .work import SolveOptions, Work
 
 
 def solve(
@@ -92,7 +92,7 @@ def solve(
 
     with Budget(time_limit, report) as budget:
         kind: type[Work] = WatchedSolve if game.watched else BlindSolve
-        work = kind(game, Options(gap, count, seed, method, solver), resume, budget)
+        work = kind(game, SolveOptions(gap, count, seed, method, solver), resume, budget)
         outlook = Outlook(work.required, endless=time_limit is None and count is None)
         played = 0
         stored = Checkpoint(checkpoint, resume.gap if resume else math.inf, budget)

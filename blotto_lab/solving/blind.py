@@ -16,12 +16,12 @@ from ..solvers.site_game import SiteGame
 from ..solvers.stakes import finest_gap
 from ..solvers.warm_starts import warm_starts
 from .resuming import adopt, resumable
-from .work import Options, Work
+from .work import SolveOptions, Work
 
 
 class BlindSolve(Work):
     def __init__(
-        self, game: Game, options: Options, earlier: Result | None, budget: Budget
+        self, game: Game, options: SolveOptions, earlier: Result | None, budget: Budget
     ) -> None:
         self.options = options
         self.budget = budget

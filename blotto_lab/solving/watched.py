@@ -16,7 +16,7 @@ from ..watched.induction import PROVER, Induction
 from ..watched.markov_game import MarkovGame
 from ..watched.tables import WatchedResult
 from .resuming import no_tighter, require_resumable
-from .work import Options, Work
+from .work import SolveOptions, Work
 
 _DEFAULT_GAP = 1e-6
 _MOST_DEFAULT_SHARE = 1e-3  # of the span, in a game whose weights are tiny
@@ -27,7 +27,7 @@ class WatchedSolve(Work):
     steady = False
 
     def __init__(
-        self, game: Game, options: Options, earlier: Result | None, budget: Budget
+        self, game: Game, options: SolveOptions, earlier: Result | None, budget: Budget
     ) -> None:
         if earlier is not None:
             require_resumable(game, earlier)
@@ -37,9 +37,8 @@ class WatchedSolve(Work):
             with located("the result to resume is faulty"):
                 self.game.require_fitting(earlier)
         span = self.game.rewards.span(1)
-        default = max(
-            min(_DEFAULT_GAP, _MOST_DEFAULT_SHARE * span), _ALLOWANCES * self.game.allowance
-        )
+        usual = min(_DEFAULT_GAP, _MOST_DEFAULT_SHARE * span)
+        default = max(usual, _ALLOWANCES * self.game.allowance)
         self.required = float(options.gap or default)
         self.aim = options.gap or 0.0
         self.widest = max(2 * span, self.required)
@@ -103,9 +102,7 @@ class WatchedSolve(Work):
     def advice(self, unfinished: Result) -> str:
         if unfinished.status == "stalled":
             return f"no gap below about {self.gap:.2g} can be proved, for rounding"
-        return (
-            "resume it, or give it a larger gap or fewer steps: the gap closes as each step is done"
-        )
+        return "the gap closes as each step is solved: resume it, or ask for a larger gap"
 
     def held_still(self) -> contextlib.AbstractContextManager[object]:
         return self.induction.lock

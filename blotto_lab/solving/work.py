@@ -11,7 +11,7 @@ from blotto_core.model.result import Round
 from ..runtime.budget import Budget
 
 
-class Options(NamedTuple):
+class SolveOptions(NamedTuple):
     gap: float | None
     max_rounds: int | None
     seed: int
@@ -30,7 +30,7 @@ class Work(ABC):
 
     @abstractmethod
     def __init__(
-        self, game: Game, options: Options, earlier: Result | None, budget: Budget
+        self, game: Game, options: SolveOptions, earlier: Result | None, budget: Budget
     ) -> None:
         """Refuse a game, or a result to resume, that cannot be used."""
 

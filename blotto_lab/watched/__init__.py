@@ -7,7 +7,7 @@ and a formation for each side. Its matrix game is a submatrix of the next step's
 | --- | --- |
 | `moves`, `formations`, `adjacency`, `size` | A robot's moves; a fleet's; the limits on them |
 | `rewards`, `markov_game`, `tables` | What a step pays; the listed game; what a result holds |
-| `simplex`, `double_oracle`, `matrix_games` | One position's matrix game |
+| `simplex`, `double_oracle`, `exact`, `matrix_games` | One position's matrix game |
 | `pure_bounds`, `sweep`, `induction`, `checking` | All positions: solving, and proving again |
 | `positions`, `lawful`, `routes`, `policies` | One position: its arrays, moves, orders and mix |
 | `players`, `replies`, `plays`, `expectations` | Any policy: its worst case, and play |

@@ -78,15 +78,8 @@ class _StepCheck:
         widest = game.widest(self.step + 1, *self.later.values())
         for side in SIDES:
             take_games = partial(self._take_games, side, widest)
-            sweep(
-                game,
-                self.step,
-                self.later[side],
-                self.doubted[side].__getitem__,
-                take_games,
-                0,
-                budget,
-            )
+            chosen = self.doubted[side].__getitem__
+            list(sweep(game, self.step, self.later[side], chosen, take_games, 0, budget))
 
     def repaired(self) -> dict[Side, Floats]:
         """Return a mended copy of each table that has failed."""

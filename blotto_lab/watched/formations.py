@@ -22,6 +22,9 @@ from .moves import Held, Moves, Options, left_alone
 # Robots that have the same slots to choose from: these slots, and how many robots.
 Sources = tuple[tuple[tuple[int, ...], int], ...]
 _BYTES_AT_ONCE = 100  # of an integer: so many double the time of adding and hashing it
+# Sources with more slots than this together have far too many formations for any solve. They are
+# then taken as one, which still bounds the count that the refusal gives.
+_MOST_APART = 50_000
 
 
 class TooMany(Exception):
@@ -94,6 +97,9 @@ def sources_by_step(moves: Moves, side: Side, kind: int, start: np.ndarray) -> l
     found = [sources]
     for step in range(1, moves.steps + 1):
         options = moves.options(side, kind, step)
+        if sum(len(slots) for slots, _ in sources) > _MOST_APART:
+            everywhere = tuple({slot for slots, _ in sources for slot in slots})
+            sources = ((everywhere, sum(count for _, count in sources)),)
         sources = _merged(
             (tuple(sorted({end for slot in slots for end in options[slot]})), count)
             for slots, count in sources
@@ -138,6 +144,7 @@ class TypeLister:
 
     def _spread(self, slots: tuple[int, ...], count: int) -> list[int]:
         """List the ways to put so many robots into these slots."""
+        self._spend(2 ** min(len(slots) - 1, count))  # the least, which is quick to refuse
         self._spend(math.comb(len(slots) + count - 1, len(slots) - 1) * min(len(slots), count))
         units = [1 << self.digit * slot for slot in slots]
         if count <= len(slots):

@@ -19,19 +19,19 @@ from .markov_game import MarkovGame
 from .positions import mix_of
 from .pure_bounds import Block, moving_first
 from .rewards import SumTable
-from .sweep import count, sweep
+from .sweep import games_among, sweep
 from .tables import Tables
 
 PROVER = "induction"
-# A matrix game costs about a hundred times a position's pure bounds. Carrying these to the start
-# again after solving this share of the earlier positions adds about a tenth to the work.
-_WORTH_CARRYING = 0.1
+# A matrix game costs ten to a thousand times a position's pure bounds. Carrying these to the start
+# again after solving this share of the earlier positions adds at most a fifth to the work.
+_WORTH_CARRYING = 0.5
 # To fit a pass into a time limit, some runs of neighbours are timed: each starts from the last.
 _SAMPLE_RUNS = 20
 _RUN = 25
 _COARSE_GAPS = 4  # halvings of the present one; a finer pass costs nearly what an exact one does
 _THREADS = 2
-_TIME_SHARE = 0.8  # of the limit that a pass may take by that estimate
+_TIME_SHARE = 0.9  # of the limit that a pass may take by that estimate
 
 
 class Induction:
@@ -93,13 +93,14 @@ class Induction:
         each = math.inf
         while each > wanted:
             each = self._affordable(wanted, each)
-            solved = 0
+            solved = 0  # since the last carry
             for step in reversed(range(1, self.game.steps)):
-                solved += self._sweep(step, each)
                 earlier = sum(math.prod(self.game.shape(n)) for n in range(1, step))
-                if solved > _WORTH_CARRYING * earlier:
-                    self._carry_back(step)
-                    solved = 0
+                for count in self._sweep(step, each):
+                    solved += count
+                    if solved > _WORTH_CARRYING * earlier:
+                        self._carry_back(step)
+                        solved = 0
                 yield
 
     def _carry_back(self, known: int) -> None:
@@ -143,7 +144,7 @@ class Induction:
         lower, upper = (self.tables[side][step][rows] for side in SIDES)
         return upper - lower > gap + self.game.accuracy(step)
 
-    def _sweep(self, step: int, gap: float) -> int:
+    def _sweep(self, step: int, gap: float) -> Iterator[int]:
         """Solve the positions after a step, until they are within `gap` of the next step's widest.
 
         Only the lower table is solved: the upper one can add no more than that widest interval.
@@ -168,8 +169,10 @@ class Induction:
         step = game.steps - 1
         if self.budget.limit == math.inf or not step:
             return wanted
-        steps = range(1, game.steps)
-        left = sum(count(game, n, partial(self._is_open, n, wanted)) for n in steps)
+        left = sum(
+            games_among(game, n, self.tables["red"][n + 1], partial(self._is_open, n, wanted))
+            for n in range(1, game.steps)
+        )
         rng = np.random.default_rng(0)
         rows, columns = game.shape(step)
         firsts = rng.integers(rows * columns, size=(_SAMPLE_RUNS, 1))

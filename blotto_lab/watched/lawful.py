@@ -13,6 +13,8 @@ from ..compiled.network import compiled_network
 from .moves import Held, Moves
 from .positions import described
 
+_REMEMBERED = 100_000  # moves, so that long training does not fill the memory
+
 
 class Referee:
     """A move is lawful if each robot can make it, and the limits can be kept to the last step."""
@@ -75,6 +77,8 @@ class Referee:
         for kind in np.flatnonzero(doubted).tolist():
             key = step, kind, before[:, kind].tobytes(), wanted[:, kind].tobytes()
             if key not in self._nearest:
+                if len(self._nearest) == _REMEMBERED:
+                    self._nearest.clear()
                 self._nearest[key] = self._replanned(step, kind, before, wanted)
             found[:, kind] = self._nearest[key]
         return found

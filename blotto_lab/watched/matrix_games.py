@@ -1,13 +1,14 @@
 """Solving the matrix games of one step to a known accuracy."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from blotto_core.milp.stopping import StopSignal
 from blotto_core.model import Floats, Ints, checks
 from blotto_core.model.certificates import ProofError
-from blotto_core.subgame import equilibrium
 
 from .double_oracle import Solved, solve_each, workspace
+from .exact import exact_mixes
 from .formations import Transitions
 
 # Of the span of the payoffs: the most by which a position's two bounds differ. The simplex method
@@ -37,29 +38,38 @@ class MatrixGames:
     def _solved(
         self, reds: Ints, blues: Ints, stop: StopSignal, gap: float, support: int
     ) -> Solved:
+        solved = self._attempted(reds, blues, stop, gap, support)
+        failed = np.flatnonzero(~(solved.upper - solved.lower <= gap))
+        for position in () if stop.stopped else failed.tolist():
+            self._mend(reds[position], blues[position], solved, position, stop)
+        return solved
+
+    def _attempted(
+        self, reds: ArrayLike, blues: ArrayLike, stop: StopSignal, gap: float, support: int
+    ) -> Solved:
+        reds, blues = np.array([reds, blues], np.int64)
         shape = len(reds), 2, support
         unbounded = np.full(len(reds), np.inf)
         solved = Solved(-unbounded, unbounded, np.zeros(shape, np.int32), np.zeros(shape))
-        games = self.table, self.red, self.blue, *np.array([reds, blues], np.int64)
+        games = self.table, self.red, self.blue, reds, blues
         solve_each(*games, self.span, gap, not support, self.work, stop.flag, solved)
-        for position in (
-            () if stop.stopped else np.flatnonzero(solved.upper - solved.lower > gap).tolist()
-        ):
-            self._by_highs(reds[position], blues[position], solved, position, stop)
         return solved
 
-    def _by_highs(
-        self, red: int, blue: int, solved: Solved, position: int, stop: StopSignal
-    ) -> None:
-        """Solve a game on which the small simplex method has failed."""
+    def _mend(self, red: int, blue: int, solved: Solved, position: int, stop: StopSignal) -> None:
+        """Solve a game exactly, from the supports on which the compiled method gets stuck."""
+        gap = ACCURACY * self.span
         moves = self.red.of(red), self.blue.of(blue)
         matrix = self.table[np.ix_(*moves)]
-        centred = (matrix - matrix.mean()) / (np.ptp(matrix) or 1)
-        mixes = equilibrium(centred, stop)
+        stuck = self._attempted([red], [blue], stop, gap, min(self.widest))
+        rows, columns = (
+            own.searchsorted(targets[chances > 0]).tolist()
+            for own, targets, chances in zip(moves, stuck.targets[0], stuck.chances[0], strict=True)
+        )
+        mixes = exact_mixes(matrix, rows, columns, gap, stop)
         solved.lower[position] = (mixes[0] @ matrix).min()
         solved.upper[position] = (matrix @ mixes[1]).max()
-        if (gap := solved.upper[position] - solved.lower[position]) > ACCURACY * self.span:
-            raise ProofError(f"a position's matrix game was solved only to within {gap:.2g}")
+        if not (left := solved.upper[position] - solved.lower[position]) <= gap:
+            raise ProofError(f"a position's matrix game was solved only to within {left:.2g}")
         for side, (targets, chances) in enumerate(zip(moves, mixes, strict=True)):
             support = np.argsort(-chances, kind="stable")[: solved.chances.shape[2]]
             solved.chances[position, side] = 0

@@ -77,19 +77,16 @@ class BlindPlayer:
         presolve = Presolve(moves.game, mix)
         if fault := out_of_reach(presolve.site_sum, side, presolve.narrow(mix)):
             raise InputError(fault)
-        played = mix.probabilities > 0
-        plans = np.array(
-            [formations_of_plan(moves, side, plan) for plan in mix.allocations[played]]
-        )
+        chances = mix.probabilities[mix.probabilities > 0]
+        played = mix.allocations[mix.probabilities > 0]
+        plans = np.array([formations_of_plan(moves, side, plan) for plan in played])
         self.side = side
         self.held: list[Held] = [moves.start(side)[None]]
         self.mixes = []
         before = np.zeros(len(plans), np.int64)
         for step in range(1, moves.steps + 1):
             prefixes, after = distinct(plans[:, :step])
-            shares = (
-                mix.probabilities[played] / np.bincount(before, mix.probabilities[played])[before]
-            )
+            shares = chances / np.bincount(before, chances)[before]
             self.held.append(prefixes[:, -1])
             self.mixes.append(sparse.csr_array((shares, (before, after))))
             before = after
@@ -204,7 +201,7 @@ class FunctionPlayer:
 
 
 def _takes_under_way(policy: Callable[..., Any], long_edges: bool) -> bool:
-    """Without long edges, only a policy that insists is told. One that does not ask never is."""
+    """Without long edges, only a policy that needs it gets it."""
     try:
         parameters = inspect.signature(policy).parameters
     except ValueError:  # compiled code may have no signature

@@ -3,7 +3,6 @@
 import itertools
 import math
 from collections.abc import Callable, Sequence
-from decimal import Decimal
 
 import numpy as np
 
@@ -26,6 +25,8 @@ MOST_AMOUNTS = 100_000_000  # one side's formations, times their sites and types
 # Additions while listing one side's formations: half a second to count, and more once they fit.
 _COUNTING = 3_000_000
 _LISTING = 40_000_000
+_COUNTLESS_BITS = 160  # counts stop here, since exact ones can take minutes
+_COUNTLESS = 2**_COUNTLESS_BITS
 
 Counts = dict[Side, list[int]]  # of the formations after each step
 
@@ -69,12 +70,16 @@ def _at_most(sources: Sources) -> int:
     """Bound a type's formations. It is exact for a fleet that starts together, without limits."""
     if not sources:
         return 1
-    apart = math.prod(_ways(len(slots), count) for slots, count in sources)
+    apart = 1
+    for own, count in sources:
+        apart = min(apart * _ways(len(own), count), _COUNTLESS)
     slots = len({slot for slots, _ in sources for slot in slots})
     return min(apart, _ways(slots, sum(count for _, count in sources)))
 
 
 def _ways(slots: int, robots: int) -> int:
+    if min(slots - 1, robots) >= _COUNTLESS_BITS:
+        return _COUNTLESS
     return math.comb(slots + robots - 1, slots - 1)
 
 
@@ -103,16 +108,18 @@ def _fits(moves: Moves, counts: Counts) -> bool:
 
 
 def _written(count: int) -> str:
-    return f"{count:,}" if count < 10**15 else f"{Decimal(count):.1e}"
+    if count >= _COUNTLESS:
+        return "countless"
+    return f"up to {count:,}" if count < 10**15 else f"up to {count:.1e}"
 
 
 def _excess(moves: Moves, counts: Counts) -> str:
     if len(counts) > 1 and (positions := _positions(counts)) > MOST_POSITIONS:
         limit = f"the limit is {MOST_POSITIONS:,}"
-        return f"this watched game has up to {_written(positions)} positions, and {limit}"
+        return f"this watched game has {_written(positions)} positions, and {limit}"
     side = max(counts, key=lambda side: sum(counts[side]))
     limit = f"the limit on this map is {MOST_AMOUNTS // math.prod(moves.shape):,}"
-    return f"{side} has up to {_written(sum(counts[side]))} formations in all steps, and {limit}"
+    return f"{side} has {_written(sum(counts[side]))} formations in all steps, and {limit}"
 
 
 def _surely_fits(moves: Moves, counts: Counts, starts: dict[Side, Floats]) -> bool:
@@ -151,10 +158,10 @@ def _what_fits(moves: Moves, counts: Counts) -> str:
 
 
 def _greatest(fits: Callable[[int], bool], too_many: int) -> int:
-    """Bisect for the greatest number that fits, or return 0."""
+    """Return the greatest number that fits, or 0. It is small, so the search doubles from 1."""
     known = 0
     while too_many - known > 1:
-        middle = (known + too_many) // 2
+        middle = min(2 * known + 1, (known + too_many) // 2)
         if fits(middle):
             known = middle
         else:
