@@ -236,7 +236,7 @@ def test_a_simulated_mix_of_plans_meets_a_policy(tmp_path):
     "game",
     [
         g2(watched=False),
-        g2(watched=False).replace(steps=None, whole=False, contest="margin", threshold=1.5),
+        g2(watched=False).replace(steps=None, whole=False, contest="margin", threshold=0.5),
         g2(watched=False, blue_cases=[{"start": s, "chance": 0.5} for s in ([3, 0, 0], [0, 1, 2])]),
         blotto.Game(nx.path_graph(3000), {5: 4}, {5: 3}, threshold=1, weights={5: 2}),
     ],
