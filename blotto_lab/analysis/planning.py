@@ -10,7 +10,7 @@ from blotto_core.model import Game, InputError, Mix, Result, Side
 from ..games.cases import known_start
 from ..games.mixes import as_mix, is_one_move
 from ..games.time_expanded import TimeExpandedNetwork, timed_arcs
-from ..games.travel import least_travel, order_table, with_type_names
+from ..games.travel import Order, least_travel, order_table, with_type_names
 from ..solvers.overreach import out_of_reach
 from ..solvers.presolve.payoffs import lead_chances
 from ..solvers.presolve.sites import Presolve
@@ -43,6 +43,11 @@ def orders(
 
 def numbered_orders(game: Game, side: Side, allocation: Mix | ArrayLike) -> "pd.DataFrame":
     """Return `orders` from a known start, with every type as its number."""
+    return order_table(game, *order_list(game, side, allocation))
+
+
+def order_list(game: Game, side: Side, allocation: Mix | ArrayLike) -> tuple[list[Order], bool]:
+    """Return the orders from a known start by step, and whether their table needs `arrives`."""
     if isinstance(allocation, Mix) and len(allocation) > 1:
         raise InputError("orders are for one allocation: draw it from the mix first")
     if game.watched and is_one_move(game, allocation):
@@ -60,16 +65,17 @@ def numbered_orders(game: Game, side: Side, allocation: Mix | ArrayLike) -> "pd.
         leaving = np.r_[network.start[kind, : len(sites)], wanted[kind, : -len(sites)]]
         arcs = timed_arcs(network, kind)
         found += least_travel(game, side, kind, sites, arcs, leaving, wanted[kind])
-    return order_table(game, found, isinstance(network, TimeExpandedNetwork) and network.journeys)
+    found.sort(key=lambda order: order.step)
+    return found, isinstance(network, TimeExpandedNetwork) and network.journeys
 
 
-def _first_orders(game: Game, side: Side, move: Mix | ArrayLike) -> "pd.DataFrame":
+def _first_orders(game: Game, side: Side, move: Mix | ArrayLike) -> tuple[list[Order], bool]:
     moves = Moves(game)
     start = moves.start(side)
     targets, _ = formations_in(moves, 1, start, move)
     if fault := Referee(moves, side).fault(1, start, targets):
         raise InputError(fault + ". `result.policy(side).orders` draws one" * moves.long_edges)
-    return order_table(game, orders_between(moves, side, 1, start, targets[0]), moves.long_edges)
+    return orders_between(moves, side, 1, start, targets[0]), moves.long_edges
 
 
 def site_chances(result: Result) -> "pd.DataFrame":

@@ -102,11 +102,11 @@ def _distances(graph: nx.Graph, site: Hashable, ends: set, length: str | None) -
 
 
 def order_table(game: Game, orders: Sequence[Order], long_edges: bool) -> "pd.DataFrame":
-    """Tabulate orders by step, with only the columns that the game needs."""
+    """Tabulate orders, with only the columns that the game needs."""
     import pandas as pd
 
     columns = ["step", "type", "from", "to", "amount", "arrives"]
-    rows = [tuple(order) for order in sorted(orders, key=lambda order: order.step)]
+    rows = [tuple(order) for order in orders]
     table = pd.DataFrame(rows, columns=columns, dtype=object)
     table = table.astype(dict.fromkeys(("step", "type", "arrives"), int))
     table = table.astype({"amount": int if game.whole else float})

@@ -10,7 +10,7 @@ from blotto_core.model import Floats, Game, Mix, Side
 from blotto_core.model.game import cases_of
 from blotto_core.model.movement import movement_of
 
-from ..analysis.planning import numbered_orders
+from ..analysis.planning import order_list
 from ..games.mixes import HiddenMix, as_mix
 from ..games.travel import Order
 from .views import Placed
@@ -59,14 +59,9 @@ class Timeline(NamedTuple):
 
 def followed(game: Game, side: Side, plan: Placed) -> Timeline:
     """Follow a plan's orders from a known start."""
-    orders = numbered_orders(game, side, plan).to_dict("records")
-    steps = [order.get("step", 1) for order in orders]
-    listed = [
-        Order(step, o["type"], o["from"], o["to"], o["amount"], o.get("arrives", step))
-        for step, o in zip(steps, orders, strict=True)
-    ]
+    orders, _ = order_list(game, side, plan)
     held = _held(getattr(game, side), as_mix(game, plan, side))
-    return Timeline(side, held, trips_of(game, side, listed))
+    return Timeline(side, held, trips_of(game, side, orders))
 
 
 def trips_of(game: Game, side: Side, orders: Sequence[Order]) -> list[Trip]:

@@ -28,7 +28,6 @@ class Outcomes(NamedTuple):
 class Turn(NamedTuple):
     """One side's part in one step of a play: its mix, and the number of the move that it drew."""
 
-    before: Held
     moves: Held
     chances: Floats
     drawn: int
@@ -113,7 +112,6 @@ class Match:
         self, rng: np.random.Generator, budget: Budget
     ) -> list[tuple[dict[Side, Turn], float]]:
         """Play once, and return each step's turns and what it paid."""
-        before = {side: self.moves.start(side) for side in SIDES}
         found = []
         for step, (choices, states, _, sums) in enumerate(self._drawn(1, rng, budget), 1):
             turns = {}
@@ -122,8 +120,7 @@ class Match:
                 mix.sum_duplicates()
                 held = self.players[side].formations(step)[mix.indices]
                 drawn = int((mix.indices == states[side][0]).argmax())
-                turns[side] = Turn(before[side], held, mix.data, drawn)
-                before[side] = held[drawn]
+                turns[side] = Turn(held, mix.data, drawn)
             found.append((turns, float(self.rewards.joined(step, sums)[0])))
         return found
 
