@@ -97,3 +97,23 @@ next(blotto.double_oracle(cyclic, initial=known))
             assert process.communicate(timeout=120)[1].endswith("KeyboardInterrupt\n")
         finally:
             process.kill()
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="this is Unix's signal")
+def test_ctrl_c_is_noticed_if_the_system_hands_it_to_a_solvers_thread():
+    code = """
+import signal, threading, time
+from blotto_core.milp.stopping import StopSignal
+signal.signal(signal.SIGINT, signal.default_int_handler)
+stop = StopSignal()
+def solve(side):
+    time.sleep(0.5)  # until the main thread waits
+    signal.pthread_kill(threading.get_ident(), signal.SIGINT)
+    for _ in range(300):
+        stop.check()
+        time.sleep(0.1)
+    print("ran to the end")
+stop.on_threads(solve, ["red"])
+"""
+    done = subprocess.run([sys.executable, "-c", ALONE + code], capture_output=True, text=True)
+    assert not done.stdout and done.stderr.endswith("KeyboardInterrupt\n")

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import TypeVar
 
 import numpy as np
 
 K = TypeVar("K")
 T = TypeVar("T")
+POLL_SECONDS = 0.1
 
 
 class Stopped(Exception):
@@ -47,7 +48,8 @@ class StopSignal:
         """Run a task for each key at once, while this thread stays open to Ctrl-C."""
         threads = ThreadPoolExecutor(len(keys))
         try:
-            done = dict(zip(keys, threads.map(task, keys), strict=True))
+            futures = {key: threads.submit(task, key) for key in keys}
+            done = {key: _result(future) for key, future in futures.items()}
         except BaseException:
             self.stop()
             raise
@@ -56,3 +58,10 @@ class StopSignal:
         if self.interrupted:
             raise KeyboardInterrupt
         return done
+
+
+def _result(future: Future[T]) -> T:
+    """Wait in short spells: a signal that the system hands to another thread wakes nobody."""
+    while wait([future], POLL_SECONDS).not_done:
+        pass
+    return future.result()
