@@ -34,14 +34,16 @@ TABLE = {
     "baselines": "blotto_lab",
     "cli": "blotto_lab",
     "plots": "blotto_lab",
-    # What `Game` and `payoff` do with steps, hidden starts and large maps.
+    # What `Game` and `payoff` do with steps, hidden starts, objectives and large maps.
     "steps_from": "blotto_lab.games.steps",
     "require_watchable": "blotto_lab.games.steps",
+    "objective_from": "blotto_lab.games.objectives",
     "cases_from": "blotto_lab.games.cases",
     "summed_up": "blotto_lab.games.cases",
     "known_case": "blotto_lab.games.reach",
     "extended_reach": "blotto_lab.games.reach",
     "extended_payoff": "blotto_lab.solvers.presolve.payoffs",
+    "match_payoff": "blotto_lab.match.payoffs",
     "watched_payoff": "blotto_lab.watched.plays",
     # A compiled version, which only saves time.
     "compiled_route": "blotto_lab.compiled.flows",

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from blotto_core import formulations as formulations
     from blotto_core import payoff as payoff
 
+    from .analysis.outcomes import outcomes as outcomes
     from .analysis.planning import orders as orders
     from .analysis.planning import site_chances as site_chances
     from .analysis.responses import best_response as best_response
@@ -77,6 +78,7 @@ _HOMES = {
     "load_scenario": ".io.scenarios",
     "matrix_game": ".io.exports",
     "orders": ".analysis.planning",
+    "outcomes": ".analysis.outcomes",
     "save_matrix_game": ".io.exports",
     "save_result": ".io.results",
     "save_scenario": ".io.writing",

@@ -3,7 +3,10 @@
 SIDES = ("red", "blue")
 METHODS = ("auto", "paper")
 SOLVERS = ("highs", "gurobi", "glpk")
-PICTURES = ("overview", "allocation", "chances", "moves", "convergence", "strip", "animation")
+PICTURES = (
+    *("overview", "allocation", "chances", "moves", "convergence", "strip", "animation"),
+    "outcomes",
+)
 # What a sweep can vary: arguments of the robots, and of the game.
 OF_ROBOTS = ("ratios", "strengths", "duels")
 VARIED = (

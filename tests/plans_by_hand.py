@@ -82,9 +82,17 @@ def stepwise(allocations):
     return allocations if allocations.ndim == 4 else allocations[:, None]
 
 
-def matrix(spec, red, blue):
+def totals(spec, red, blue):
     red, blue, weights = stepwise(red), stepwise(blue), enumerate(step_weights(spec))
     return sum(weight * by_hand.matrix(spec, red[:, n], blue[:, n]) for n, weight in weights)
+
+
+def matrix(spec, red, blue):
+    """The numbers in these games are so round that a total within 1e-9 of a level is that level."""
+    objective, sums = spec.get("objective", "total"), totals(spec, red, blue)
+    if objective == "match":
+        return np.sign(np.round(sums, 9))
+    return sums if objective == "total" else 1.0 * (sums >= objective["at_least"] - 1e-9)
 
 
 def earned(spec, side, options, mix):

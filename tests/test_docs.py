@@ -29,6 +29,7 @@ PAGES = {page.name: page for page in [ROOT / "README.md", *ROOT.glob("docs/*.md"
         "api.md",
         "files.md",
         "maps.md",
+        "match.md",
         "rules.md",
         "steps-and-secrets.md",
         "sweeps.md",

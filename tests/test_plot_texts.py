@@ -154,6 +154,7 @@ FIGURES = {
     "elimination": lambda result: plots.elimination(result.game.robots, [-2, 1, 1]),
     "graph_maps": lambda result: plots.graph_maps({ODD: result.game}),
     "moves_map": lambda result: plots.moves_map(result.game, "red", result.red.draw()),
+    "outcome_bars": lambda r: plots.outcome_bars({ODD: blotto.outcomes(r.game, r.red, r.blue)}),
     "outcome_interface": lambda result: plots.outcome_interface(result.game.robots),
     "overview": lambda _: plots.overview(odd_result(hidden=True), case=ODD),
     "plan_strip": lambda result: plots.plan_strip(result.game, "red", result.red.draw()),

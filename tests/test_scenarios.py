@@ -234,8 +234,8 @@ def test_files_of_format_1_open_whole(name):
 
 
 def test_a_later_format_is_refused_by_name(tmp_path):
-    (tmp_path / "result.json").write_text('{"format": 5}')
-    with pytest.raises(blotto.InputError, match="reads formats 1 to 4, not 5"):
+    (tmp_path / "result.json").write_text('{"format": 6}')
+    with pytest.raises(blotto.InputError, match="reads formats 1 to 5, not 6"):
         blotto.load_result(tmp_path / "result.json")
 
 

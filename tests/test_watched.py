@@ -283,7 +283,7 @@ def test_a_sweep_varies_watching_and_the_objective(tmp_path):
         ({"whole": False, "contest": "margin", "threshold": 1}, "needs whole robots"),
         ({"blue_cases": [{"start": [3, 0, 0]}]}, "needs known starts"),
         ({"watched": False, "objective": "first_lead"}, "set `watched`"),
-        ({"objective": "most"}, "objective must be one of total, first_lead"),
+        ({"objective": "most"}, "objective must be one of total, match, first_lead"),
         ({"watched": "yes"}, "true or false"),
     ],
 )

@@ -34,7 +34,7 @@ def certified(game: Game, both: Mapping[Side, Certificate], value: float, **fact
     """
     red = both["red"]
     blue = both["blue"]
-    lower = -red.concedes
+    lower = 0.0 - red.concedes
     upper = blue.concedes
     if not lower <= value <= upper:
         raise ProofError(f"the mixes give {value:.12g}, outside [{lower:.12g}, {upper:.12g}]")

@@ -28,7 +28,6 @@ from .ties import blurred, tie_widths
 Side = Literal["red", "blue"]
 SIDES: tuple[Side, Side] = ("red", "blue")
 SIGN = {"red": 1, "blue": -1}  # turns a side's own payoff into red's, and back
-OBJECTIVES = ("total", "first_lead")
 
 
 class Case(NamedTuple):
@@ -86,9 +85,10 @@ class Game:
     watched : bool
         Whether both sides see all the robots after each step, and then choose again. It needs
         `steps`, whole robots and known starts.
-    objective : "total" or "first_lead"
-        Red's payoff: the sum over all steps; or, if watched, the sign of the first step's sum that
-        is not 0, which ends the game.
+    objective : "total", "match", {"at_least": t} or "first_lead"
+        Red's payoff: the weighted sum over sites and steps; or for whole robots its sign, or 1 if
+        it reaches t and else 0; or, if watched, the sign of the first step's sum that is not 0,
+        which ends the game.
     """
 
     def __init__(
@@ -112,7 +112,7 @@ class Game:
         red_cases: Sequence[Any] | None = None,
         blue_cases: Sequence[Any] | None = None,
         watched: bool = False,
-        objective: str = "total",
+        objective: str | Mapping[str, float] = "total",
     ) -> None:
         given = not isinstance(graph, nx.Graph) and isinstance(graph, Mapping)
         self.graph = plain_graph(classic.complete_graph(graph) if given else graph, length)
@@ -135,9 +135,10 @@ class Game:
         self.stay = checks.flag(stay, "stay")
         self.whole = checks.flag(False if whole is None else whole, "whole")
         self.watched = checks.flag(watched, "watched")
-        self.objective = checks.choice(objective, "objective", OBJECTIVES)
-        if self.watched or self.objective != "total":
+        if self.watched:
             _moved.require_watchable(self, hidden=bool(reds or blues))
+        plain = isinstance(objective, str) and objective == "total"
+        self.objective: Any = objective if plain else _moved.objective_from(objective, self)
         self.name = None if name is None else str(name)
         chosen = contest_from("margin" if contest is None else contest)
         self.contest = chosen.described
@@ -322,6 +323,16 @@ def cases_of(game: Game, side: Side) -> tuple[Case, ...]:
 
 
 def require_plain(game: Game, what: str) -> None:
+    """Refuse a game with steps, cases or another objective."""
+    require_one_move(game, what)
+    if is_match(game):
+        raise InputError(
+            f"{what} is for the paper's objective, the mean total, and this game's is "
+            f"{objective_title(game)}"
+        )
+
+
+def require_one_move(game: Game, what: str) -> None:
     """Refuse a game with steps or cases."""
     for key in ("steps", "red_cases", "blue_cases"):
         if getattr(game, key) is not None:
@@ -346,11 +357,21 @@ def contest_title(game: Game) -> str:
 
 
 def extensions(game: Game) -> list[str]:
-    """Say in a few words each what steps and cases the game has."""
+    """Say in a few words each what steps, cases and objective the game has."""
     counts = {"watched " * game.watched + "step": 0 if game.steps is None else len(game.steps)}
     counts |= {f"{side} case": len(cases_of(game, side)) for side in SIDES}
     found = [f"{count} {what}{'s' * (count > 1)}" for what, count in counts.items() if count]
-    return found + [f"objective {game.objective}"] * (game.objective != "total")
+    return found + [f"objective {objective_title(game)}"] * (game.objective != "total")
+
+
+def objective_title(game: Game) -> str:
+    named = isinstance(game.objective, str)
+    return game.objective if named else f"at least {game.objective['at_least']:.12g}"
+
+
+def is_match(game: Game) -> bool:
+    """Tell whether the payoff is a step function of the total, as for `match` and `at_least`."""
+    return game.objective not in ("total", "first_lead")
 
 
 def opponent(side: Side) -> Side:

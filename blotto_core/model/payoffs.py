@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from .. import _moved
 from . import checks
-from .game import Game, extensions
+from .game import Game, extensions, is_match
 from .mix import Mix
 from .reach import require_shape
 from .thresholds import require_resolvable
@@ -20,6 +20,8 @@ def payoff(game: Game, red: Mix | ArrayLike, blue: Mix | ArrayLike) -> float:
     """
     if game.watched:
         return _moved.watched_payoff(game, red, blue)
+    if is_match(game):
+        return _moved.match_payoff(game, red, blue)
     if extensions(game):
         return _moved.extended_payoff(game, red, blue)
     game.reach("red")  # which refuses a game that cannot be scored

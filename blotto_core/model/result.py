@@ -20,6 +20,7 @@ STATUSES = {
     "running": "a checkpoint of an unfinished solve; the bounds hold",
     "shortened": "the mixes were shortened and their bounds proved anew",
 }
+DOUBT = "doubt"  # in a bound's `proof`: how far it lies from the best response that was found
 
 
 class Round(NamedTuple):
@@ -27,7 +28,7 @@ class Round(NamedTuple):
 
     round: int
     seconds: float
-    value: float  # of this round's mixes
+    value: float  # of this round's mixes; where they are a mean of many, the mean of their values
     lower_estimate: float  # red's payoff against the best response found: not a bound
     upper_estimate: float
     lower: float  # the best proved so far
@@ -85,6 +86,15 @@ class Result:
         """The width of the proved interval."""
         return self.upper - self.lower
 
+    @property
+    def estimate(self) -> tuple[float, float] | None:
+        """Red's payoff against the best responses that search found to `red` and to `blue`.
+
+        It is no bound. Only the result of a game for the match or for a total has it.
+        """
+        lower, upper = (self.proof.get(bound, {}).get(DOUBT) for bound in ("lower", "upper"))
+        return None if lower is None or upper is None else (self.lower + lower, self.upper - upper)
+
     def policy(self, side: Side) -> Any:
         """Return a side's policy, which only the result of a watched game has."""
         raise InputError(
@@ -110,12 +120,17 @@ class Result:
             ("status", f"{self.status} ({STATUSES.get(self.status, 'stopped early')})"),
             ("value", f"{self.value:z.6f}"),
             ("proved", f"{interval(self.lower, self.upper)}, gap {self.gap:.3g}"),
-            ("ahead", _who_is_ahead(self.lower, self.upper)),
         ]
-        if self.history and not game.watched and self.status not in ("converged", "shortened"):
-            last = self.history[-1]
-            estimate = f"[{last.lower_estimate:z.6f}, {last.upper_estimate:z.6f}]"
-            rows.append(("estimate", f"{estimate}, from the last round's search; not proved"))
+        if isinstance(game.objective, str):  # a chance of reaching a total has no even point
+            rows.append(("ahead", _who_is_ahead(self.lower, self.upper)))
+        estimate = self.estimate
+        source = "search against these mixes"
+        if self.history and not (estimate or game.watched or self.status == "shortened"):
+            estimate = self.history[-1].lower_estimate, self.history[-1].upper_estimate
+            source = "the last round's search"
+        if estimate and self.status != "converged":
+            found = "[{:z.6f}, {:z.6f}]".format(*estimate)
+            rows.append(("estimate", f"{found}, from {source}; not proved"))
         first = " in the first step" * game.watched
         rows.append(("mixes", f"{len(self.red)} red and {len(self.blue)} blue allocations{first}"))
         for side in SIDES:

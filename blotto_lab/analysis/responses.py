@@ -22,6 +22,7 @@ from ..solvers.presolve.sites import Presolve
 from ..solvers.site_game import SiteGame
 from ..solving import check_options
 from ..solving.interrupts import LimitWarning
+from ..solving.objectives import methods_for
 from ..watched.moves import Moves
 from ..watched.players import player_of
 from ..watched.replies import Watcher
@@ -64,7 +65,7 @@ def best_response(
         return _watch(game, opponent(side), against, time_limit)
     against = as_mix(game, against, opponent(side))
     presolve = Presolve(game, against)
-    return _respond(presolve, side, presolve.narrow(against), gap, time_limit, seed, method, solver)
+    return respond(presolve, side, presolve.narrow(against), gap, time_limit, seed, method, solver)
 
 
 def _watch(game: Game, side: Side, played: Strategy, time_limit: float | None) -> Response:
@@ -79,7 +80,7 @@ def _watch(game: Game, side: Side, played: Strategy, time_limit: float | None) -
     return watcher.unproved()
 
 
-def _respond(
+def respond(
     presolve: Presolve,
     side: Side,
     against: Mix,
@@ -88,27 +89,31 @@ def _respond(
     seed: int = 0,
     method: str = "auto",
     solver: str = "highs",
+    effort: float = _EFFORT,
 ) -> Response:
-    game = SiteGame(presolve.site_sum, solver)
-    configuration = game.configuration
+    """Answer a mix as solvers see it. `effort` applies if there is no time limit."""
+    methods = methods_for(presolve, solver)
+    game = methods.game
     oracle = game.oracle(side, against)
-    slack = gap or (configuration.response_gap and configuration.response_gap * game.stakes.stake)
-    goal = Goal(slack=slack, effort=_EFFORT if time_limit is None else math.inf)
-    proved = Proved(oracle.first_bound(), game.site_sum.networks[side].staying())
+    slack = gap or methods.response_gap()
+    goal = Goal(slack=slack, effort=effort if time_limit is None else math.inf)
+    proved = Proved(oracle.first_bound(), presolve.site_sum.networks[side].staying())
 
-    def respond() -> Proved:
+    def answer() -> Proved:
         if method == "paper":
+            assert isinstance(game, SiteGame)  # `best_response` refuses any other objective
             return paper_response(game, side, against, solver, budget)
         known = proved.responses
-        if len(game.site_sum.sites) > configuration.exact_sites:  # or the prover alone is quicker
+        if methods.searches_first:
             rng = np.random.default_rng(seed)
             known = afresh(oracle, game.strategies[side], rng, budget).allocations
         return oracle.proof(known, budget).advance(goal)
 
     with contextlib.suppress(Stopped), Budget(time_limit) as budget:
-        proved = budget.aside(respond)
+        proved = budget.aside(answer)
     [best], [earned], _ = oracle.ranked(proved.responses[:1])
-    if budget.remaining <= 0 and proved.bound > earned + slack + 2 * oracle.rounding():
+    late = budget.remaining <= 0 or (time_limit is not None and proved.forecast > proved.work)
+    if late and proved.bound > earned + slack + 2 * oracle.rounding():
         message = "the time limit cut a best response short; its bound holds, but may be wide"
         warnings.warn(message, LimitWarning, stacklevel=3)
     return Response(
@@ -136,7 +141,7 @@ def worst_case(
     mix = as_mix(game, plan, side)
     presolve = Presolve(game, mix)
     mix = within_reach(presolve.site_sum, side, presolve.narrow(mix))
-    return _respond(presolve, opponent(side), mix, gap, time_limit)
+    return respond(presolve, opponent(side), mix, gap, time_limit)
 
 
 def exploitability(

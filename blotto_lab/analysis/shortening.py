@@ -11,17 +11,17 @@ from blotto_core.model import SIDES, SIGN, Floats, Ints, Mix, Result, Side, chec
 from blotto_core.model.game import require_blind
 from blotto_core.subgame import NEGLIGIBLE
 
-from ..games.mixes import changed, each_mix
+from ..games.mixes import each_mix, truncated
 from ..io.account import located
 from ..runtime.budget import Budget
 from ..solvers.interface import SearchableGame
-from ..solvers.loop import first_certificate
+from ..solvers.loop import certificate_for, first_certificate
 from ..solvers.multistart import afresh
 from ..solvers.overreach import within_reach
 from ..solvers.portfolio.proof import Goal
 from ..solvers.presolve.sites import Presolve
 from ..solvers.restricted_game.linear_program import solve_exactly
-from ..solvers.site_game import SiteGame
+from ..solving.objectives import methods_for
 
 _CANDIDATES = 400  # of a side's likeliest allocations: linear programs on more get slow
 _EXCHANGES = 40  # each takes a linear program and a search
@@ -45,7 +45,7 @@ def shorten(result: Result, size: int, *, seed: int = 0, time_limit: float | Non
     clock = Budget(None if time_limit is None else checks.positive(time_limit, "time_limit"))
     require_blind(result.game, "shortening", "it has a mix for each position")
     presolve = Presolve(result.game, result.red, result.blue)
-    game = SiteGame(presolve.site_sum)
+    game = methods_for(presolve).game
     rngs = dict(
         zip(SIDES, np.random.default_rng(checks.integer(seed, "seed")).spawn(2), strict=True)
     )
@@ -54,7 +54,7 @@ def shorten(result: Result, size: int, *, seed: int = 0, time_limit: float | Non
             side: within_reach(presolve.site_sum, side, claim.mix)
             for side, claim in presolve.certificates(result).items()
         }
-    latest = {side: _truncated(given[side], size) for side in SIDES}
+    latest = {side: truncated(given[side], size) for side in SIDES}
 
     def choose(side: Side) -> None:
         if max(map(len, each_mix(given[side]))) > size:
@@ -67,7 +67,8 @@ def shorten(result: Result, size: int, *, seed: int = 0, time_limit: float | Non
         found = afresh(oracle, game.strategies[rival], rngs[side], proving, given[rival])
         lost = found.scores[0] + SIGN[side] * result.value
         goal = Goal(slack=max(_OF_LOSS * lost, _OF_GAP * result.gap, 0), effort=_EFFORT)
-        both[side] = oracle.proof(found.allocations, proving).advance(goal).certificate(mixes[side])
+        proved = oracle.proof(found.allocations, proving).advance(goal)
+        both[side] = certificate_for(game, side, mixes[side], proved)
 
     with contextlib.suppress(Stopped), Budget(clock.share(1 / 2)) as choosing:
         choosing.both(choose)
@@ -80,19 +81,8 @@ def shorten(result: Result, size: int, *, seed: int = 0, time_limit: float | Non
     facts = {key: getattr(result, key) for key in kept}
     if late or proving.remaining <= 0:
         facts["advice"] = "The time limit cut the shortening short. More time would narrow the gap."
-    return presolve.result(dict(both), history=result.history, status="shortened", **facts)
-
-
-def _truncated(mix: Mix, size: int) -> Mix:
-    """Keep the likeliest allocations of each case."""
-
-    def likeliest(own: Mix) -> Mix:
-        if len(own) <= size:
-            return own
-        rows = np.argsort(-own.probabilities, kind="stable")[:size]
-        return Mix(own.allocations[rows], own.probabilities[rows] / own.probabilities[rows].sum())
-
-    return changed(mix, likeliest)
+    facts |= {"history": result.history, "status": "shortened"}
+    return presolve.result(dict(both), game.value, **facts)
 
 
 def _choices(
@@ -132,7 +122,7 @@ def _choices(
         padded = np.pad(shares, (0, len(rows) - len(shares)))
         mix = allowed.mix(own[rows], cases[rows], padded, padded > 0)
         if not exchanges:
-            yield _truncated(mix, size)
+            yield truncated(mix, size)
         searched = afresh(game.oracle(rival, mix), opposing, rng, budget, count=16)
         found = searched.allocations[:8]
         work += solving + searched.work

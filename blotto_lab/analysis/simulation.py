@@ -5,12 +5,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from blotto_core.model import SIDES, Floats, Game, InputError, checks
+from blotto_core.model.game import is_match
 
 from ..games.mixes import Strategy, as_mix
+from ..games.objectives import staircase_of
 from ..runtime.budget import Budget
 from ..solvers.overreach import within_reach
 from ..solvers.presolve.sites import Presolve
-from ..watched.plays import Match
+from ..watched.plays import Pairing
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -41,7 +43,7 @@ def simulate(
     rng = checks.generator(seed)
     if game.watched:
         with Budget() as budget:
-            payoffs = Match(game, red, blue).payoffs(runs, rng, budget)
+            payoffs = Pairing(game, red, blue).payoffs(runs, rng, budget)
     else:
         payoffs = _blind_payoffs(game, red, blue, runs, rng)
     return pd.DataFrame({"payoff": payoffs}, pd.RangeIndex(runs, name="run"))
@@ -65,4 +67,5 @@ def _blind_payoffs(
         reds, blues = np.divmod(part, len(theirs))
         shares = site_sum.rule.outcomes(ours.allocations[reds], theirs.allocations[blues])
         payoffs.append(shares @ site_sum.rule.weights)
-    return np.concatenate(payoffs)[which]
+    totals = np.concatenate(payoffs)[which]
+    return staircase_of(game)(totals) if is_match(game) else totals

@@ -23,10 +23,10 @@ from ..io.writing import scenario_of
 from ..options import OF_ROBOTS, VARIED
 from ..runtime.progress import progress_bar
 from ..runtime.workers import on_cluster, on_processes
-from ..solvers.configuration import default_gap
 from ..solvers.presolve.sites import Presolve
 from ..solving import check_options, solve
 from ..solving.interrupts import InterruptWarning
+from ..solving.objectives import methods_for
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -177,7 +177,8 @@ def _reuse(job: _Job, path: Path) -> bool:
         return False
     # An earlier release may have been content with a wider default gap.
     by_default = job.options["gap"] is None and result.status == "converged"
-    lax = by_default and not result.game.watched and result.gap > default_gap(Presolve(result.game))
+    blind = by_default and not result.game.watched
+    lax = blind and result.gap > methods_for(Presolve(result.game)).default_gap()
     finished = result.status not in ("interrupted", "running") and not lax
     if finished:
         _record(job, path, result)

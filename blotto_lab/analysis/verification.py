@@ -1,20 +1,18 @@
 """Checking a result from nothing but what it stores."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from blotto_core.milp.stopping import Stopped
-from blotto_core.model import SIDES, InputError, Result, Side, checks
-from blotto_core.model.certificates import Certificate
+from blotto_core.model import SIDES, InputError, Result, checks
 from blotto_core.model.result import interval
 
 from ..runtime.budget import Budget
 from ..solvers.overreach import out_of_reach
 from ..solvers.presolve.sites import Presolve
-from ..solvers.reproving import crossed, repeat_proof
-from ..solvers.site_game import SiteGame
+from ..solvers.reproving import crossed
+from ..solving.objectives import Methods, methods_for
 from ..watched.checking import first_bound, reproved
 from ..watched.markov_game import MarkovGame
 from ..watched.tables import WatchedResult
@@ -49,11 +47,11 @@ def verify(result: Result, *, time_limit: float | None = None) -> Verdict:
             if result.game.watched:
                 return _verify_watched(result, budget)
             presolve = Presolve(result.game, result.red, result.blue)
-            game = SiteGame(presolve.site_sum)
+            methods = methods_for(presolve)
             claims = presolve.certificates(result)
-            if faults := _plain_faults(game, claims, result, budget):
+            if faults := _plain_faults(presolve, methods, result, budget):
                 return Verdict(faults)
-            repeated = budget.both(lambda side: repeat_proof(game, claims, side, budget))
+            repeated = budget.both(lambda side: methods.repeat_proof(claims, side, budget))
     except Stopped:
         late = [crossed(result), "the bounds were not proved again within the time limit"]
         return Verdict(tuple(filter(None, late)))
@@ -63,12 +61,14 @@ def verify(result: Result, *, time_limit: float | None = None) -> Verdict:
 
 
 def _plain_faults(
-    game: SiteGame, claims: Mapping[Side, Certificate], result: Result, budget: Budget
+    presolve: Presolve, methods: Methods, result: Result, budget: Budget
 ) -> tuple[str, ...]:
     """Return those that need no proof."""
-    missed = budget.both(lambda side: out_of_reach(game.site_sum, side, claims[side].mix))
+    game = methods.game
+    claims = presolve.certificates(result)
+    missed = budget.both(lambda side: out_of_reach(presolve.site_sum, side, claims[side].mix))
     faults = list(filter(None, missed.values()))
-    value = game.site_sum.value(claims["red"].mix, claims["blue"].mix)
+    value = game.value(claims["red"].mix, claims["blue"].mix)
     if not abs(value - result.value) <= game.oracle("red", claims["blue"].mix).rounding():
         faults.append(f"value is {result.value:.9g}, but these mixes give {value:.9g}")
     return tuple(filter(None, [*faults, _false_status(result)]))

@@ -15,6 +15,7 @@ from blotto_core.model.game import cases_of
 from blotto_core.model.robots import declared_names
 
 from ..analysis import shortening
+from ..analysis.outcomes import outcomes
 from ..analysis.planning import orders
 from ..games.cases import known_start, position
 from ..games.mixes import each_mix
@@ -76,6 +77,8 @@ def plot(options: Namespace) -> int:
     from .. import plots
     from ..plots.maps import expected_mixes
 
+    if options.show == "outcomes" and (options.step is not None or options.case is not None):
+        raise InputError("the outcomes are of the whole game, so they take no --step or --case")
     if options.step is not None and options.show in ("convergence", "strip", "animation"):
         raise InputError(f"the {options.show} is of all steps, so it takes no --step")
     ending = "gif" if options.show == "animation" else "png"
@@ -89,12 +92,14 @@ def plot(options: Namespace) -> int:
         position([case.name for case in cases_of(game, side)], options.case, side)
     view = {"side": side, "step": options.step, "case": options.case}
     both = {"against": result.blue if side == "red" else result.red, "case": options.case}
+    level = None if isinstance(game.objective, str) else game.objective["at_least"]
     pictures: dict = {
         "overview": lambda: plots.overview(result, allocation=drawn, **view),
         "allocation": lambda: plots.allocation_map(game, *expected_mixes(result), **view),
         "chances": lambda: plots.chance_map(result, **view),
         "moves": lambda: plots.moves_map(game, allocation=drawn, **view),
         "convergence": lambda: plots.convergence(result),
+        "outcomes": lambda: plots.outcome_bars(_outcomes(result), level),
         "strip": lambda: plots.plan_strip(game, side, drawn, **both),
         "animation": lambda: plots.plan_animation(game, side, drawn, **both),
     }
@@ -105,6 +110,11 @@ def plot(options: Namespace) -> int:
     plots.save(pictures[options.show](), options.out)
     note(f"wrote {options.out}")
     return 0
+
+
+def _outcomes(result: Result) -> "pd.DataFrame":
+    played = map(result.policy, SIDES) if result.game.watched else (result.red, result.blue)
+    return outcomes(result.game, *played)
 
 
 def shorten(options: Namespace) -> int:

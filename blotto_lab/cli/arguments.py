@@ -101,16 +101,17 @@ def parser() -> argparse.ArgumentParser:
     sub = command(
         "scoring",
         "score",
-        "Find the worst case of your own allocation, or rank many by theirs.",
+        "Find the worst case of your own allocation, or rank many: by that, or by matches won.",
         on_result=False,
     )
     sub.add_argument("scenario", metavar="SCENARIO", help="or a result, for its game")
     sub.add_argument("plan", metavar="PLAN", help="an allocation like a start, or many")
     sub.add_argument("--side", choices=SIDES, default="red")
     sub.add_argument("--case", metavar="NAME", help="the side's true start, if it is hidden")
+    sub.add_argument("--against", metavar="POOL", help="the other side's plans, to play each of")
     _limit_flags(sub)
     sub.add_argument("--skip-faulty", action="store_true", help="leave out plans that are faulty")
-    sub.add_argument("--all", action="store_true", help="print a long response in full")
+    sub.add_argument("--all", action="store_true", help="print a long ranking or response in full")
     sub.add_argument("--out", metavar="RANKS.csv", help="also store the ranking")
 
     sub = command(

@@ -15,11 +15,12 @@ import numpy as np
 from blotto_core.model import SIDES, Floats, Game, InputError, Result, Side
 from blotto_core.model.classic import is_classic
 from blotto_core.model.contests import Contest
-from blotto_core.model.game import cases_of, contest_title
+from blotto_core.model.game import cases_of, contest_title, is_match, objective_title
 from blotto_core.model.movement import movement_of
 from blotto_core.model.robots import titles
 
 from ..analysis.inspection import long_edges, oddities
+from ..games.objectives import staircase_of
 from ..io.account import InputWarning, Record, accounting
 from ..io.own_rules import parameters
 from ..io.results import load_either
@@ -60,6 +61,7 @@ def check(options: Namespace) -> int:
     _print_rules(game, shown)
     _print_steps(game, shown)
     _print_cases(game)
+    _print_objective(game)
     return 0
 
 
@@ -197,6 +199,19 @@ def _print_watching(game: Game) -> None:
         print("the first step whose sum is not 0 ends the game, and pays its sign")
     try:
         print(f"up to {position_count(Moves(game)):,} positions")
+    except InputError as error:
+        print(f"warning: {error}")
+
+
+def _print_objective(game: Game) -> None:
+    if not is_match(game):
+        return
+    pays = "1 if its total is above 0, and -1 if it is below"
+    if game.objective != "match":
+        pays = f"1 if its total is {objective_title(game)}, and else 0"
+    print(f"\nred gets {pays}")
+    try:
+        staircase_of(game)
     except InputError as error:
         print(f"warning: {error}")
 

@@ -6,13 +6,14 @@ from argparse import Namespace
 from functools import partial
 
 from blotto_core.model import SIGN, Game, InputError, Mix, Result, Side, opponent
-from blotto_core.model.game import cases_of
+from blotto_core.model.game import cases_of, is_match
 from blotto_core.model.payoffs import payoff
 from blotto_core.model.problem import Response
 from blotto_core.model.result import interval
 
 from ..analysis.ranking import Ranked, is_unsure, ranking
 from ..analysis.responses import worst_case
+from ..analysis.tournament import may_play
 from ..games.cases import known_start
 from ..io.by_site.plans import Plan, mix_of, read_plans
 from ..io.exports import save_table, table_format
@@ -23,6 +24,7 @@ from ..solving import check_options
 from ..solving.interrupts import LimitWarning
 from .printing import aligned, allocation_table, note
 from .solving import require_distinct
+from .tournament import COLUMNS, tournament
 
 _SHOWN = 200  # rows of the response in all, without --all
 
@@ -36,11 +38,40 @@ def score(options: Namespace) -> int:
         raise InputError(f"{side}'s start is hidden: give --case, one of {', '.join(names)}")
     plans = read_plans(options.plan, game, side, options.skip_faulty, options.case)
     game = known_start(game, side, options.case)
+    pool = _pool(game, options)
     if options.out:
-        require_distinct(options.out, options.plan)
-        require_distinct(options.out, options.scenario)
+        for source in filter(None, (options.plan, options.scenario, options.against)):
+            require_distinct(options.out, source)
         table_format(options.out)
         require_writable(options.out)
+    if pool or (is_match(game) and plans[1:] and may_play(game, opponent(side), mix_of(plans))):
+        table = tournament(game, plans, pool, options), COLUMNS
+    else:
+        table = _worst_cases(game, side, plans, options), ["rank", "plan", "lower", "upper"]
+    if options.out:
+        _save(*table, options.out)
+    return 0
+
+
+def _pool(game: Game, options: Namespace) -> list[Plan] | None:
+    """Read the other side's entries, if they are given."""
+    other = opponent(options.side)
+    if options.against is None:
+        return None
+    if not is_match(game):
+        raise InputError(
+            "--against counts the matches that each plan wins, so it needs the objective match or "
+            "at_least"
+        )
+    if cases_of(game, other):
+        raise InputError(f"--against needs to know {other}'s start, which is hidden")
+    return read_plans(options.against, game, other, options.skip_faulty)
+
+
+def _worst_cases(
+    game: Game, side: Side, plans: list[Plan], options: Namespace
+) -> list[list[object]]:
+    """Print the ranking and the response to all the plans. Return the ranking's rows."""
     ranked, response, cut_short = _scored(game, side, plans, options)
     if len(plans) == 1:
         print(f"red's payoff in {side}'s worst case: proved {_proved(response)}")
@@ -58,9 +89,7 @@ def score(options: Namespace) -> int:
     if cut_short:
         print("the time limit cut this short: the intervals hold, and more time would narrow them")
     _print_response(game, side, plans, response, math.inf if options.all else _SHOWN)
-    if options.out:
-        _save(plans, ranked, options.out)
-    return 0
+    return [[n, plans[plan].name, *sorted((worst.value, worst.bound))] for n, plan, worst in ranked]
 
 
 def _scored(
@@ -107,10 +136,9 @@ def _print_response(
         print(allocation_table(game, response.allocation[n], rows / len(cases)))
 
 
-def _save(plans: list[Plan], ranked: list[Ranked], path: str) -> None:
+def _save(rows: list[list[object]], columns: list[str], path: str) -> None:
     import pandas as pd
 
-    rows = [(n, plans[plan].name, *sorted((worst.value, worst.bound))) for n, plan, worst in ranked]
-    table = pd.DataFrame(rows, columns=["rank", "plan", "lower", "upper"])
+    table = pd.DataFrame(rows, columns=columns)
     save_or_rescue(partial(save_table, table), path)
     note(f"wrote {path}")

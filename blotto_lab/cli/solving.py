@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from blotto_core.model import SIDES, Game, InputError, Result
-from blotto_core.model.game import cases_of
+from blotto_core.model.game import cases_of, is_match
 from blotto_core.model.result import rounded
 
 from .. import solving
@@ -108,7 +108,8 @@ def _from_checkpoint(path: Path, game: Game, earlier: Result | None) -> Result |
         raise InputError(
             f"{path} is the checkpoint of another game: move it, or choose another --out"
         )
-    further = game.watched and earlier and left.seconds > earlier.seconds  # even at the same gap
+    unseen = game.watched or is_match(game)  # whose progress may not show in the gap
+    further = unseen and earlier and left.seconds > earlier.seconds
     if earlier and (earlier.gap < left.gap if further else earlier.gap <= left.gap):
         return earlier
     note(f"resuming from {path}; delete it to start afresh")

@@ -40,7 +40,7 @@ class CompiledRule(Rule):
 
     def matrix(self, ours: Floats, theirs: Floats) -> Floats:
         """Return our payoff for each pair of allocations, with a row for each of ours."""
-        return self._matrix(ours, self.columns(theirs))
+        return self.matrix_against(ours, self.columns(theirs))
 
     def scores(self, ours: Floats, theirs: Floats, probabilities: Floats) -> Floats:
         """Return what each of our allocations earns against a lottery over theirs."""
@@ -48,7 +48,8 @@ class CompiledRule(Rule):
 
     def scores_against(self, ours: Floats, columns: Floats, probabilities: Floats) -> Floats:
         """Like `scores`, given the `columns` of their allocations."""
-        parts = (self._matrix(ours[at : at + BLOCK], columns) for at in range(0, len(ours), BLOCK))
+        blocks = (ours[at : at + BLOCK] for at in range(0, len(ours), BLOCK))
+        parts = (self.matrix_against(block, columns) for block in blocks)
         return np.concatenate([np.einsum("ik,k->i", part, probabilities) for part in parts])
 
     def shares(self, sites: Ints, amounts: Floats, theirs: Marginals) -> Floats:
@@ -67,7 +68,8 @@ class CompiledRule(Rule):
         """How many times the work of the paper's rule it takes to score a site."""
         return _GATE_WORK * (len(self.circuit.gates) + self.robots.types)
 
-    def _matrix(self, ours: Floats, columns: Floats) -> Floats:
+    def matrix_against(self, ours: Floats, columns: Floats) -> Floats:
+        """Like `matrix`, given the `columns` of their allocations."""
         matrix = np.zeros((len(ours), columns.shape[2]))
         rows = np.array(ours.transpose(0, 2, 1), float, order="C")
         add_sites(self.machine(), rows, columns, self.weights, matrix)

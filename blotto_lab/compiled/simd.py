@@ -166,6 +166,16 @@ def where_at_most(typing: Any, left: Any, right: Any, then: Any, otherwise: Any)
 
 
 @intrinsic
+def narrowed(typing: Any, array: Any, number: Any) -> Any:
+    """Cast a number to an array's type. numba widens every sum, which would halve the lanes."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return context.cast(builder, arguments[1], signature.args[1], array.dtype)
+
+    return array.dtype(array, number), build
+
+
+@intrinsic
 def is_raised(typing: Any, flag: Any) -> Any:
     """Read a byte that another thread may set, in a way that no optimiser can skip."""
 

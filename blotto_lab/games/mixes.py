@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from blotto_core.model import Floats, Game, InputError, Ints, Mix, checks
 from blotto_core.model.thresholds import require_resolvable
@@ -95,6 +95,30 @@ def with_each(mix: Mix, mixes: Sequence[Mix]) -> Mix:
 
 def changed(mix: Mix, change: Callable[[Mix], Mix]) -> Mix:
     return with_each(mix, [change(each) for each in each_mix(mix)])
+
+
+def truncated(mix: Mix, size: int) -> Mix:
+    """Keep the likeliest allocations of each case."""
+
+    def likeliest(own: Mix) -> Mix:
+        if len(own) <= size:
+            return own
+        rows = np.argsort(-own.probabilities, kind="stable")[:size]
+        return Mix(own.allocations[rows], own.probabilities[rows] / own.probabilities[rows].sum())
+
+    return changed(mix, likeliest)
+
+
+def merged(allocations: Floats, probabilities: Floats) -> Mix:
+    """Return the mix in which equal allocations are one."""
+    _, first, which = np.unique(as_bytes(allocations), return_index=True, return_inverse=True)
+    return Mix(allocations[first], np.bincount(which, probabilities))
+
+
+def as_bytes(rows: Floats) -> NDArray:
+    """Return an item for each row. These sort much faster than rows of numbers do."""
+    flat = np.ascontiguousarray(rows.reshape(len(rows), -1) + 0.0)  # -0.0 has other bytes than 0.0
+    return flat.view(f"V{flat[0].nbytes}").ravel()
 
 
 def compact(mix: Mix) -> tuple[Floats, Ints, int]:

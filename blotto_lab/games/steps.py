@@ -34,11 +34,7 @@ def steps_from(given: Any) -> Floats:
 
 
 def require_watchable(game: Game, hidden: bool) -> None:
-    """Refuse what a watched game, or one for the first lead, cannot have."""
-    if not game.watched:
-        raise InputError(
-            f"the objective {game.objective} ends the game on what both sides see: set `watched`"
-        )
+    """Refuse what a watched game cannot have."""
     if game.steps is None:
         raise InputError("a watched game needs `steps`")
     if not game.whole:

@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from blotto_core.model import SIDES, Floats, InputError, Result
-from blotto_core.model.game import cases_of, require_blind
+from blotto_core.model.game import cases_of, is_match, require_blind
 
+from ..games.objectives import staircase_of
 from ..solvers.presolve.sites import Presolve
 from .markup import latex, markdown
 from .text import PathLike, write_atomically
@@ -20,6 +21,7 @@ from .text import PathLike, write_atomically
 if TYPE_CHECKING:
     import pandas as pd
 
+_MOST_ENTRIES = 64_000_000  # the most that a restricted game has: 1 GB for both sides' payoffs
 _OTHER_FORMATS = (
     *("xls", "xlsm", "xlsb", "ods", "numbers", "doc", "docx", "odt", "rtf", "pdf", "png", "svg"),
     *("html", "htm", "xml", "json", "jsonl", "yaml", "yml", "toml", "rst", "latex", "markdown"),
@@ -102,10 +104,17 @@ def matrix_game(result: Result) -> tuple[Floats, Floats]:
                 f"{side}'s cases are dealt by chance, so its allocations are not the rows of a "
                 "matrix game: it plays one in each case"
             )
+    match = is_match(result.game)
+    if match and len(result.red) * len(result.blue) > _MOST_ENTRIES:
+        raise InputError(
+            f"a matrix of {len(result.red):,} by {len(result.blue):,} allocations is too large: "
+            "`shorten` the result first"
+        )
     presolve = Presolve(result.game, result.red, result.blue)
     red = presolve.narrow(result.red)
     blue = presolve.narrow(result.blue)
     matrix = presolve.site_sum.rule.matrix(red.allocations, blue.allocations)
+    matrix = staircase_of(result.game)(matrix) if match else matrix
     return matrix, -matrix
 
 

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from blotto_core.model import SIDES, Game, InputError, Mix, Result, Side, checks
-from blotto_core.model.game import cases_of, extensions
+from blotto_core.model.game import cases_of, extensions, is_match
 from blotto_core.model.reach import require_shape
 from blotto_core.model.result import Round
 
@@ -27,9 +27,10 @@ from .scenarios import game_from
 from .text import PathLike, write_atomically
 from .writing import scenario_of
 
-FORMAT = 4
-# Format 2 lets a mix list only the `sites` that it uses, format 3 has steps and cases, and format 4
-# watched steps. A result is written in the earliest format that holds it.
+FORMAT = 5
+# Format 2 lets a mix list only the `sites` that it uses, format 3 has steps and cases, format 4
+# watched steps, and format 5 the objectives match and at_least. A result is written in the earliest
+# format that holds it.
 _FORMAT_1_SITES = 2000
 MOST_BYTES = 800 * 2**20  # two bounds of 6 bytes for the most positions, in base64
 _REQUIRED = ("format", "scenario", "status", "red", "blue", "value", "lower", "upper")
@@ -78,7 +79,7 @@ def document_of(result: Result) -> dict[str, Any]:
     mixes: dict[str, Any] = {side: _written(getattr(result, side), large) for side in SIDES}
     facts = ("status", "value", "lower", "upper", "gap", "target_gap", "method", "solver", "seed")
     return {
-        "format": 3 + result.game.watched if extensions(result.game) else 1 + large,
+        "format": _format_of(result.game, large),
         **{key: getattr(result, key) for key in (*facts, "seconds", "compile_seconds", "advice")},
         "proved_by": dict(result.proved_by),
         "proof": result.proof,
@@ -88,6 +89,12 @@ def document_of(result: Result) -> dict[str, Any]:
         "history": [record._asdict() for record in result.history],
         **({"tables": written(result.tables)} if isinstance(result, WatchedResult) else {}),
     }
+
+
+def _format_of(game: Game, large: bool) -> int:
+    if is_match(game):
+        return 5
+    return 3 + game.watched if extensions(game) else 1 + large
 
 
 def _written(mix: Mix, large: bool) -> dict[str, Any]:

@@ -98,6 +98,10 @@ def _own_contest(name: str, given: Any) -> Contest:
 
 
 def objective_in(given: Any) -> Any:
+    """Read an objective's name, or the total that it asks for."""
+    if isinstance(given, Mapping):
+        level = section(given, "objective", ["at_least"], required=["at_least"])["at_least"]
+        return {"at_least": values.number(level, "the objective's at_least")}
     return values.tidy(given).lower() if isinstance(given, str) else given
 
 

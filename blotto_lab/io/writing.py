@@ -58,11 +58,17 @@ def scenario_of(game: Game) -> dict[str, Any]:
         weights=game.weights.tolist(),
         steps=None if game.steps is None else _steps(game.steps),
         watched=game.watched or None,
-        objective=None if game.objective == "total" else game.objective,
+        objective=_objective(game.objective),
         **{key: start for side in SIDES for key, start in _start(game, side).items()},
         limits={side: _limits(kinds) for side, kinds in game.limits.items()} or None,
         movement=[_rule(rule, game) for rule in game.movement] or None,
     )
+
+
+def _objective(objective: Any) -> Any:
+    if isinstance(objective, str):
+        return None if objective == "total" else objective
+    return dict(objective)
 
 
 def _contest(contest: Any) -> Any:

@@ -5,6 +5,7 @@ from .dominance import elimination, outcome_interface, utility_surfaces
 from .explorer import explorer
 from .history import convergence, convergence_and_time
 from .maps import allocation_map, allocation_maps, chance_map, graph_maps, moves_map, overview
+from .outcomes import outcome_bars
 from .plans import plan_animation, plan_strip
 from .plays import play_animation, play_strip
 from .simplex import simplices
@@ -21,6 +22,7 @@ __all__ = [
     "explorer",
     "graph_maps",
     "moves_map",
+    "outcome_bars",
     "outcome_interface",
     "overview",
     "plan_animation",

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from blotto_core.model import SIDES, Game, InputError, Result
-from blotto_core.model.game import require_plain
+from blotto_core.model.game import require_one_move
 from blotto_core.model.robots import titles
 
 from ..solving import solve
@@ -27,7 +27,7 @@ def explorer(game: Game, time_limit: float = 1.5) -> Any:
     Each change is solved for at most `time_limit` seconds, so the proved interval can be wide.
     Where thresholds differ by site, the slider has the least, and the others keep in proportion.
     """
-    require_plain(game, "the explorer")
+    require_one_move(game, "the explorer")
     try:
         import ipywidgets as widgets
     except ImportError:

@@ -10,7 +10,7 @@ from blotto_core.model import SIDES, Game, InputError, Side, checks
 
 from ..games.mixes import Strategy
 from ..runtime.budget import Budget
-from ..watched.plays import Match, Turn
+from ..watched.plays import Pairing, Turn
 from ..watched.routes import orders_between
 from . import large_maps
 from .film import Animation
@@ -71,11 +71,11 @@ class _Play:
     def __init__(self, game: Game, red: Strategy, blue: Strategy, seed: int | None) -> None:
         if not game.watched:
             raise InputError("a play is of a `watched` game: for plans, see `plan_strip`")
-        match = Match(game, red, blue)
+        pairing = Pairing(game, red, blue)
         with Budget() as budget:
-            steps = match.play(checks.generator(seed), budget)
+            steps = pairing.play(checks.generator(seed), budget)
         self.game = game
-        self.moves = match.moves
+        self.moves = pairing.moves
         self.turns = [turns for turns, _ in steps]
         self.totals = [0.0, *itertools.accumulate(paid for _, paid in steps)]
         self.lines = [self._timeline(side) for side in SIDES]

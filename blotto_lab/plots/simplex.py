@@ -7,7 +7,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from blotto_core.model import SIDES, Floats, Game, InputError, Result, Side
-from blotto_core.model.game import require_plain
+from blotto_core.model.game import require_one_move
 from blotto_core.model.robots import titles
 
 from .style import INK, SIDE_COLOURS, SKY, Figure, blank, dot, lighter, styled
@@ -21,7 +21,7 @@ _STARS = {side: dot(SIDE_COLOURS[side], "white", 14, 0.8, "*") for side in SIDES
 def simplices(shown: Game | Result) -> Figure:
     """Draw each side's reachable set and start, type by type; for a result, its mixes too."""
     game = shown.game if isinstance(shown, Result) else shown
-    require_plain(game, "a triangle")
+    require_one_move(game, "a triangle")
     if len(game.sites) != 3:
         raise InputError(f"a triangle shows 3 sites, and this game has {len(game.sites)}")
     types = game.robots.types

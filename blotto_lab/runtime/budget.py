@@ -10,14 +10,13 @@ from concurrent.futures import Future, wait
 from contextvars import ContextVar
 from typing import Self, TypeVar
 
-from blotto_core.milp.stopping import Stopped, StopSignal
+from blotto_core.milp.stopping import POLL_SECONDS, Stopped, StopSignal
 from blotto_core.model import SIDES, Side
 
 from .compilation import COMPILATION
 
 T = TypeVar("T")
 ENDING = (signal.SIGINT, signal.SIGTERM)
-_POLL_SECONDS = 0.1
 AT_ONCE = 1e-6  # seconds: work that is stopped at once still returns its widest bounds
 # Tools such as `timeout` send one signal twice. Only a later one is the user insisting.
 _INSISTING_SECONDS = 1.0
@@ -84,7 +83,7 @@ class Budget(StopSignal):
         while not self.stopped and self.remaining > 0:
             if abandoned and abandoned():
                 self.interrupt()
-            time.sleep(min(max(self.remaining, 1e-3), _POLL_SECONDS))
+            time.sleep(min(max(self.remaining, 1e-3), POLL_SECONDS))
         self.stop()
 
     @property
@@ -127,7 +126,7 @@ class Budget(StopSignal):
 
         for side in sides:
             threading.Thread(target=run, args=(side,)).start()
-        while wait(futures.values(), timeout=_POLL_SECONDS).not_done and not self.stopped:
+        while wait(futures.values(), timeout=POLL_SECONDS).not_done and not self.stopped:
             self._listen()
             self.tick()
         # A task that is slow to see the flag, as in a compilation or a MILP's presolve, is left

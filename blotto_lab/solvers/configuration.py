@@ -35,6 +35,7 @@ from .site_sum import SiteSum
 from .spatial_branch_and_bound.prover import SpatialBranchAndBound
 from .stakes import finest_gap, stakes
 
+DEFAULT_SHARE = 0.02  # of the stake: a gap that takes seconds on the paper's maps
 _ENVELOPE_SITES = 40  # on fewer, the envelopes and a restricted game reach any usual gap in seconds
 _SHORT_CYCLES = 6  # on fewer sites, dual decomposition stays above spatial branch and bound
 # Over several steps, particles need a fleet that starts on so many sites. For one that is together,
@@ -68,7 +69,7 @@ class Configuration(NamedTuple):
     milp_role: type[Milp] | None = None  # how that MILP joins the portfolio, if at all
     response_gap: float = 0.0  # of the stake: how close a single proof gets in seconds
     table_error: float = 0.0  # of the weight in play: the floor under such a proof
-    default_share: float = 0.02  # of the stake: a gap that takes seconds on the paper's maps
+    default_share: float = DEFAULT_SHARE
     classic: bool = False  # whether the first mixes come from the Lotto game
 
     def lineup(self, solver: str) -> Lineup:

@@ -150,3 +150,13 @@ INCREMENTAL_ROOT_SITE = 0.02  # the first node of the incremental model
 RELAXED_MILP = 0.04
 RELAXED_MILP_PAIR = 1e-4  # a pair of its knots
 RELAXED_MILP_NODES = 1000  # in a unit of work
+
+# Winning the match
+MATCH_TERM = 1e-9  # an entry of a row of terms, times the rule's relative_cost
+MATCH_MOVE = 5e-7  # of annealing
+MATCH_MOVE_PAIR = 4e-10  # that against one opposing allocation, for each step
+MATCH_KNAPSACK = 3e-11  # a vector of amounts, times the robots, times the opposing allocations
+MATCH_AMOUNT = 6e-8  # that the tree tries
+MATCH_AMOUNT_ARC = 1.5e-9  # that times the network's sites and arcs
+MATCH_BOUND = 3e-8  # of a node
+MATCH_BOUND_PAIR = 1.3e-10  # that against one opposing allocation

@@ -89,6 +89,9 @@ class Tuning(NamedTuple):
     # gain more than better equilibria; on curves, rougher ones only make the mixes longer.
     tolerance: float = 0.3
     diversifies: bool = False  # whether some start far from the mix; on curves that only adds knots
+    growth: float = 0.0  # starts for each strategy of a long mix, if that makes more
+    room: int = 8000  # for a side's strategies in the restricted game, which then takes 128 MB
+    estimates: bool = False  # whether no proof may be in reach, so that search must judge the mixes
 
 
 class SearchableGame(Protocol):

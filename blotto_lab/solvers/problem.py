@@ -38,6 +38,10 @@ class Problem(ResponseProblem):
     def scores(self, allocations: Floats) -> Floats:
         return self.rule.scores_against(allocations, self._columns(), self.probabilities)
 
+    def matrix(self, allocations: Floats) -> Floats:
+        """Return what each allocation earns against each of theirs."""
+        return self.rule.matrix_against(allocations, self._columns())
+
     def shares(self, sites: Ints, amounts: Floats) -> Floats:
         return self.rule.shares(sites, amounts, self.marginals())
 

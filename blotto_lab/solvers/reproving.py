@@ -37,6 +37,26 @@ def crossed(result: Result) -> str:
     return f"lower ({result.lower:.9g}) is above upper ({result.upper:.9g})"
 
 
+def patience_for(recipe: Mapping[str, float]) -> float:
+    return _PATIENCE + _TIMES_THE_WORK * min(recipe.get("work", _USUAL_WORK), _MOST_WORK)
+
+
+def shortfall(side: Side, claim: float, proved: float, earned: float, allowed: float) -> str:
+    """Say why a claim of what the side concedes fails: a response earns more than is `allowed`, or
+    the proof ended above it."""
+    sign = -SIGN[side]
+    says = f"it says {sign * claim:z.9g}"
+    if earned > allowed:
+        return (
+            f"{BOUND_OF[side]} is false: {says}, but a reachable {opponent(side)} allocation makes "
+            f"red's payoff {sign * earned:z.9g}"
+        )
+    return (
+        f"{BOUND_OF[side]} could not be proved again: {says}, and the proof got as far as "
+        f"{sign * proved:z.9g}"
+    )
+
+
 def repeat_proof(
     game: SiteGame, claims: Mapping[Side, Certificate], side: Side, budget: Budget
 ) -> tuple[Proved, str]:
@@ -46,17 +66,15 @@ def repeat_proof(
     plus what the mix may gain by rounded amounts and probabilities. Nothing else is tolerated.
     """
     mix, claim, prover, recipe = claims[side]
-    name = BOUND_OF[side]
     rival = opponent(side)
     oracle = game.oracle(rival, mix)
-    sign = -SIGN[side]
     unearned = overreach(game.site_sum, side, mix)
     allowed = claim + oracle.rounding() - unearned
     known = game.site_sum.networks[rival].staying()
     if oracle.first_bound() > allowed:
         rng = np.random.default_rng(0)
         known = afresh(oracle, game.strategies[rival], rng, budget, claims[rival].mix).allocations
-    patience = _PATIENCE + _TIMES_THE_WORK * min(recipe.get("work", _USUAL_WORK), _MOST_WORK)
+    patience = patience_for(recipe)
     goal = Goal(allowed, 0, allowed, _TURNS * patience, recipe)
     lineup = _lineup(game, prover, len(mix), patience)
     proof = game.oracle(rival, mix, lineup).proof(known, budget).advance(goal)
@@ -66,26 +84,18 @@ def repeat_proof(
         whole = game.oracle(rival, mix, Lineup(game.configuration.provers, presolve=False))
         again = whole.proof(proof.responses, budget).advance(goal._replace(effort=patience))
         proof = min(proof, again, key=lambda each: each.bound)
-    says = f"it says {sign * claim:z.9g}"
     holds = proof.bound <= allowed
     if unearned > oracle.rounding() * HARMLESS:
         proof = proof._replace(bound=proof.bound + unearned)
     if holds:
         return proof, ""
-    if earned > claim + oracle.rounding():
+    refuted_above = claim + oracle.rounding()
+    if earned <= refuted_above and unearned > oracle.rounding():
         return proof, (
-            f"{name} is false: {says}, but a reachable {opponent(side)} allocation makes red's "
-            f"payoff {sign * earned:z.9g}"
+            f"{BOUND_OF[side]} is not proved: it says {-SIGN[side] * claim:z.9g}, but {side}'s mix "
+            f"is just out of reach, which in so steep a game may be worth {unearned:.3g}"
         )
-    if unearned > oracle.rounding():
-        return proof, (
-            f"{name} is not proved: {says}, but {side}'s mix is just out of reach, which in so "
-            f"steep a game may be worth {unearned:.3g}"
-        )
-    return proof, (
-        f"{name} could not be proved again: {says}, and the proof got as far as "
-        f"{sign * proof.bound:z.9g}"
-    )
+    return proof, shortfall(side, claim, proof.bound, earned, refuted_above)
 
 
 def _lineup(game: SiteGame, proved_by: str, support: int, patience: float) -> Lineup:

@@ -7,7 +7,7 @@ import numpy as np
 from blotto_core.model import Floats
 
 from ..runtime.budget import Budget
-from .local_search.climbing import Found, Search, ranked
+from .local_search.climbing import Found, Search, ranked, scoring_work
 from .portfolio.scheduling import Lineup, Portfolio
 from .problem import Problem
 
@@ -17,6 +17,16 @@ class SiteOracle:
     problem: Problem
     local_search: Search
     lineup: Lineup
+
+    @property
+    def span(self) -> float:
+        return self.problem.rule.total_weight
+
+    def scores(self, choices: Floats) -> Floats:
+        return self.problem.scores(choices)
+
+    def scoring_work(self, choices: Floats) -> float:
+        return scoring_work(self.problem, choices)
 
     def ranked(self, choices: Floats) -> Found:
         return ranked(self.problem, choices)

@@ -8,7 +8,7 @@ from blotto_core.model import SIDES
 
 from .site_sum import SiteSum
 
-_EXACT_GAP = 1e-6
+EXACT_GAP = 1e-6
 _EXACT_SHARES = (1e-7, 1e-3)  # of the stake: the exact gap is kept between these
 _ROUNDINGS = 5  # allowances: each of the two bounds may carry two, and one more leaves room
 
@@ -49,4 +49,4 @@ def game_rounding(game: SiteSum) -> float:
 def finest_gap(game: SiteSum) -> float:
     """Return the gap at which an answer counts as exact: 1e-6, unless the scale is extreme."""
     least, most = np.multiply(_EXACT_SHARES, stakes(game).stake).tolist()
-    return max(min(_EXACT_GAP, most), least, _ROUNDINGS * game_rounding(game))
+    return max(min(EXACT_GAP, most), least, _ROUNDINGS * game_rounding(game))

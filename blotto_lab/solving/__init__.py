@@ -88,7 +88,7 @@ def solve(
             bar.show(work.gap, work.history, budget, work.doing)
             if work.steady:
                 outlook.update(budget.elapsed, work.gap)
-            stored.update(work.gap, partial(result, "running"), not work.steady)
+            stored.update(work.gap, partial(result, "running"), work.may_widen or not work.steady)
 
     with Budget(time_limit, report) as budget:
         kind: type[Work] = WatchedSolve if game.watched else BlindSolve
@@ -105,6 +105,8 @@ def solve(
             budget.check()
             for _ in itertools.islice(work.rounds(), count):
                 played += 1
+                if work.may_widen:
+                    stored.gap = math.inf
                 if callable(progress):
                     progress(work.history[-1])
                 report()

@@ -7,14 +7,12 @@ from blotto_core.model import Game, Result
 from blotto_core.model.result import Round
 
 from ..runtime.budget import Budget
-from ..solvers.advice import advice
-from ..solvers.configuration import default_gap
 from ..solvers.loop import Loop, first_ledger
 from ..solvers.paper import paper_rounds
 from ..solvers.presolve.sites import Presolve
 from ..solvers.site_game import SiteGame
-from ..solvers.stakes import finest_gap
 from ..solvers.warm_starts import warm_starts
+from .objectives import methods_for
 from .resuming import adopt, resumable
 from .work import SolveOptions, Work
 
@@ -28,9 +26,11 @@ class BlindSolve(Work):
         self.presolve, self.claims = (
             resumable(game, earlier) if earlier is not None else (Presolve(game), {})
         )
-        self.game = SiteGame(self.presolve.site_sum, options.solver)
-        self.required = default_gap(self.presolve) if options.gap is None else float(options.gap)
-        self.widest = 2 * self.presolve.site_sum.weights.sum()
+        self.methods = methods_for(self.presolve, options.solver, symmetric=True)
+        self.game = self.methods.game
+        self.required = self.methods.default_gap() if options.gap is None else float(options.gap)
+        self.widest = self.methods.widest
+        self.may_widen = self.game.tuning.estimates
         self.ledger = first_ledger(self.game)
 
     @property
@@ -42,18 +42,20 @@ class BlindSolve(Work):
         return self.ledger.history
 
     def adopt(self, earlier: Result) -> None:
-        adopt(self.game, self.ledger, earlier, self.claims, self.budget)
+        adopt(self.methods, self.ledger, earlier, self.claims, self.budget)
 
     def rounds(self) -> Iterator[object]:
         gap, count, seed, method, solver = self.options
         if method == "paper":
+            assert isinstance(self.game, SiteGame)  # `solve` refuses any other objective
             return paper_rounds(self.game, self.ledger, solver, self.required, seed, self.budget)
-        aim = gap or finest_gap(self.presolve.site_sum)
+        aim = gap or self.methods.finest_gap()
         loop = Loop(self.game, self.ledger, aim, self.required, seed, self.budget)
         return loop.rounds(count, warm_starts(self.game))
 
     def result(self, **facts: Any) -> Result:
-        return self.presolve.result(dict(self.ledger.best), history=tuple(self.history), **facts)
+        both = dict(self.ledger.best)
+        return self.presolve.result(both, self.game.value, history=tuple(self.history), **facts)
 
     def advice(self, unfinished: Result) -> str:
-        return advice(self.presolve.site_sum, unfinished)
+        return self.methods.advice(unfinished)

@@ -10,11 +10,12 @@ from blotto_core.model.result import Round
 from ..io.account import located
 from ..io.writing import scenario_of
 from ..runtime.budget import Budget
-from ..solvers.ledger import Ledger
+from ..solvers.ledger import Ledger, with_estimate
+from ..solvers.loop import certificate_for
 from ..solvers.overreach import within_reach
 from ..solvers.presolve.sites import Presolve
-from ..solvers.reproving import crossed, repeat_proof
-from ..solvers.site_game import SiteGame
+from ..solvers.reproving import crossed
+from .objectives import Methods
 
 
 def same_game(first: Game, second: Game) -> bool:
@@ -48,7 +49,7 @@ def resumable(game: Game, earlier: Result) -> tuple[Presolve, dict[Side, Certifi
 
 
 def adopt(
-    game: SiteGame,
+    methods: Methods,
     ledger: Ledger,
     earlier: Result,
     claims: Mapping[Side, Certificate],
@@ -57,8 +58,10 @@ def adopt(
     """Prove an earlier result's bounds again, and keep none that fails, in the history either."""
 
     def prove(side: Side) -> str:
-        proof, fault = repeat_proof(game, claims, side, budget)
-        ledger.offer(side, proof.certificate(claims[side].mix))
+        proof, fault = methods.repeat_proof(claims, side, budget)
+        claim = claims[side]
+        certificate = certificate_for(methods.game, side, claim.mix, proof)
+        ledger.offer(side, certificate if fault else with_estimate(certificate, claim))
         return fault
 
     history = list(earlier.history)

@@ -26,6 +26,7 @@ class Work(ABC):
     widest: float  # that can be
     seconds_before = 0.0  # spent on the result that it resumes
     steady = True  # whether all its progress shows in the gap
+    may_widen = False  # whether it may give up a wide bound for mixes that search prefers
     doing = ""  # for the progress bar, if it does not
 
     @abstractmethod

@@ -8,7 +8,7 @@ from blotto_core.model import SIDES, Floats, Result, Side
 
 from ..runtime.budget import Budget
 from ..solvers.presolve.payoffs import LED, sharp_rule
-from .plays import Match
+from .plays import Pairing
 
 
 class Expected(NamedTuple):
@@ -18,8 +18,8 @@ class Expected(NamedTuple):
 
 def expected(result: Result) -> Expected:
     """A play that a lead has ended keeps its last position."""
-    match = Match(result.game, *map(result.policy, SIDES))
-    moves = match.moves
+    pairing = Pairing(result.game, *map(result.policy, SIDES))
+    moves = pairing.moves
     game = moves.game
     sharp = sharp_rule(game.rule)
     in_play = sharp.at(moves.columns)
@@ -27,11 +27,11 @@ def expected(result: Result) -> Expected:
     leads = np.tile(_leaders(sharp.outcomes(0 * game.red, 0 * game.blue)), (moves.steps, 1, 1))
     leads[:, moves.columns] = 0
     with Budget() as budget:
-        for step, held, chances, sums in match.outcomes(budget):
+        for step, held, chances, sums in pairing.outcomes(budget):
             leaders = _leaders(
                 in_play.outcomes(*(held[side][:, 0].astype(float) for side in SIDES))
             )
-            ended = chances * ~match.rewards.goes_on(step, sums)
+            ended = chances * ~pairing.rewards.goes_on(step, sums)
             for steps, shares in ((slice(step - 1, step), chances), (slice(step, None), ended)):
                 leads[steps, moves.columns] += np.tensordot(shares, leaders, 1)
                 for side in SIDES:

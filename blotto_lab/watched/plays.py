@@ -33,7 +33,7 @@ class Turn(NamedTuple):
     drawn: int
 
 
-class Match:
+class Pairing:
     """Each side is a policy, a plan or a mix of plans."""
 
     def __init__(self, game: Game, red: Strategy, blue: Strategy) -> None:
@@ -62,11 +62,7 @@ class Match:
         for step in range(1, self.moves.steps + 1):
             choices = self._choices(step, states, budget).values()
             red, blue = (each.mixes[each.which] for each in choices)
-            pairs = int(np.diff(red.indptr).astype(np.int64) @ np.diff(blue.indptr))
-            count = min(pairs, red.shape[1] * blue.shape[1])
-            if count * np.prod(self.moves.shape) > 10 * MOST_POSITIONS:
-                raise InputError(f"step {step} has up to {count:,} outcomes: use `simulate`")
-            joint = (red.T @ (sparse.diags_array(chances) @ blue)).tocoo()
+            joint = self._joint(step, red, blue, chances)
             states = {"red": joint.row.astype(np.int64), "blue": joint.col.astype(np.int64)}
             held = self._held(step, states)
             sums = self.rewards.sums(held["red"], held["blue"])
@@ -76,6 +72,50 @@ class Match:
             chances = joint.data[going]
             if not len(chances):
                 return
+
+    def _joint(
+        self, step: int, red: sparse.csr_array, blue: sparse.csr_array, chances: Floats
+    ) -> sparse.coo_array:
+        """Return the chance of each pair of next states, given the mixes in some positions."""
+        pairs = int(np.diff(red.indptr).astype(np.int64) @ np.diff(blue.indptr))
+        self._require_few(step, min(pairs, red.shape[1] * blue.shape[1]))
+        return (red.T @ (sparse.diags_array(chances) @ blue)).tocoo()
+
+    def _require_few(self, step: int, count: int) -> None:
+        if count * np.prod(self.moves.shape) > 10 * MOST_POSITIONS:
+            raise InputError(f"step {step} has up to {count:,} outcomes: use `simulate`")
+
+    def totals(self, budget: Budget) -> Iterator[tuple[Floats, Floats]]:
+        """Follow all plays with their totals so far. Yield the totals and chances of those that
+        end with each step."""
+        states = {side: np.zeros(1, np.int64) for side in SIDES}
+        totals = np.zeros(1)
+        chances = np.ones(1)
+        for step, weight in enumerate(self.rewards.step_weights, 1):
+            choices = self._choices(step, states, budget).values()
+            order = np.argsort(totals, kind="stable")
+            distinct, first = np.unique(totals[order], return_index=True)
+            joints = []
+            count = 0
+            for rows in np.split(order, first[1:]):
+                red, blue = (each.mixes[each.which[rows]] for each in choices)
+                joints.append(self._joint(step, red, blue, chances[rows]))
+                count += joints[-1].nnz
+                self._require_few(step, count)
+                budget.check()
+            ends = np.hstack([joint.coords for joint in joints]).astype(np.int64)
+            states = dict(zip(SIDES, ends, strict=True))
+            pairs, which = _distinct(states)
+            sums = self.rewards.sums(*self._held(step, pairs).values())[which]
+            totals = distinct.repeat([joint.nnz for joint in joints]) + weight * sums
+            chances = np.concatenate([joint.data for joint in joints])
+            going = self.rewards.goes_on(step, sums) & (step < self.moves.steps)
+            yield totals[~going], chances[~going]
+            if not going.any():
+                return
+            states = {side: own[going] for side, own in states.items()}
+            totals = totals[going]
+            chances = chances[going]
 
     def payoff(self, budget: Budget) -> float:
         steps = self.outcomes(budget)
@@ -128,7 +168,7 @@ class Match:
 def watched_payoff(game: Game, red: Strategy, blue: Strategy) -> float:
     """Return the core's `payoff` for a watched game."""
     with Budget() as budget:
-        return Match(game, red, blue).payoff(budget)
+        return Pairing(game, red, blue).payoff(budget)
 
 
 def _distinct(states: dict[Side, Ints], side: Side = "red") -> tuple[dict[Side, Ints], Ints]:

@@ -8,21 +8,20 @@ from blotto_core.model import Floats
 
 from ...games.hidden import Hidden
 from ...runtime.budget import Budget
-from ..local_search.climbing import Found, scoring_work
-from ..site_oracle import SiteOracle
-from .proof import ProofByCase
+from ..local_search.climbing import Found
+from .proof import CaseOracle, ProofByCase
 
 
 class OracleByCase:
-    def __init__(self, network: Hidden, parts: Sequence[SiteOracle]) -> None:
+    def __init__(self, network: Hidden, parts: Sequence[CaseOracle]) -> None:
         self.network = network
         self.parts = parts
 
     def ranked(self, choices: Floats) -> Found:
-        each = [part.problem.scores(choices[:, n]) for n, part in enumerate(self.parts)]
+        each = [part.scores(choices[:, n]) for n, part in enumerate(self.parts)]
         scores = self.network.overall(each)
         order = np.argsort(-scores, kind="stable")
-        return Found(choices[order], scores[order], scoring_work(self.parts[0].problem, choices))
+        return Found(choices[order], scores[order], self.parts[0].scoring_work(choices))
 
     def search(self, starts: Floats, rng: np.random.Generator, budget: Budget) -> Found:
         """Each row of the answer has the next best of every case."""

@@ -1,7 +1,7 @@
 """A proof for a side whose start is hidden, from one for each of its cases."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -9,22 +9,34 @@ from blotto_core.model import Floats
 
 from ...games.hidden import Hidden
 from ...runtime.budget import Budget
+from ..interface import Oracle
 from ..portfolio.proof import Goal, Proof, Proved
-from ..site_oracle import SiteOracle
 
 _LEAST_SHARE = 0.5  # of an even share of the effort goes to each case, however unlikely
+
+
+class CaseOracle(Oracle, Protocol):
+    """The oracle of one case, whose payoffs can be joined with those of the others."""
+
+    @property
+    def span(self) -> float:
+        """No payoff is further from 0."""
+
+    def scores(self, choices: Floats) -> Floats: ...
+
+    def scoring_work(self, choices: Floats) -> float: ...
 
 
 class ProofByCase:
     """A recipe has each case's bound under its number, as in `2:bound`."""
 
     def __init__(
-        self, network: Hidden, parts: Sequence[SiteOracle], known: Floats, budget: Budget
+        self, network: Hidden, parts: Sequence[CaseOracle], known: Floats, budget: Budget
     ) -> None:
         self.network = network
         self.parts = parts
         self.budget = budget
-        self.weight = parts[0].problem.rule.total_weight
+        self.weight = parts[0].span
         self.proved = [Proved(part.first_bound(), known[:, n]) for n, part in enumerate(parts)]
         self.proofs: dict[int, Proof] = {}
 
@@ -37,14 +49,15 @@ class ProofByCase:
                 self.proofs[case] = self.parts[case].proof(self.proved[case].responses, self.budget)
             # A case may need a MILP, which no small share of the effort would start.
             effort = self._effort(goal, waiting)
-            own = self._goal(goal, waiting)._replace(effort=effort, dearest=goal.effort)
+            dearest = max(goal.effort, goal.dearest)
+            own = self._goal(goal, waiting)._replace(effort=effort, dearest=dearest)
             self.proved[case] = self.proofs[case].advance(own)
             waiting.pop(0)
         return self._together()
 
     def _found(self) -> Floats:
         pairs = zip(self.parts, self.proved, strict=True)
-        return np.array([part.problem.score(proved.responses[0]) for part, proved in pairs])
+        return np.array([part.scores(proved.responses[:1])[0] for part, proved in pairs])
 
     def _open(self) -> list[int]:
         """List the cases whose bounds could still fall and matter: likeliest, then best, first."""
@@ -86,7 +99,7 @@ class ProofByCase:
         return Goal(target, goal.slack, refuted, recipe=recipe)
 
     def _recorded(self, recipe: Mapping[str, Any], case: int, otherwise: float) -> float:
-        """A recipe has no negative numbers, so its bounds count up from the loss of every site."""
+        """A recipe has no negative numbers, so its bounds count up from the least payoff."""
         key = f"{case + 1}:bound"
         return recipe[key] - self.weight if key in recipe else otherwise
 
@@ -103,4 +116,5 @@ class ProofByCase:
             recipe=recipe,
             final=not self._open(),
             prover="+".join(provers),
+            forecast=float(sum(proved.forecast for proved in self.proved)),
         )

@@ -38,8 +38,8 @@ def _cost(network: CompiledNetwork) -> float:
     choices = np.diff(network.arcs.first_out)
     counts = []
     for free, room in zip(network.free, network.in_range - network.garrisons, strict=True):
-        by_source = sum(map(_log_splits, free, choices))
-        counts.append(min(by_source, _log_splits(free.sum(), int(np.count_nonzero(room)) or 1)))
+        by_source = sum(map(log_splits, free, choices))
+        counts.append(min(by_source, log_splits(free.sum(), int(np.count_nonzero(room)) or 1)))
     small = max(counts) < math.log(_MOST_LISTED / network.sites)
     if not (network.whole and small and network.holdings <= _MOST_POINTS):
         return math.inf
@@ -48,7 +48,7 @@ def _cost(network: CompiledNetwork) -> float:
     return work if work <= _MOST_WORK else math.inf
 
 
-def _log_splits(robots: float, sites: int) -> float:
+def log_splits(robots: float, sites: int) -> float:
     return math.lgamma(robots + sites) - math.lgamma(robots + 1) - math.lgamma(sites)
 
 

@@ -19,6 +19,10 @@ from .climbing import Search
 from .moves import Batch, State, allowed, capacity, draw_sites, shift, uniform
 
 _MOVES_A_SITE = 80  # in one climb; it trades the length of climbs against their number
+# A long mix leaves only narrow peaks. So on more than three sites, climbs grow with the amounts
+# that it has at a site, from so many, and up to so many times. On G3, that halves the true gap.
+_LONG_MIX = 150
+_MOST_LENGTHS = 4
 _LEAPS = 0.15  # of moves are as long as they can be, to leave a local optimum
 _JOINING_A_MOVE = 0.7  # a type's chance to take part: it often does best to stay
 _JOINING_A_LEAP = 0.5
@@ -80,7 +84,9 @@ def _prepared(
 ) -> tuple[partial, float]:
     network = problem.network
     spans = (network.most - network.least).max(axis=1)
-    moves = _MOVES_A_SITE * network.sites
+    amounts = len(problem.marginals().chances) / network.sites
+    lengths = np.clip(amounts / _LONG_MIX, 1, _MOST_LENGTHS if network.sites > 3 else 1)
+    moves = int(_MOVES_A_SITE * lengths * network.sites)
     trial = _Trial(*np.empty((3, network.types)))
     return partial(_climb, medians, circuit, spans, moves, trial), moves * work
 

@@ -35,6 +35,7 @@ class Proved(NamedTuple):
     recipe: Mapping[str, Any] = {}
     final: bool = False  # no further effort would lower the bound
     prover: str = "sites"  # what gave the bound; docs/files.md lists the names
+    forecast: float = 0.0  # of the work that the goal takes, from a prover that can tell
 
     def certificate(self, mix: Mix) -> Certificate:
         """Return what this proves of the mix that it was made against."""

@@ -2,7 +2,7 @@
 
 import copy
 import functools
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -71,7 +71,7 @@ class Presolve:
             self.columns = used if len(used) < _SHARE * self._sites else self.columns
         self._partial = len(self.columns) < self._sites
         self.site_sum = site_sum_of(game, self.columns if self._partial else None)
-        self._game = copy.copy(game)  # so that no later assignment reaches a result
+        self.game = copy.copy(game)  # so that no later assignment reaches a result
 
     @property
     def places(self) -> int:
@@ -102,12 +102,14 @@ class Presolve:
         claims = {side: certificate_of(result, side) for side in SIDES}
         return {side: own._replace(mix=self.narrow(own.mix)) for side, own in claims.items()}
 
-    def result(self, both: Mapping[Side, Certificate], **facts: Any) -> Result:
+    def result(
+        self, both: Mapping[Side, Certificate], payoff: Callable[[Mix, Mix], float], **facts: Any
+    ) -> Result:
         """Postsolve: return the given game's result. `facts` are its other attributes."""
-        value = self.site_sum.value(both["red"].mix, both["blue"].mix)
+        value = payoff(both["red"].mix, both["blue"].mix)
         wide = {side: own._replace(mix=changed(own.mix, self._widen)) for side, own in both.items()}
         return certified(self._detached, wide, value, **facts)
 
     @functools.cached_property
     def _detached(self) -> Game:
-        return detached(self._game)
+        return detached(self.game)

@@ -51,7 +51,8 @@ class Accuracy:
             if self.exact
             else self.restricted.solve_roughly(tolerance)
         )
-        self.support = max(map(len, solved.mixes.values()))
+        # A mix is longer than the restricted game if each strategy stands for several.
+        self.support = min(max(map(len, solved.mixes.values())), len(self.restricted))
         return solved
 
     def extend(self, found: Mapping[Side, Found], value: float) -> bool:

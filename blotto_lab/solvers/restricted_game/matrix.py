@@ -35,7 +35,9 @@ class RestrictedGame:
     def __init__(self, game: SearchableGame, budget: Budget) -> None:
         self.game = game
         self.budget = budget
-        self.known = {side: KnownStrategies(game.strategies[side]) for side in SIDES}
+        self.known = {
+            side: KnownStrategies(game.strategies[side], game.tuning.room) for side in SIDES
+        }
         self.work = 0.0
         self._middle = game.stakes.middle
         self.span = game.stakes.span
@@ -45,6 +47,11 @@ class RestrictedGame:
 
     def __len__(self) -> int:
         return max(self._matrix.shape)
+
+    @property
+    def crowded(self) -> bool:
+        """Whether strategies that are played may have to make room for new ones."""
+        return any(len(own.keys) >= own.room for own in self.known.values())
 
     def add(self, offered: Mapping[Side, Floats], patience: float = math.inf) -> int:
         """Add each strategy that is new, and return how many were.
@@ -84,8 +91,8 @@ class RestrictedGame:
         self.work += work + costs.MATRIX_EXACT_PAYOFF * matrix.size * self.game.entry_cost
         return Equilibrium(self._mixes(red, blue, 0), self._value(matrix, red, blue))
 
-    def solve_roughly(self, tolerance: float) -> Equilibrium:
-        """Solve it to a gap of about `tolerance`, by regret matching."""
+    def solve_roughly(self, tolerance: float, most: int = _MOST_ITERATIONS) -> Equilibrium:
+        """Solve it to a gap of about `tolerance`, by at most so many iterations."""
         regrets = self.known["red"].regrets, self.known["blue"].regrets
         red, blue, iterations = match_regrets(
             self._matrix,
@@ -93,7 +100,7 @@ class RestrictedGame:
             self._sets,
             tolerance / self._unit,
             _FEWEST_ITERATIONS,
-            _MOST_ITERATIONS,
+            most,
             self.budget.flag,
         )
         self.budget.check()

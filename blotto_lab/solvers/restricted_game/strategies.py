@@ -9,7 +9,6 @@ from blotto_core.model import Floats, Ints, Mix
 from ..interface import Key, StrategySet
 from .information_sets import InformationSets, leaders
 
-_MOST_STRATEGIES = 8000  # a side: the matrix then takes 128 MB
 _MOST_NUMBERS = 6e6  # in one side's strategies, which then take 48 MB
 _LEAST_ROOM = 200  # strategies, however large: with fewer, a round's responses would evict the mix
 
@@ -17,7 +16,7 @@ _LEAST_ROOM = 200  # strategies, however large: with fewer, a round's responses 
 class KnownStrategies:
     """Each strategy has its case, its regret and the rounds since it was last played."""
 
-    def __init__(self, allowed: StrategySet) -> None:
+    def __init__(self, allowed: StrategySet, most: int) -> None:
         self.allowed = allowed
         self.strategies = np.empty((0, *allowed.shape))
         self.keys: list[Key] = []
@@ -26,7 +25,7 @@ class KnownStrategies:
         self.idle = np.empty(0)
         self.played = np.empty(0)
         fitting = _MOST_NUMBERS / math.prod(allowed.shape)
-        self.room = int(min(_MOST_STRATEGIES, max(fitting, _LEAST_ROOM)))
+        self.room = int(min(most, max(fitting, _LEAST_ROOM)))
 
     @property
     def sets(self) -> InformationSets:
