@@ -78,7 +78,8 @@ def bounds(game, side, mix, nodes=np.inf):
     """Return each prover's bound. None is given a good response, which might prop it up."""
     configuration = configuration_of(game)
     given = configuration.formulation, "highs", configuration.search
-    provers = {"moves": provers_of(game)["moves"], "milp": Milp(*given, nodes), "auto": None}
+    provers = {name: provers_of(game)[name] for name in ("moves", "cells")}
+    provers |= {"milp": Milp(*given, nodes), "auto": None}
     if configuration.formulation == "pieces":
         provers["relaxed"] = RelaxedMilps(*given)
         provers["roughly relaxed"] = Rough(*given, nodes)

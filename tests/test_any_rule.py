@@ -30,7 +30,7 @@ def bounds(game, side, mix, rng):
     problem, configuration = problem_of(game, side, mix), configuration_of(game)
     known = game.reach(side).sample(1, rng)
     for name, prover in provers_of(game).items():
-        if name == "moves" or prover.first_cost(problem) < np.inf:
+        if name in ("moves", "cells") or prover.first_cost(problem) < np.inf:
             yield name, run_alone(prover, problem, 0.05, known).bound
             yield f"{name}, moving robots", in_portfolio(game, side, mix, 0.05, prover, known)
     yield "auto", in_portfolio(game, side, mix, 0.05, known=known)

@@ -83,7 +83,7 @@ def test_the_bound_is_exact_where_the_moves_form_no_cycle(seed):
 def coarse_bounds(game, mix, spoil=None):
     """Yield a bound from each grid, however coarse."""
     shares = Shares(problem_of(game, "red", mix))
-    for grid in annealing.grids_for(shares)[:6]:
+    for grid in annealing.grids_for(shares, KINK_CORRECTION)[:6]:
         tuned = annealing.Annealing(grid, shares, KINK_CORRECTION, Budget())
         least = min(tuned.passes(2 * grid.least, 0.0))
         yield spoil(tuned) if spoil else least
@@ -113,7 +113,8 @@ def divisible_game(seed, kind="cyclic"):
 @pytest.mark.parametrize("kind", ["cyclic", "homogeneous", "linear"])
 def test_starts_off_the_grid_get_a_bound_just_above_the_optimum(kind, seed):
     game, mix, best = divisible_game(seed, kind)
-    assert best <= bound(game, mix, 0.4) < best + 0.04 * game.weights.sum()
+    sitewise = problem_of(game, "red", mix).sitewise_bound()  # if that is tight, it stops early
+    assert best <= min(bound(game, mix, 0.4), sitewise) < best + 0.04 * game.weights.sum()
 
 
 class Votes(CompiledRule):

@@ -7,7 +7,6 @@ from scipy.ndimage import map_coordinates
 
 import blotto_lab as blotto
 from blotto_lab.solvers.dynamic_programming import enumeration, knapsack
-from blotto_lab.solvers.lagrangian_relaxation import prover as cells
 from blotto_lab.solvers.overestimators import affine_forms
 from blotto_lab.solvers.overestimators.boxes import GridBlock
 from blotto_lab.solvers.overestimators.look_ahead import LOOK_AHEAD
@@ -18,7 +17,6 @@ pytestmark = pytest.mark.slow
 
 KNAPSACK = knapsack.KnapsackProver()
 ENUMERATION = enumeration.Enumeration()
-CELLS = cells.LagrangianRelaxation()
 
 
 def against_a_mix(seed, whole, count=3):
@@ -91,22 +89,6 @@ def margins(prover, whole=True):
 def test_the_exact_provers_are_exact(prover):
     above = margins(prover)
     assert len(above) > 3 and 0 <= above.min() <= above.max() < 1e-8
-
-
-@pytest.mark.parametrize("whole", [True, False])
-def test_priced_cells_bound_every_game_and_usually_well(whole):
-    above = margins(CELLS, whole)
-    assert above.min() >= 0 and np.median(above) < 0.02
-
-
-def test_cells_fail_if_they_are_paid_for_their_bottom_corner(monkeypatch):
-    paid = cells._Partition._paid
-
-    def stingy(self, site, low, high):
-        return paid(self, site, low, low)._replace(high=high)
-
-    monkeypatch.setattr(cells._Partition, "_paid", stingy)
-    assert margins(CELLS).min() < -1e-3
 
 
 def test_enumeration_fails_if_it_skips_an_allocation(monkeypatch):

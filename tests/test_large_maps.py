@@ -59,7 +59,7 @@ CROWDED = {
 def test_particles_reach_a_gap_that_verifies_in_a_few_rounds(name):
     game = CROWDED[name]()
     result = reference.solve(game, gap=0.03 * game.weights.sum(), max_rounds=4)
-    assert configuration_of(game).particle_grid(site_sum_of(game)) and result.status == "converged"
+    assert configuration_of(game).particle_grids(site_sum_of(game)) and result.status == "converged"
     assert blotto.verify(result).faults == ()
 
 

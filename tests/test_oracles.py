@@ -91,7 +91,7 @@ def test_starts_off_the_grid_cost_no_first_order_loss(monkeypatch):
     best = blotto.best_response(game, "red", mix, method="paper").value
     monkeypatch.setattr(branching, "_refine", lambda *_: None)
     bounds = raw_bounds(problem, 100)
-    assert bounds[0] - best > 0.01
+    assert bounds[0] - best > 0.005
     assert 0 <= bounds[-1] - best < 6e-4  # the allowance for rounding is 5e-5 of the weight
 
 

@@ -29,7 +29,7 @@ def every_prover(search):
     found += [Milp(name, "highs", search, 20) for name in ("pieces", "choices", "big_m")]
     for each in configuration._CONFIGURATIONS.values():
         for prover in each.provers:
-            if hasattr(prover, "better"):
+            if hasattr(prover, "fewest_sites"):
                 prover = dataclasses.replace(prover, fewest_sites=0, better=None)
             own = (
                 dataclasses.replace(prover, search=search) if hasattr(prover, "search") else prover

@@ -13,13 +13,14 @@ from blotto_lab.runtime.budget import Budget
 from blotto_lab.solvers.overestimators import kink_correction
 from blotto_lab.solvers.overestimators.boxes import GridBlock
 from blotto_lab.solvers.overestimators.kink_correction import KINK_CORRECTION
-from blotto_lab.solvers.spatial_branch_and_bound import branching, parts
+from blotto_lab.solvers.spatial_branch_and_bound import branching, last_site, parts
 from blotto_lab.solvers.spatial_branch_and_bound.convolution import maximise
 from blotto_lab.solvers.spatial_branch_and_bound.grid import GridFamily, outwards
 from blotto_lab.solvers.spatial_branch_and_bound.table_cache import TableCache
 from blotto_lab.solvers.spatial_branch_and_bound.tables import SiteTable
 from blotto_lab.solvers.spatial_branch_and_bound.tree import Tree, candidate_merges
 
+import optimum
 import reference
 from proving import network_of, problem_of
 
@@ -197,6 +198,47 @@ def test_new_tables_reopen_the_cuts_of_the_other_types():
     assert (below.high[0], above.low[0]) == (3, 4)
     for half in (below, above):
         [node] = branching._regridded(
-            tree, (first, half, third), parts.refined(tree, first, 40, 0.025)
+            tree, (first, half, third), {0: parts.refined(tree, first, 40, 0.025)}
         )
         assert node[0].divisions == 40 and node[1].low[0] <= 3 and node[1].high[0] >= 4
+
+
+def root_margins(count):
+    """Return by how much the first node of three sites exceeds the exact optimum."""
+    found = []
+    for seed in range(count):
+        game = reference.random_game(seed, "cyclic", on_lattice=True, threshold=1 + seed % 4)
+        mix = reference.random_mix(game, "blue", 1 + seed % 3, seed)
+        problem = problem_of(game, "red", mix)
+        tree = Tree(problem.network, last_site.merges_for(problem), 4)
+        cache = TableCache(problem, GridFamily(problem), Budget(), KINK_CORRECTION)
+        cache.finer_site = tree.finer_site
+        divisions = np.rint(30 * game.red.sum(axis=1)).astype(int)  # so no face lies between points
+        node = branching.root(tree, cache, tuple(divisions.tolist()))
+        bound, totals, _ = branching._best_sum(tree, cache, node, np.zeros((3, tree.nodes)))
+        assert (totals[:, :3].sum(axis=1) == divisions).all()
+        found.append((bound - float(optimum.best(game, "red", mix))) / game.weights.sum())
+    return np.array(found)
+
+
+def test_the_last_of_three_sites_needs_no_rounding():
+    above = root_margins(12)
+    assert above.min() >= 0 and np.median(above) < 0.05
+
+
+def test_it_fails_if_the_other_sites_get_less_than_it_leaves_them(monkeypatch):
+    def short(values, axis, fineness, begin, count):
+        cells = (begin + np.arange(count)) // fineness + 1
+        return values.take(cells, axis, mode="clip")
+
+    monkeypatch.setattr(last_site, "_interpolated", short)
+    assert root_margins(12).min() < 0
+
+
+@pytest.mark.parametrize("window", ["reach", "fold_reach"])
+def test_under_half_of_a_cells_reach_would_miss_a_kink(monkeypatch, window):
+    def narrowed(*given, full=kink_correction.correction_for):
+        return full(*given)._replace(**{window: getattr(full(*given), window) * 0.45})
+
+    monkeypatch.setattr(kink_correction, "correction_for", narrowed)
+    assert uncovered_kinks(1500) > 0

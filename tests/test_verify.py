@@ -164,7 +164,7 @@ def lowered(frontier):
     ("name", "module", "function", "broken"),
     [
         ("linear_g2", envelopes, "expand", lambda ahead, nodes: (lowered(ahead), nodes)),
-        ("cyclic_g2", branching, "maximise", lambda value, *rest: (value - 0.5, *rest)),
+        ("cyclic_g2", branching, "maximise_finely", lambda value, *rest: (value - 0.5, *rest)),
     ],
 )
 def test_a_refuted_proof_raises(monkeypatch, name, module, function, broken):

@@ -56,7 +56,7 @@ class Clipped(CompiledRule):
         leads -= self.ahead[:, None, None]
         return leads
 
-    def _matrix(self, ours: Floats, columns: Floats) -> Floats:
+    def matrix_against(self, ours: Floats, columns: Floats) -> Floats:
         matrix = np.zeros((len(ours), columns.shape[2]))
         _add_sites(self.leads(ours) * self.scales[:, None], columns, self.weights, matrix)
         return matrix

@@ -25,7 +25,8 @@ from .overestimators.affine_arithmetic import AFFINE_ARITHMETIC
 from .overestimators.chords import CHORDS
 from .overestimators.interface import TABLE_ERROR, Overestimator
 from .overestimators.kink_correction import KINK_CORRECTION
-from .particles.scaling import Scaled, scaled
+from .particles.fleets import Scaled
+from .particles.scaling import scaled
 from .portfolio.prover import Prover
 from .portfolio.scheduling import Lineup
 from .presolve.sites import Presolve
@@ -78,12 +79,12 @@ class Configuration(NamedTuple):
             return Lineup(self.provers)
         return Lineup((*self.provers, self.milp_role(self.formulation, solver, self.search)))
 
-    def particle_grid(self, game: SiteSum) -> Scaled | None:
-        """Return the game on a grid for particles, if they are the better start."""
+    def particle_grids(self, game: SiteSum) -> list[Scaled]:
+        """Return the game on the grids for particles, if they are the better start."""
         sites = max(len(network.mobile.sites) for network in game.networks.values())
         exact, approximate = self.particles_from
-        grid = scaled(game) if sites >= exact and not self.classic else None
-        return grid if grid and (grid.exact or sites >= approximate) else None
+        grids = scaled(game) if sites >= exact and not self.classic else []
+        return [grid for grid in grids if grid.exact or sites >= approximate]
 
 
 def _on_curves(
@@ -94,20 +95,20 @@ def _on_curves(
     dual = DualDecomposition(search, overestimator, view, _ENVELOPE_SITES, envelopes)
     particles = ParticlesFrom(_ENVELOPE_SITES, _ENVELOPE_SITES)
     tuning = Tuning(EveryRound, _FEW_STARTS)
-    return Configuration(search, (dual, envelopes), "pieces", tuning, particles, exact_sites=5)
+    provers = (dual, envelopes, LagrangianRelaxation(envelopes))
+    return Configuration(search, provers, "pieces", tuning, particles, exact_sites=5)
 
 
 def _on_grids(search: Search, overestimator: Overestimator, *others: Prover) -> Configuration:
     spatial = SpatialBranchAndBound(search, overestimator)
     dual = DualDecomposition(search, overestimator, unchanged, _SHORT_CYCLES, spatial)
     tuning = Tuning(Doubling, _MANY_STARTS, _ROUGH, diversifies=True)
-    return Configuration(search, (dual, spatial, *others), "big_m", tuning, ParticlesFrom(12, 100))
+    provers: tuple[Prover, ...] = (dual, spatial, LagrangianRelaxation(), *others)
+    return Configuration(search, provers, "big_m", tuning, ParticlesFrom(12, 100))
 
 
 _MEDIANS = _on_grids(random_moves.ON_MEDIANS, KINK_CORRECTION)
-_ANY = _on_grids(
-    random_moves.ON_A_CIRCUIT, AFFINE_ARITHMETIC, Enumeration(), LagrangianRelaxation()
-)
+_ANY = _on_grids(random_moves.ON_A_CIRCUIT, AFFINE_ARITHMETIC, Enumeration())
 _CLASSIC = _on_curves(CHORDS)._replace(provers=(KnapsackProver(),), classic=True)
 _CURVES = (Shape.RAMP, Shape.CURVE)
 _CONFIGURATIONS = {
@@ -121,8 +122,8 @@ _CONFIGURATIONS = {
         milp_role=MilpIfShort, table_error=TABLE_ERROR, response_gap=0.01
     ),
     (Shape.ANY, "whole"): _ANY._replace(formulation="choices"),
-    # Particles from 20 sites take three ordered types on Renater from 116 % of the weight to 29 %,
-    # though two on a ring of 30 from 1.0 % to 3.2 %.
+    # From 20 sites, particles leave three ordered types on Renater a fraction of the gap, though
+    # two on a ring of 30 three times as much.
     (Shape.ANY, "divisible"): _ANY._replace(
         milp_role=MilpIfShort,
         table_error=TABLE_ERROR,
@@ -137,15 +138,13 @@ def configuration_for(game: SiteSum) -> Configuration:
     """Look a game up by the shape of its rule and by how its robots divide; then adapt that."""
     cases = [case for network in game.networks.values() for case in network.cases]
     expanded = [case for case in cases if isinstance(case, TimeExpandedNetwork)]
-    alike = all(case.alike for case in expanded)
-    configuration = _one_step(game, alike)
+    configuration = _one_step(game, all(case.alike for case in expanded))
     if expanded:
         scattered = max(case.supply.any(axis=0).sum() for case in expanded) >= _SCATTERED
-        particles = ParticlesFrom(0, 0) if alike and scattered else _NEVER
+        particles = ParticlesFrom(0, 0) if scattered else _NEVER
         configuration = _over_steps(configuration)._replace(particles_from=particles)
     if any(network.names for network in game.networks.values()):
-        # Only the restricted game keeps cases apart.
-        return configuration._replace(particles_from=_NEVER, classic=False)
+        return configuration._replace(classic=False)  # the Lotto game has no cases
     return configuration
 
 
@@ -158,7 +157,7 @@ def _over_steps(one_step: Configuration) -> Configuration:
     )
     return one_step._replace(
         search=rerouting.SEARCH,
-        provers=(dual, plans),
+        provers=(dual, plans, LagrangianRelaxation(plans)),
         tuning=one_step.tuning._replace(schedule=Doubling, starts=_FEW_STARTS),
         milp_role=RelaxedMilps if one_step.formulation == "pieces" else one_step.milp_role,
     )

@@ -24,10 +24,10 @@ AFFINE_TERM = 7e-9  # a row of a register, for a vector of opposing amounts
 # Overestimators: kink correction, on a block and on small boxes
 KINK_BLOCK = 4e-4
 KINK_BLOCK_POINT = 3e-9  # a point of the fine grid
-KINK_BLOCK_VECTOR = 4e-9  # a vector of points against one opposing amount
+KINK_BLOCK_VECTOR = 1.9e-9  # a vector of points against one opposing amount, without a kink
 KINK_BOXES_CALL = 3e-4
 KINK_BOX = 3e-6
-KINK_BOX_VECTOR = 2e-9  # a vector of points against one opposing amount
+KINK_BOX_VECTOR = 1.5e-9  # likewise
 
 # Overestimators: chords
 CHORDS_CALL = 1e-4
@@ -39,6 +39,7 @@ BRANCH_TIGHTENING = 2e-8  # dividing it: a tree node, times an arc, times a cand
 CONVOLUTION_SITE = 4e-5
 CONVOLUTION_VECTOR = 4e-10  # a vector of sums and maxima
 CONVOLUTION_ENTRY = 3e-9  # an entry of the result
+LAST_SITE_ENTRY = 2e-9  # an entry of its finer table, to add the others' sums
 SITE_TABLE = 1e-4  # a table that is put together from blocks
 SITE_TABLE_ENTRY = 1e-9
 SITE_TABLE_SHIFT = 8  # times that, for each axis along which the table is shifted
@@ -50,7 +51,7 @@ FIRST_ANNEALING = 0.02
 FIRST_ANNEALING_ARC = 2e-4  # an arc of the network
 ANNEALING_PASS = 1e-4  # beside its two sweeps
 ANNEALING_CELL = 4e-7  # a cell that needs patches, in a pass
-ANNEALING_CELL_PAIR = 5e-11  # that against one opposing amount, times the rule's relative_cost
+BOX_PAIR = 2.8e-9  # its patch against one opposing amount, times the rule's relative_cost
 
 # Dual decomposition: messages
 CHAINS_CALL = 1e-3  # laying out one grid
@@ -76,9 +77,9 @@ SPLIT_PATCH = 6e-7  # a patch that is copied when some are split
 # Particles
 PAYOFFS_CALL = 2e-4  # this and the next are Python's share of a turn
 PAYOFFS_POINT = 2e-8  # a point of the grid
-PAYOFFS_VECTOR = (
-    3e-9  # a vector of points against one changed chance, times the rule's relative_cost
-)
+PAYOFFS_VECTOR = 3e-9  # a vector of points against one changed chance
+PAYOFFS_CIRCUIT_VECTOR = 6e-9  # that under any other rule, times its relative_cost
+PLAYER_POINT = 4e-9  # a point whose payoff and chance a player with plain prices renews
 PARTICLE_TRIAL = 1e-9  # a row of a particle's trial on one arc; there is one a type, and three more
 PARTICLE_MOVE = 1e-7  # a trial that is accepted
 PARTICLE_MOVE_POINT = 2e-9  # that, for each point of a mean site
@@ -115,12 +116,16 @@ ENVELOPE_SOURCES = 40  # beyond so many, augmenting paths grow longer,
 ENVELOPE_GROWTH = 1.3  # and an arc's cost rises with this power of the sources
 
 # Lagrangian relaxation
-FIRST_RELAXATION = 0.05
-FIRST_RELAXATION_FLOW = 2e-4  # a type on an arc
-RELAXATION_ITERATION = 1e-3
-RELAXATION_CELL = 3e-7
-RELAXATION_CELL_TYPE = 2e-8
-RELAXATION_PAIR = 1e-9  # a cell's corner against one opposing amount
+FIRST_RELAXATION = 0.005
+FIRST_RELAXATION_FLOW = 2e-5  # a type on an arc
+CURVES_AMOUNT = 5e-8  # an amount in the opposing mix, to make the curves
+CELLS_CALL = 3e-5
+CELLS_AMOUNT = 1e-8  # one good's amount in a cell, to price it
+CELLS_SPLIT = 4e-4
+TATONNEMENT_CALL = 2e-5  # an iteration
+TATONNEMENT_ARC = 3e-8  # in that, a type on an arc
+TATONNEMENT_AMOUNT = 6e-10  # and one good's amount at a point
+RELAXATION_CELL = 3e-7  # to rank it for a linear program
 RELAXATION_LP = 4e-3
 RELAXATION_LP_TERM = 4e-6
 

@@ -6,6 +6,7 @@ limit draws near. The estimate is the gap that search sees; a proof's error is w
 
 import math
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 from blotto_core.model import SIDES, Side
 
@@ -89,7 +90,7 @@ class Doubling(Schedule):
     SLICE = 0.08  # of a proof's work so far, which is the most that it can overshoot by
     # A proof that cannot reach the gap only keeps the bounds fresh. It gets this share of all
     # work, and stops once its error is this share of the estimate.
-    SHARE = 0.25
+    SHARE = 0.15
     TIGHT = 0.3
     # A closing proof begins when this share of a time limit is left; or the greater share, if the
     # last error was over LOOSE estimates. It hands back to search at an error of FINISHED ones.
@@ -101,9 +102,11 @@ class Doubling(Schedule):
     # a quarter off G2's time.
     EARLY = 0.65
     # Mixes that use less than this share of the gap have little left to gain. Then a proof may cost
-    # this many times the work before it, which is also the most that any may be expected to.
+    # this many times the search before it.
     GOOD = 0.3
     MOST_WORKS = 6
+    LEFT = 0.6  # of the estimate, after twice the search
+    STEEPNESS = 5  # a proof's work grows as one over this power of its error
 
     # The work on search, now and at the next proof.
     searched = 0.0
@@ -120,8 +123,7 @@ class Doubling(Schedule):
         self.searched += work
         self.last = last
         estimate = sum(scores.values())
-        share = self.LOOSE_CLOSING if self.error > self.LOOSE * estimate else self.CLOSING
-        self.closing = self.budget.remaining < share * min(self.budget.limit, self.horizon)
+        self.closing = self._time_to_close(estimate)
         near = self.searched > self.EARLY * self.due and self._within_reach(estimate)
         if last or self.closing or near or self.searched > self.due:
             return dict.fromkeys(SIDES, Goal(effort=MOMENT + self.SLICE * self.searched))
@@ -131,12 +133,17 @@ class Doubling(Schedule):
     def further(self, proofs: Sequence[Proved], estimate: float) -> dict[Side, Goal]:
         self.spent = max(proof.work for proof in proofs)
         self.error = sum(proof.bound for proof in proofs) - estimate
+        self.closing = self.closing or self._time_to_close(estimate)
         if not all(proof.final for proof in proofs) and self._worth_while(estimate):
             return dict.fromkeys(SIDES, Goal(effort=MOMENT + (1 + self.SLICE) * self.spent))
         self.due = 2 * self.searched
         if self.closing:
             self.horizon = self.budget.remaining / 2
         return super().further(proofs, estimate)
+
+    def _time_to_close(self, estimate: float) -> bool:
+        share = self.LOOSE_CLOSING if self.error > self.LOOSE * estimate else self.CLOSING
+        return self.budget.remaining < share * min(self.budget.limit, self.horizon)
 
     def _worth_while(self, estimate: float) -> bool:
         if self.closing:
@@ -150,14 +157,22 @@ class Doubling(Schedule):
     def _within_reach(self, estimate: float, done: float = 0.0) -> bool:
         """Tell whether proving the gap now looks cheaper than improving the mixes first.
 
-        A proof's error falls about as the cube root of its work, of which some may be `done`. The
-        less of the gap the mixes use up, the less they have to gain, and the dearer a proof may be.
+        Some of the proof may be `done`, and would be lost.
         """
-        room = self.gap - estimate
-        if room <= 0 or not self.spent:
+        if estimate >= self.gap or not self.spent:
             return False
-        works = self.gap / max(estimate, self.gap / self.MOST_WORKS)
-        return self.spent * (self.error / room) ** 3 - done < CHEAP / 2 + works * self.work
+        now, later = (
+            self.spent * (self.error / (self.gap - share * estimate)) ** self.STEEPNESS
+            for share in (1, self.LEFT)
+        )
+        return now - done < CHEAP / 4 + self.searched + later
+
+
+class FirstCosts(NamedTuple):
+    """The work of the least proof that is any use, and of the least that may be tighter."""
+
+    useful: float
+    tighter: float
 
 
 class Epochs(Schedule):
@@ -173,15 +188,15 @@ class Epochs(Schedule):
     IF_LOOSE = 0.5
     IF_PROMISING = 1.5
     LOOSE = 0.5
+    LOOSEST = 10  # estimates, up to which a loose proof's share grows with its error
     SLICE = 1.4  # the growth of a proof's effort
     SLICES = 3  # so many hold a whole annealing run
-    RESERVE = 2.0  # times the latest proof's seconds are kept for one before a time limit
+    RESERVE = 3.0  # times the latest proof's seconds are kept for one before a time limit
 
-    def __init__(self, gap: float, required: float, first_cost: float, budget: Budget) -> None:
-        """`first_cost` is the work of the least proof that is any use."""
+    def __init__(self, gap: float, required: float, costs: FirstCosts, budget: Budget) -> None:
         super().__init__(gap, required, 0.0, budget)
-        self.first_cost = first_cost
-        self.seconds = first_cost
+        self.first_cost, self.tighter_cost = costs
+        self.seconds = self.first_cost
         self.trained = 0.0
         self.hurried = False
         self.gaps: list[tuple[int, float]] = []  # after each epoch: its last turn, and its gap
@@ -193,13 +208,19 @@ class Epochs(Schedule):
         reserve = min(self.RESERVE * self.seconds, self.budget.limit / 2)
         return not self.hurried and self.budget.remaining < reserve
 
-    def next_end(self, turns: int) -> int:
-        """Return the turn to train up to, or 0 if two doublings of the turns have gained little."""
+    def next_end(self, turns: int, patient: bool) -> int:
+        """Return the turn to train up to, or 0 if two doublings of the turns have gained little.
+
+        Unless `patient`, that is also so once the gap falls more slowly than one over their root.
+        """
         if not self.proved:
             return int(self.FIRST + self.MOST_GROWTH * turns)
         self.gaps.append((turns, self.proved[-1]))
         earlier = [gap for then, gap in self.gaps if 4 * then <= turns]
         if turns and earlier and min(gap for _, gap in self.gaps) > _FLAT * min(earlier):
+            return 0
+        slow = (gap**2 * then < self.proved[-1] ** 2 * turns for then, gap in self.gaps[-2:-1])
+        if not patient and any(slow):
             return 0
         wanted = self.AMPLE * self.proved[-1] / self.gap
         growth = min(max(wanted, self.LEAST_GROWTH), self.MOST_GROWTH)
@@ -219,11 +240,11 @@ class Epochs(Schedule):
         error = proved - estimate
         share = 0.0
         gained = self.proved[-1 - self.SLICES] - proved if self.proved[self.SLICES :] else error
+        if error > self.LOOSE * estimate and gained > (1 - _FLAT) * proved:
+            share = self.IF_LOOSE * max(error / max(estimate, error / self.LOOSEST), 1)
         if estimate < self.gap and gained > proved - self.gap:
-            share = self.IF_PROMISING
-        elif error > self.LOOSE * estimate and gained > (1 - _FLAT) * proved:
-            share = self.IF_LOOSE
-        wanted = self.effort < max(self.allowed, share * self.trained)
+            share = max(share, self.IF_PROMISING)
+        wanted = max(self.effort, self.tighter_cost) < max(self.allowed, share * self.trained)
         # Some grids are too coarse to prove anything, so the first bound may take a few.
         unproved = (
             any(proof.prover == "sites" for proof in proofs) and len(self.proved) < 3 * self.SLICES

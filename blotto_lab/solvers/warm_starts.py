@@ -8,11 +8,13 @@ from blotto_core.model import SIDES, Mix, Side
 from .configuration import Configuration, configuration_for
 from .dual_decomposition.prover import first_annealing
 from .interface import SearchableGame
+from .lagrangian_relaxation.prover import first_relaxation
 from .loop import Loop, Phase
 from .lotto.decomposition import decomposed
 from .lotto.linear_program import solve_lotto
+from .particles.fleets import Scaled
 from .particles.training import Training
-from .schedule import Epochs
+from .schedule import Epochs, FirstCosts
 from .site_sum import SiteSum
 
 _CHECKING_STARTS = 2  # against a trained mix, where search only gives the proof a start
@@ -52,14 +54,26 @@ def _from_lotto(game: SiteSum, loop: Loop, lasts: Iterator[bool]) -> Iterator[No
 def _from_particles(
     game: SiteSum, configuration: Configuration, loop: Loop, lasts: Iterator[bool]
 ) -> Iterator[None]:
+    """Train particles on one grid after another."""
+    grids = loop.budget.aside(lambda: configuration.particle_grids(game))
+    for grid in grids:
+        yield from _train(game, grid, grid is grids[-1], loop, lasts)
+        if loop.finished:
+            return
+
+
+def _train(
+    game: SiteSum, grid: Scaled, patient: bool, loop: Loop, lasts: Iterator[bool]
+) -> Iterator[None]:
     """Train particles for each side, for as long as that narrows the gap."""
     budget = loop.budget
     ledger = loop.ledger
-    grid = budget.aside(lambda: configuration.particle_grid(game))
-    if grid is None:
-        return
-    first_cost = min(map(first_annealing, game.networks.values()))
-    epochs = Epochs(loop.aim, loop.required, first_cost, budget)
+    relaxing, annealing = (
+        min(sum(map(first, network.cases)) for network in game.networks.values())
+        for first in (first_relaxation, first_annealing)
+    )
+    first_costs = FirstCosts(relaxing if grid.plain_prices else annealing, annealing)
+    epochs = Epochs(loop.aim, loop.required, first_costs, budget)
     epochs.work = loop.schedule.work
     loop.schedule = epochs
 
@@ -76,7 +90,7 @@ def _from_particles(
 
     trainings = budget.both(begin)
     counted = 0.0
-    while turns := epochs.next_end(trainings["red"].turns):
+    while turns := epochs.next_end(trainings["red"].turns, patient):
         mixes = budget.both(train)
         work = max(each.work for each in trainings.values())
         began = budget.elapsed

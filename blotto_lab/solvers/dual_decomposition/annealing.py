@@ -16,7 +16,7 @@ from .chains import Chains, chains_for
 from .exact import ExactPayoffs
 from .grid_refinement import refinements
 from .message_passing import Messages
-from .patches import Patches, most_patches
+from .patches import Patches, most_patches, steep_patches
 
 _EXACT_PASSES = 24  # at least, on a grid that holds every allocation
 _PATCHED_PASSES = 56  # at least, on one with patches to fit
@@ -48,13 +48,13 @@ class PriceGrid(NamedTuple):
         return self.cost * (_EXACT_PASSES if self.exact else _PATCHED_PASSES)
 
 
-def grids_for(shares: Shares) -> list[PriceGrid]:
+def grids_for(shares: Shares, overestimator: Overestimator) -> list[PriceGrid]:
     """List the grids that fit in memory, from coarse to fine."""
     network = shares.problem.network
     tops = shares.tops()
     grids = []
-    rivals = len(shares.theirs.chances) / network.sites * (network.types > 1)
-    relative_cost = shares.problem.rule.relative_cost
+    each = costs.ANNEALING_CELL + overestimator.box_cost(shares) / _PATCHED_PASSES
+    steep = steep_patches(shares, tops)
     for spacings in refinements(shares.problem.rule, network.free, network.whole):
         chains = chains_for(network, spacings, tops)
         if chains is None:
@@ -62,8 +62,8 @@ def grids_for(shares: Shares) -> list[PriceGrid]:
         exact = network.whole and bool((spacings == 1).all())
         cells = 0 if exact else np.maximum(chains.high - chains.low, 1)[chains.last].prod(1).sum()
         if exact or _SPARE * cells < most_patches(network.types):
-            each = costs.ANNEALING_CELL + costs.ANNEALING_CELL_PAIR * rivals * relative_cost
-            cost = 2 * chains.work() + costs.ANNEALING_PASS + cells * each
+            patches = 0 if exact else max(cells, steep)
+            cost = 2 * chains.work() + costs.ANNEALING_PASS + patches * each
             grids.append(PriceGrid(spacings, chains, exact, float(cost)))
         shares.work += costs.CHAINS_CALL + costs.CHAINS_MOVE * len(chains.cells)
     return grids

@@ -46,6 +46,13 @@ def most_patches(types: int) -> float:
     return _BYTES / (4 * (points_in + -points_in % LANES) + 8 * 2**types + 24 * types + 8)
 
 
+def steep_patches(shares: Shares, tops: Floats) -> float:
+    """Estimate how many patches even the coarsest grid needs, before any is gentle."""
+    types = tops.shape[1]
+    spans = tops * shares.problem.rule.steepness(np.eye(types)) / (_STEEP * intervals(types))
+    return float(np.minimum(np.maximum(spans, 1).prod(axis=1), _STEEP_PATCHES).sum())
+
+
 class Patches:
     """What the nodes are paid, on a grid that does not hold every allocation."""
 

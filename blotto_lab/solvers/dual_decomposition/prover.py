@@ -63,7 +63,7 @@ class DualDecomposition:
         shares = Shares(self.view(problem))
         responses = _Responses(problem, self.search, run.budget)
         given = run.given
-        grids = grids_for(shares)
+        grids = grids_for(shares, self.overestimator)
         annealing = None
         least = problem.sitewise_bound()
         distance = _FAR * weight

@@ -1,7 +1,8 @@
-"""Lagrangian relaxation (Geoffrion, "Lagrangean relaxation for integer programming", 1974), for
-many types under any rule.
+"""Lagrangian relaxation (Geoffrion, "Lagrangean relaxation for integer programming", 1974): the
+first bound of any sum over sites, for any rule, types, ranges and steps.
 
-A price for each type at each site parts the sites from the moves. The bound is wide, but on eight
-divisible types it leaves 118 % of the weight as a gap, where the other provers leave 181 %. It must
-trust the cells and the sum in `prover`. The linear program only suggests the prices.
+A price for each type at each site parts the sites from the moves. Whatever the prices, no plan
+earns more than the sites' greatest profits and the robots' dearest routes. A bound must trust the
+`cells`, the `routes` and their sum in `prover`. `tatonnement` and `linear_program` only suggest
+the prices.
 """

@@ -1,168 +1,178 @@
-"""A wide bound for any rule and any number of types, from cells of amounts and a price a robot.
+"""The course of the proof: prices and cells improve in turn, while a temperature falls.
 
-A payoff never falls, so a cell earns at most what its top corner does, and costs at least what its
-bottom corner does. A linear program only suggests the prices: any that are not negative will do.
+It depends on neither the goal nor the known responses, so `verify` reaches a stored bound again.
 """
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
-from scipy import sparse
 
-from blotto_core.milp.highs import run_highs
-from blotto_core.model import Floats, Ints
-
+from ...compiled.network import CompiledNetwork
 from ...runtime.budget import Budget
 from .. import costs
-from ..portfolio.prover import Run, Update
+from ..portfolio.prover import Prover, Run, Update
 from ..problem import Problem
+from .cells import Cells
+from .linear_program import MasterProblem
+from .routes import earnings, routes_for
+from .tatonnement import Tatonnement, units_for
 
-_FEWEST_TYPES = 4  # with fewer, tables over all the types are small, and far tighter
-_MOST_AMOUNTS = 5e6  # in all the cells' corners, which then take 80 MB
+_MANY_TYPES = 4  # with fewer, tables over all the types are small, and far tighter in one step
+_BRIEF = 0.5  # of the first cost, after which tables or linear programs may begin
+_SOON = 3  # times the first cost: about all the work on curves
+_NEGLIGIBLE = 0.25  # work, within which a better prover always comes soon enough
+# Temperatures are shares of what a site can gain. Colder than this, float32 loses the prices.
+_HOT = 0.02
+_COLD = 1e-4
+_COOLING = 0.45
+_ITERATIONS = 6  # of tâtonnement between two splits: with 20, the bounds are the same
+_SETTLING = 3  # times as many follow the last split at the first temperature,
+_LONGER = 1.3  # and so many times more at each next one
+# A cell is split if its profit is within so many temperatures of its site's best, and its payoff
+# rises by so many. With 1 in place of 5, prices outrun the cells, and the bound stays 6 % higher.
+_NEAR = 5
+_OPEN = 2
+_FEW_OPEN = 0.02  # of the sites: if no more have such a cell, the temperature falls
+_LEAST_SCALE = 0.1  # of the mean: a site with less to gain is still soft
+_STALLED = 2e-4  # of the total weight: the least that a temperature must gain
 _MOST_FLOWS = 50_000  # types times moves: a larger linear program takes many seconds
-_SPLIT = 0.15  # of the cells are halved in an iteration,
-_FEW = 30  # and so many more for each site
-_UNPRICED = 0.25  # mean prices are added to each, so that a type that costs nothing is split too
-_OFFERED = 12  # of a site's best cells join the linear program in an iteration
-_NEAR = 0.02  # mean weights: a cell that is further from paying leaves it again
-_SETTLED = 1e-7  # of the total weight: the prices are final if an iteration gains less
+_SETTLED = 1e-7  # of the total weight: their prices are final if an iteration gains less
+_ROOM = 1 + 1e-12  # for the rounding of what the robots earn, and of what the sites pay for them
 
 
-class Cells(NamedTuple):
-    site: Ints
-    low: Floats  # cells x types
-    high: Floats
-    payoff: Floats  # at the top corner
-
-
+@dataclass(frozen=True)
 class LagrangianRelaxation:
-    """The prover. Its course depends on neither the goal nor the responses."""
+    """The prover. It gives way to a `better` one, which is never wider, if that comes soon."""
 
-    name = "cells"
+    better: Prover | None = None
+    name: ClassVar[str] = "cells"
 
     def applies(self, problem: Problem) -> bool:
-        """Its prices are for robots that move once."""
-        return problem.network.steps == 1
+        return True
 
     def first_cost(self, problem: Problem) -> float:
-        flows = problem.network.types * len(problem.network.arcs.site)
-        if problem.network.types < _FEWEST_TYPES or flows > _MOST_FLOWS:
-            return math.inf
-        return costs.FIRST_RELAXATION + costs.FIRST_RELAXATION_FLOW * flows
+        cost = first_relaxation(problem.network)
+        soon = self.better and self.better.first_cost(problem) < max(_SOON * cost, _NEGLIGIBLE)
+        return math.inf if soon else cost
 
     def updates(self, run: Run) -> Iterator[Update]:
-        partition = _Partition(run.problem, run.budget)
-        settled = False
-        while not settled:
-            update = partition.refine()
-            settled = update.stalled
+        """It pauses once, when it has its first bound and the other provers may begin."""
+        network = run.problem.network
+        relaxation = _Relaxation(run.problem, run.budget)
+        many = relaxation.cells.goods >= _MANY_TYPES
+        on_curves = run.problem.rule.on_curves
+        brief = not on_curves and network.steps == 1
+        for update in relaxation.annealed(_COLD if on_curves or network.whole else _HOT):
             yield update
+            if brief and run.work > _BRIEF * first_relaxation(network):
+                break
+        yield Update(0.0, pause=True, defers=brief and not many)
+        if many and network.steps == 1 and network.usable.size <= _MOST_FLOWS:
+            yield from relaxation.by_linear_programs()
+        else:
+            yield from relaxation.annealed(_COLD)
 
 
-class _Partition:
+def first_relaxation(network: CompiledNetwork) -> float:
+    """Estimate the work of the first useful bound."""
+    return costs.FIRST_RELAXATION + costs.FIRST_RELAXATION_FLOW * network.usable.size
+
+
+class _Relaxation:
     """The cells of all the sites, and the latest prices."""
 
     def __init__(self, problem: Problem, budget: Budget) -> None:
         self.problem = problem
         self.budget = budget
-        self.work = 0.0  # since the last update
+        self.cells = cells = Cells(problem)
         network = problem.network
-        # The first cells keep the sites' least amounts, so that the linear program stays feasible.
-        self.offered = np.arange(network.sites)
-        self.cells = self._paid(self.offered, network.least.T.copy(), network.most.T.copy())
-        self.prices = np.zeros((network.sites, network.types))
+        rule = problem.rule
+        goods = cells.goods
+        counted = cells.counted[:, None]
+        self.routes = routes_for(network, counted * network.supply, goods)
+        # The tuning is in float32, so it leaves out the garrisons and what they earn.
+        self.garrisons = (counted * network.garrisons).reshape(goods, -1, network.sites).sum(1).T
+        self.least = cells.floor[cells.first[:-1]]
+        gains = cells.greatest(cells.payoff) - self.least
+        typical = gains[gains > 0].mean() if (gains > 0).any() else 1.0
+        self.scales = np.maximum(gains, _LEAST_SCALE * typical)
+        mobile = routes_for(network, counted * network.leaving, goods)
+        reach = np.count_nonzero(gains) / network.steps
+        threshold = cells.counted / rule.steepness(np.eye(network.types))
+        self.unit = typical  # of the tuning's payoffs
+        units = units_for(mobile, reach, threshold[:goods])
+        self.tatonnement = Tatonnement(mobile, network.steps, units, self.scales / typical)
+        self.prices = self.unit * self.tatonnement.prices
+        self.temperature = _HOT
+        self.bounds = [math.inf] * 2  # after each temperature
+        self._offer()
 
-    def refine(self) -> Update:
-        """Halve the cells that gain most at the latest prices, and price the robots again."""
-        network = self.problem.network
-        rule = self.problem.rule
-        split = self._split(self._gains()[0])
-        gains, _ = self._gains()
-        order = np.lexsort((-gains, self.cells.site))
-        sites = self.cells.site[order]
-        ranks = np.arange(len(sites)) - np.searchsorted(sites, sites)
-        self.offered = np.union1d(self.offered, order[ranks < _OFFERED])
-        promised = self._price(forgetting=split)
-        dearest = np.maximum.reduceat(self.prices[network.arcs.site], network.arcs.first_out[:-1])
-        paid = float((dearest.T * network.supply).sum())
-        bound = self._gains()[1].sum() + paid * (1 + 1e-12) + self.problem.rounding()
-        settled = not split and bound - promised < _SETTLED * rule.total_weight
-        each = costs.RELAXATION_CELL + costs.RELAXATION_CELL_TYPE * network.types
-        work = self.work + costs.RELAXATION_ITERATION + len(gains) * each
-        self.work = 0.0
-        return Update(work, float(bound), stalled=bool(settled))
+    def annealed(self, coldest: float) -> Iterator[Update]:
+        """At each temperature, split cells until the prices show little excess in any."""
+        bounds = self.bounds
+        while self.temperature >= coldest:
+            if bounds[-2] - bounds[-1] < _STALLED * self.problem.rule.total_weight:
+                return
+            while self._split_open():
+                self._offer()
+                yield self._tuned(_ITERATIONS)
+            update = self._tuned(round(_SETTLING * _ITERATIONS * _LONGER ** (len(bounds) - 2)))
+            bounds.append(min(update.bound, bounds[-1]))
+            self.temperature *= _COOLING
+            yield update
 
-    def _gains(self) -> tuple[Floats, Floats]:
-        """Return how far each cell's profit is below its site's greatest, and those greatest."""
-        site, low, _, payoff = self.cells
-        profits = payoff - np.einsum("cm,cm->c", self.prices[site], low)
-        best = np.full(len(self.prices), -np.inf)
-        np.maximum.at(best, site, profits)
-        return profits - best[site], best
+    def by_linear_programs(self) -> Iterator[Update]:
+        """Start afresh. Halve the cells that do best at the latest prices, and price exactly."""
+        self.cells = Cells(self.problem)
+        self.prices = 0 * self.prices
+        master = MasterProblem(self.cells, self.budget)
+        enough = _SETTLED * self.problem.rule.total_weight
+        while True:
+            split = master.split_best(self.prices) < enough
+            self.prices, promised = master.solve(self.prices, forgetting=split)
+            update = self._update(master.work)
+            master.work = 0.0
+            yield update
+            if not split and update.bound - promised < enough:
+                return
 
-    def _split(self, gains: Floats) -> bool:
-        """Halve the best cells, each across its dearest side. Tell whether any that leads was."""
-        site, low, high, payoff = self.cells
-        rule = self.problem.rule
-        count = int(_SPLIT * len(site)) + _FEW * len(self.prices)
-        chosen = np.flatnonzero((high > low).any(axis=1))
-        chosen = chosen[np.argsort(-gains[chosen], kind="stable")[:count]]
-        if not len(chosen) or low.size > _MOST_AMOUNTS:
+    def _split_open(self) -> bool:
+        """Split the cells that are among their site's best and may overestimate; tell if many."""
+        cells = self.cells
+        if cells.full or cells.low is cells.high:
             return False
-        worth = rule.steepness(np.eye(low.shape[1]))
-        worth *= _UNPRICED * (self.prices.mean() or 1) / worth.mean()
-        worth = worth + self.prices[site[chosen]]
-        rows = np.arange(len(chosen))
-        kind = ((high - low)[chosen] * worth).argmax(axis=1)
-        middle = (low[chosen, kind] + high[chosen, kind]) / 2
-        whole = self.problem.network.whole
-        upper = Cells(site[chosen], low[chosen], high[chosen], payoff[chosen])
-        high[chosen, kind] = np.floor(middle) if whole else middle
-        upper.low[rows, kind] = high[chosen, kind] + whole
-        payoff[chosen] = self._paid(site[chosen], low[chosen], high[chosen]).payoff
-        self.offered = np.r_[self.offered, len(site) + rows[np.isin(chosen, self.offered)]]
-        self.cells = Cells(*(np.r_[old, new] for old, new in zip(self.cells, upper, strict=True)))
-        return bool(gains[chosen[0]] > -_SETTLED * rule.total_weight)
+        profits = cells.profits(self.prices)
+        softness = (self.temperature * self.scales)[cells.site]
+        near = profits > cells.greatest(profits)[cells.site] - _NEAR * softness
+        chosen = np.flatnonzero(near & (cells.payoff - cells.floor > _OPEN * softness))
+        if len(np.unique(cells.site[chosen])) <= _FEW_OPEN * len(self.scales):
+            return False
+        cells.split(chosen, self.prices)
+        return True
 
-    def _paid(self, site: Ints, low: Floats, high: Floats) -> Cells:
-        rule = self.problem.rule
-        rivals = self.problem.marginals()
-        self.work += costs.RELAXATION_PAIR * rule.relative_cost * np.diff(rivals.first)[site].sum()
-        return Cells(site, low, high, rule.weights[site] * rule.shares(site, high, rivals))
+    def _offer(self) -> None:
+        cells = self.cells
+        gains = (cells.payoff - self.least[cells.site]) / self.unit
+        self.tatonnement.offer(cells.first, cells.low - self.garrisons[cells.site], gains)
 
-    def _price(self, forgetting: bool) -> float:
-        """Let the sites mix their offered cells, within the flows on average; return the value."""
-        network = self.problem.network
-        unit = self.problem.rule.weights.mean()
-        site, low, _, payoff = (field[self.offered] for field in self.cells)
-        totals = np.where(network.totals > 0, network.totals, 1)
-        arcs = network.arcs
-        picks = sparse.csr_array((np.ones(len(site)), (site, np.arange(len(site)))))
-        leaves = sparse.csr_array((np.ones(len(arcs.site)), (arcs.source, range(len(arcs.site)))))
-        held = sparse.vstack([picks.multiply(amounts) for amounts in (low / totals).T])
-        each_type = sparse.eye(network.types)
-        matrix = sparse.bmat(
-            [
-                [held, -sparse.kron(each_type, network.arrives)],
-                [None, sparse.kron(each_type, leaves)],
-                [picks, None],
-            ]
-        )
-        fixed = np.r_[(network.supply / totals[:, None]).ravel(), np.ones(network.sites)]
-        free = np.full(self.prices.size, np.inf)
-        rows = np.r_[-free, fixed], np.r_[np.zeros(len(free)), fixed]
-        cost = np.r_[-payoff / unit, np.zeros(matrix.shape[1] - len(site))]
-        highs = run_highs(cost, matrix, rows, (0 * cost, np.inf + 0 * cost), self.budget, {})
-        self.budget.check()
-        self.work += costs.RELAXATION_LP + costs.RELAXATION_LP_TERM * matrix.nnz
-        if highs.getModelStatus().name != "kOptimal":
-            return math.inf
-        solution = highs.getSolution()
-        duals = np.reshape(solution.row_dual[: len(free)], (network.types, network.sites))
-        self.prices = np.maximum(-duals.T, 0) * unit / totals
-        if forgetting:  # once the cells are final, that could go round in circles
-            near = np.array(solution.col_dual[: len(site)]) < _NEAR
-            self.offered = self.offered[near | (self.offered < network.sites)]
-        return -highs.getObjectiveValue() * unit
+    def _tuned(self, iterations: int) -> Update:
+        for _ in range(iterations):
+            self.tatonnement.tune(self.temperature, 1)
+            self.budget.check()
+        self.prices = self.unit * np.nan_to_num(self.tatonnement.prices, posinf=0)
+        work = self.tatonnement.work
+        self.tatonnement.work = 0.0
+        return self._update(work)
+
+    def _update(self, work: float) -> Update:
+        """Add up the best that the sites and the robots can do, which is a bound at any prices."""
+        cells = self.cells
+        prices = np.maximum(self.prices, 0)
+        profits = cells.greatest(cells.profits(prices)).sum()
+        bound = profits + _ROOM * earnings(self.routes, prices) + self.problem.rounding()
+        work += cells.work
+        cells.work = 0.0
+        return Update(work, float(bound))

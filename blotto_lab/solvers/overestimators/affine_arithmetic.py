@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from blotto_core.model import Floats
 
 from ...compiled.rules import CompiledRule
-from ...compiled.simd import Singles
+from ...compiled.simd import LANES, Singles
+from .. import costs
 from ..problem import Problem
 from .affine_forms import tabulate
 from .boxes import Boxes, GridBlock, at_box_points, box_points, intervals
@@ -30,6 +31,14 @@ class AffineArithmetic(Overestimator):
     def applies(self, problem: Problem) -> bool:
         """It looks ahead wherever it is not valid itself."""
         return True
+
+    def box_cost(self, shares: Shares) -> float:
+        rule = shares.problem.rule
+        if rule.contest.jumps:
+            return super().box_cost(shares)
+        types = rule.robots.types
+        rows = len(rule.circuit.gates) * (types + 2)
+        return costs.AFFINE_TERM * rows * intervals(types) ** types * (1 + shares.rivals / LANES)
 
     def on_boxes(self, shares: Shares, boxes: Boxes) -> Floats:
         types = boxes.low.shape[1]

@@ -7,6 +7,7 @@ import numpy as np
 from blotto_core.model import Floats
 
 from ...compiled.simd import Singles
+from .. import costs
 from ..problem import Problem
 from .boxes import Boxes, GridBlock
 from .shares import Shares
@@ -21,6 +22,11 @@ class Overestimator(ABC):
     @abstractmethod
     def applies(self, problem: Problem) -> bool:
         """Tell whether its argument holds for this problem. If not, a prover must refuse that."""
+
+    def box_cost(self, shares: Shares) -> float:
+        """Estimate the work of one of `on_boxes`."""
+        rule = shares.problem.rule
+        return costs.BOX_PAIR * shares.rivals * rule.relative_cost * (rule.robots.types > 1)
 
     @abstractmethod
     def on_boxes(self, shares: Shares, boxes: Boxes) -> Floats:

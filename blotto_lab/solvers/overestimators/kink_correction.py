@@ -1,6 +1,7 @@
 """Overestimating the median of one or three forms, by raising it only near its kinks.
 
-`kinks` says by how much. `small_boxes` and `large_boxes` have a kernel each.
+`kinks` says by how much, and `terms` adds that up. `small_boxes` and `large_boxes` have a kernel
+each.
 """
 
 import numpy as np

@@ -12,6 +12,8 @@ from ...compiled.kernels import kernel
 
 def coarsened(fine: NDArray, factor: int) -> NDArray:
     """Keep every `factor`-th point, and raise each by the worst shortfall of its eight cells."""
+    if factor == 1:
+        return fine
     ends = np.ascontiguousarray(fine[::factor, ::factor, ::factor])
     raised = ends.copy()
     lanes = ends.shape[2]

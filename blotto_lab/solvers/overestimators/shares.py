@@ -31,6 +31,11 @@ class Shares:
         )
         self.most = self.at(np.arange(len(self.room)), self.room)
 
+    @property
+    def rivals(self) -> float:
+        """How many different amounts the other side has at a mean site."""
+        return len(self.theirs.chances) / len(self.room)
+
     def at(self, sites: Ints, amounts: Floats) -> Floats:
         """Return the shares for amounts (len(sites), ..., types). More than may come is lost."""
         rows = np.repeat(sites, math.prod(amounts.shape[1:-1]))

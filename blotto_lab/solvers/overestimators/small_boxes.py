@@ -8,8 +8,9 @@ from blotto_core.model import Floats, Ints
 
 from ...compiled.kernels import kernel
 from ...compiled.simd import LANES, Singles
-from .boxes import box_points
-from .kinks import FLOAT32_ROUNDING, TermSpace, open_terms, space_for, sum_terms
+from .boxes import at_box_points, box_points, intervals
+from .kinks import lifted
+from .terms import TermSpace, Tile, open_terms, space_for, sum_tile
 
 
 class BoxForms(NamedTuple):
@@ -25,17 +26,20 @@ class BoxForms(NamedTuple):
 def corrected_shares(
     first: Ints, leads: Floats, chances: Floats, boxes: BoxForms, chosen: Ints
 ) -> tuple[Floats, int]:
-    """Fill in the chosen rows of a table (boxes, `box_points`), and count the vectors evaluated.
+    """Fill in the chosen rows of a table (boxes, `box_points`), and count the work of `sum_tile`.
 
     Site j's rivals have the columns `first[j]:first[j + 1]` of `leads` and `chances`.
     """
-    points = box_points(boxes.rises.shape[2])
-    values = np.empty((len(boxes.sites), len(points)))
+    types = boxes.rises.shape[2]
+    points = box_points(types)
+    tables = np.zeros((2, len(boxes.sites), len(points)))
     offsets = np.empty((len(points) // LANES, 3, LANES), np.float32)
-    span = np.empty(3)
-    space = space_for(int(np.diff(first).max()))
-    evaluated = _correct(first, leads, chances, boxes, chosen, points, offsets, span, space, values)
-    return values, evaluated
+    tile = Tile(0, len(offsets), intervals(types))
+    space = space_for(int(np.diff(first).max()), len(points))
+    work = _correct(first, leads, chances, boxes, chosen, points, offsets, tile, space, tables)
+    sides = [intervals(types) + 1] * types
+    values, lifts = tables[..., : np.prod(sides)].reshape(2, -1, *sides)
+    return at_box_points(lifted(values, lifts, types)), work
 
 
 @kernel(_nrt=False)
@@ -47,13 +51,13 @@ def _correct(
     chosen: Ints,
     points: Floats,
     offsets: Singles,
-    span: Floats,
+    tile: Tile,
     space: TermSpace,
-    values: Floats,
+    tables: Floats,
 ) -> int:
-    """Fill in the chosen boxes, and count the terms evaluated. `offsets` and `span` are scratch."""
+    """Fill in the values and the lifts of the chosen boxes. `offsets` is scratch."""
     sites, corners, rises, ahead, constants = boxes
-    evaluated = 0
+    work = 0
     for box in chosen:
         for form in range(3):
             for point in range(len(points)):
@@ -61,20 +65,14 @@ def _correct(
                 for kind in range(points.shape[1]):
                     rise += rises[box, form, kind] * points[point, kind]
                 offsets[point // LANES, form, point % LANES] = rise
-            span[form] = offsets[-1, form, -1] * (1 + FLOAT32_ROUNDING)
         begin = first[sites[box]]
         end = first[sites[box] + 1]
-        correction = constants[box]
-        a = corners[box, 0]
-        b = corners[box, 1]
-        c = corners[box, 2]
-        limit = correction[-1] + FLOAT32_ROUNDING
+        corner = corners[box, 0], corners[box, 1], corners[box, 2]
         settled, count = open_terms(
-            leads[:, begin:end], chances[begin:end], a, b, c, span, limit, space.terms
+            leads[:, begin:end], chances[begin:end], corner, offsets, constants[box], space.terms
         )
-        evaluated += len(offsets) * count + end - begin
-        for row in range(len(offsets)):
-            sum_terms(space, settled, count, offsets, row, correction)
-            for position in range(LANES):
-                values[box, row * LANES + position] = space.sums[position]
-    return evaluated
+        work += end - begin + sum_tile(space, settled, count, offsets, tile, constants[box])
+        for point in range(len(points)):
+            tables[0, box, point] = space.values[point]
+            tables[1, box, point] = space.lifts[point]
+    return work

@@ -11,7 +11,6 @@ from blotto_core.model.boxes import points, strides
 from ...compiled import simd
 from ...compiled.kernels import helper, inlined
 from ...compiled.simd import LANES, Singles
-from ..dual_decomposition.chains import Chains
 
 
 class SiteGrid(NamedTuple):
@@ -20,16 +19,17 @@ class SiteGrid(NamedTuple):
     first: Ints
     forms: tuple[int, ...]  # a tuple's length is compiled in, which makes a sweep a third faster
     top: Singles  # sites x types, in spacings. Greater amounts count as these.
-    strides: Singles
+    strides: Singles  # likewise. Types that count by their strength share a single axis.
     site: NDArray[np.int32]  # by point
     leads: Singles  # three forms or more by point, in thresholds and without the garrison
     slopes: Singles  # of each form, for a spacing of each type
     sharpness: Floats  # by site and form: one over the lead at which two points are no longer alike
 
 
-def grid_for(chains: Chains, sites: int, slopes: Floats, widths: Floats) -> SiteGrid:
-    """Take the points of the sites' tables. The forms rise by `slopes[form, type]` a cell."""
-    top = chains.high[chains.last[-sites:]]
+def grid_for(top: Ints, types: int, slopes: Floats, widths: Floats) -> SiteGrid:
+    """`top` has a column for each axis. The forms rise by `slopes[form, axis]` a cell."""
+    sites, axes = top.shape
+    axis = np.arange(types) % axes
     site, amounts = points(0 * top, top)
     forms = np.arange(max(len(slopes), 3)) % len(slopes)
     slopes = slopes[forms]
@@ -37,11 +37,11 @@ def grid_for(chains: Chains, sites: int, slopes: Floats, widths: Floats) -> Site
     return SiteGrid(
         first=np.searchsorted(site, np.arange(sites + 1)),
         forms=tuple(range(len(forms))),
-        top=top.astype(np.float32),
-        strides=strides(top + 1).astype(np.float32, order="C"),
+        top=top[:, axis].astype(np.float32, order="C"),
+        strides=strides(top + 1)[:, axis].astype(np.float32, order="C"),
         site=np.pad(site, (0, LANES), constant_values=sites).astype(np.int32),
         leads=leads.astype(np.float32, order="C"),
-        slopes=slopes.astype(np.float32, order="C"),
+        slopes=slopes[:, axis].astype(np.float32, order="C"),
         sharpness=np.ascontiguousarray(1 / widths[:, forms]),
     )
 

@@ -11,14 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from blotto_core.model import Floats, Ints
-from blotto_core.model.flows import Arcs
 
 from ...compiled import simd
 from ...compiled.kernels import helper, inlined, kernel
 from ...compiled.simd import LANES, Singles
 from ..local_search.moves import State, between
 from .grid import SiteGrid, add_similarity, similarity, tent
-from .paths import ShiftPath, draw_path
+from .paths import Paths, ShiftPath, draw_path
 
 BATCH = 4 * LANES  # particles that try the same arcs, each with its own amounts
 _NUGGET = 0.02  # of a particle's repulsion is felt only at its own point, to keep it definite
@@ -44,8 +43,7 @@ class Potential(NamedTuple):
 
 @kernel(_nrt=False)
 def sweep(
-    arcs: Arcs,
-    onward: Ints,
+    paths: Paths,
     movable: Ints,
     particles: Particles,
     potential: Potential,
@@ -54,17 +52,18 @@ def sweep(
     trials: Singles,
 ) -> int:
     """Let each particle try a move from each of the movable arcs. Count those that are made."""
-    flows, held, at = particles
+    flows, _, at = particles
     made = 0
     types = flows.shape[1]
     count = flows.shape[2]
     residual = potential.residual
     for arc in movable:
         for begin in range(0, count, BATCH):
-            path = draw_path(arcs, onward, arc, state)
-            giver = arcs.site[arc]
-            taker = arcs.site[path.second_joined]
-            _propose(particles, potential.grid, path, giver, taker, begin, state, noise, trials)
+            path = draw_path(paths, arc, state)
+            giver, taker, pairs, _ = path
+            if not pairs:
+                continue
+            _propose(particles, potential.grid, paths, path, begin, state, noise, trials)
             _add_self_repulsions(potential, giver, taker, trials)
             here = at[giver, begin:]
             there = at[taker, begin:]
@@ -84,15 +83,8 @@ def sweep(
                     there[k] = reached
                     made += 1
                 for kind in range(types):
-                    amount = np.int16(trials[kind, k])
-                    particle = np.uint64(begin + k)
-                    held[giver, kind, particle] -= amount
-                    held[taker, kind, particle] += amount
-                    flows[path.first_left, kind, particle] -= amount
-                    flows[path.first_joined, kind, particle] += amount
-                    if path.second_left != arc:
-                        flows[path.second_left, kind, particle] -= amount
-                        flows[path.second_joined, kind, particle] += amount
+                    if trials[kind, k]:
+                        _move(particles, paths, path, kind, np.uint64(begin + k), trials[kind, k])
     return made
 
 
@@ -100,9 +92,8 @@ def sweep(
 def _propose(
     particles: Particles,
     grid: SiteGrid,
+    paths: Paths,
     path: ShiftPath,
-    giver: int,
-    taker: int,
     begin: int,
     state: State,
     noise: Singles,
@@ -115,6 +106,7 @@ def _propose(
     flows, held, _ = particles
     types = flows.shape[1]
     count = flows.shape[2]
+    giver, taker, middle, end = path
     zero = simd.full(0)
     drawn = between(state, 0, len(noise) - types * BATCH)
     for lane in range(0, BATCH, LANES):
@@ -123,8 +115,11 @@ def _propose(
         for kind in range(types):
             at = kind * count + begin + lane
             rows = types * count
-            most = _least(flows, path.first_left * rows + at, path.second_left * rows + at)
-            back = _least(flows, path.first_joined * rows + at, path.second_joined * rows + at)
+            most, back = _capacities(flows, paths, 0, middle, kind, at)
+            if end > middle:
+                further, returning = _capacities(flows, paths, middle, end, kind, at)
+                most = simd.minimum(most, further)
+                back = simd.minimum(back, returning)
             share = simd.load(noise, drawn + kind * BATCH + lane)
             options = simd.add(most, back)
             amount = simd.floor_of_product(share, simd.add(options, simd.full(1)))
@@ -134,8 +129,8 @@ def _propose(
             more = simd.add(simd.load(held, taker * rows + at), amount)
             left = simd.add(left, _position(grid, giver * types + kind, less))
             reached = simd.add(reached, _position(grid, taker * types + kind, more))
-        simd.store(out, types * BATCH + lane, left)
-        simd.store(out, (types + 1) * BATCH + lane, reached)
+        simd.store(out, types * BATCH + lane, _within(grid, giver, left))
+        simd.store(out, (types + 1) * BATCH + lane, _within(grid, taker, reached))
 
 
 @inlined
@@ -164,8 +159,46 @@ def _add_self_repulsions(potential: Potential, giver: int, taker: int, trials: S
 
 
 @inlined
-def _least(flows: NDArray, one: int, other: int) -> Any:
-    return simd.minimum(simd.load(flows, one), simd.load(flows, other))
+def _capacities(
+    flows: NDArray, paths: Paths, begin: int, end: int, kind: int, at: int
+) -> tuple[Any, Any]:
+    """Return how many robots of a vector of particles can pass through some pairs, either way."""
+    rows = flows.shape[1] * flows.shape[2]
+    most = simd.full(0)
+    back = most
+    for pair in range(begin, end):
+        left = paths.pairs[pair, 0]
+        joined = paths.pairs[pair, 1]
+        if paths.usable[kind, left] and paths.usable[kind, joined]:
+            most = simd.add(most, simd.load(flows, left * rows + at))
+            back = simd.add(back, simd.load(flows, joined * rows + at))
+    return most, back
+
+
+@inlined
+def _move(
+    particles: Particles, paths: Paths, path: ShiftPath, kind: int, particle: int, amount: float
+) -> None:
+    flows, held, _ = particles
+    moved = np.int64(amount)
+    held[path.giver, kind, particle] -= moved
+    held[path.taker, kind, particle] += moved
+    rest = moved
+    for pair in range(path.end):
+        left = np.uint64(paths.pairs[pair, 0])
+        joined = np.uint64(paths.pairs[pair, 1])
+        rest = moved if pair == path.middle else rest
+        if paths.usable[kind, left] and paths.usable[kind, joined]:
+            part = max(min(rest, flows[left, kind, particle]), -flows[joined, kind, particle])
+            flows[left, kind, particle] -= part
+            flows[joined, kind, particle] += part
+            rest -= part
+
+
+@inlined
+def _within(grid: SiteGrid, site: int, positions: Any) -> Any:
+    """Types that share an axis may pass its top together."""
+    return simd.minimum(positions, simd.full(grid.first[site + 1] - grid.first[site] - 1))
 
 
 @inlined

@@ -13,38 +13,39 @@ from ...compiled.clipped import Clipped
 from ...compiled.kernels import kernel
 from ...compiled.simd import LANES, Singles
 from .. import costs
+from .fleets import Scaled
 from .grid import SiteGrid, add_within
-from .scaling import Scaled
 
 
 class Payoffs:
     """`values` are by point, in mean weights. Less than a site must hold has a penalty."""
 
-    def __init__(self, game: Scaled, side: Side, ours: SiteGrid, theirs: SiteGrid) -> None:
+    def __init__(self, game: Scaled, side: Side) -> None:
         rule = game.rule.seen_by(side)
         fleet = game.fleets[side]
         other = game.fleets[opponent(side)]
-        our_top = ours.top.astype(int)
-        their_top = theirs.top.astype(int)
-        site, own = points(0 * our_top, our_top)
-        their_site, rivals = points(0 * their_top, their_top)
-        missing = np.maximum(fleet.network.least.T[site] - own, 0)
+        ours = fleet.grid
+        theirs = other.grid
+        site, own = points(0 * fleet.top, fleet.top)
+        their_site, rivals = points(0 * other.top, other.top)
+        missing = np.maximum(fleet.least[site] - own, 0)
         rates = game.weights.max() * np.minimum(rule.steepness(np.diag(game.spacings)), 2)
         self.values = np.zeros(len(ours.site), np.float32)
         self.values[: len(site)] -= np.einsum("pm,m", missing, rates)
         self.counted = np.zeros(theirs.first[-1])
         self.work = 0.0
-        self.relative_cost = rule.relative_cost
         self.their_sites = theirs.site
         if isinstance(rule, Clipped):
             leads = rule.leads(fleet.garrisons) - rule.leads(other.garrisons)
             leads = np.broadcast_to(leads + (rule.ahead / rule.scales)[:, None], (len(leads), 3))
             self.add = partial(_add_medians, ours, theirs, leads.copy(), rule.scales)
+            self.vector_cost = costs.PAYOFFS_VECTOR
         else:
             held = np.array(fleet.garrisons[:, site] + (own * game.spacings).T, order="C")
             their_held = other.garrisons.T[their_site] + rivals * game.spacings
             machine = game.rule.seen_by(opponent(side)).machine()
             self.add = partial(_add_by_circuit, ours, theirs, machine, held, their_held)
+            self.vector_cost = costs.PAYOFFS_CIRCUIT_VECTOR * rule.relative_cost
         self.weights = game.weights
 
     def update(self, chances: Floats, least: float) -> Singles:
@@ -57,9 +58,7 @@ class Payoffs:
         vectors = self.add(changed, gains, change)
         self.values += change
         self.work += (
-            costs.PAYOFFS_CALL
-            + costs.PAYOFFS_POINT * len(change)
-            + costs.PAYOFFS_VECTOR * vectors * self.relative_cost
+            costs.PAYOFFS_CALL + costs.PAYOFFS_POINT * len(change) + self.vector_cost * vectors
         )
         return change
 

@@ -24,6 +24,7 @@ class Update(NamedTuple):
     optimal: bool = False  # the bound is the best response's payoff, but for tolerances
     stalled: bool = False  # more work would gain little
     pause: bool = False  # it can do no more in this turn
+    defers: bool = False  # from now on, to any other prover that has no bound yet
 
 
 class Prover(Protocol):
@@ -54,6 +55,8 @@ class Run:
         self.ended = not prover.applies(problem)
         self.optimal = False
         self.stalled = False
+        self.paused = False  # whether it ever has
+        self.defers = False
         self._updates: Iterator[Update] | None = None
 
     @property
@@ -84,7 +87,9 @@ class Run:
                 self.found = update.found or self.found
                 self.optimal = update.optimal
                 self.stalled = update.stalled
+                self.defers = self.defers or update.defers
                 if update.pause:
+                    self.paused = True
                     return
 
     def _met(self) -> bool:

@@ -3,7 +3,7 @@ overtake it."""
 
 import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from blotto_core.model import Floats
@@ -27,6 +27,10 @@ _FIRST_COSTS = 2
 _EARLY_GROWTH = 3
 _LEAST_GAIN = 0.1
 _PATIENCE = 100  # the most work that one may need to catch up with a leader that has ended
+# This prover is cheapest, and goes on until it pauses. The others are not judged by its bound,
+# which comes far sooner than theirs, and says nothing of where they will end.
+_OPENING = "cells"
+_DEFERENCE = 8  # times its own work is the longest that it then waits for another's first bound
 
 
 class Lineup(NamedTuple):
@@ -95,34 +99,45 @@ class Portfolio:
 
     def _share(self, goal: Goal) -> None:
         """Give turns until the goal is met. One that is too dear starts only if no other works."""
-        before = self.work
+        worked: set[Run] = set()
         idle: set[Run] = set()
         while self.bound > goal.enough(self.found) and not self.budget.stopped:
             left = goal.effort - self.work
-            willing = [e for e in self.entries if not (e.run.is_over(goal) or e.run in idle)]
-            affordable = [e for e in willing if e.run.work or e.cost < max(left, goal.dearest)]
             needs = self._needs(goal)
+            busy = [e for e in self.entries if not (e.run.is_over(goal) or e.run in idle)]
+            willing = [entry for entry in busy if not _waits(entry.run, needs)]
+            affordable = [e for e in willing if e.run.work or e.cost < max(left, goal.dearest)]
             ready = [entry for entry in affordable if entry.run in needs]
-            if not ready and self.work == before:
+            if not ready and all(run.defers for run in worked):
                 ready = [entry for entry in willing if entry.run in needs]
             if left <= 0 or not ready:
                 return
-            entry = min(ready, key=lambda each: (each.run in self.stuck, needs[each.run]))
-            alone = all(other is entry for other in affordable)
-            worked = self._turn(entry.run, goal, left if alone else min(_length(entry), left))
-            if alone or not worked:
-                idle.add(entry.run)
+            entry = self._next(ready, needs)
+            run = entry.run
+            alone = affordable in ([], [entry]) and willing == busy and not _opens(run)
+            if went_on := self._turn(run, goal, left if alone else min(_length(entry), left)):
+                worked.add(run)
+            if alone or not went_on:
+                idle.add(run)
+
+    def _next(self, ready: list[_Entry], needs: dict[Run, float]) -> _Entry:
+        """Pick the nearest to the lead. If that is stuck, any goes first that does not defer."""
+        ready = sorted(ready, key=lambda entry: needs[entry.run])
+        eligible = [ready[0], *(entry for entry in ready[1:] if not entry.run.defers)]
+        return min(eligible, key=lambda entry: entry.run in self.stuck)
 
     def _turn(self, run: Run, goal: Goal, length: float) -> bool:
-        """Let a prover work, and tell whether it did."""
+        """Let a prover work, and tell whether it got on."""
         work = run.work
         bound = run.bound
+        opening = _opens(run)
         run.advance(goal, length, self.responses)
         self._collect()
         self.stuck.discard(run)
-        if 0 < work < _LEAST_TURN and bound - run.bound < _LEAST_GAIN * (bound - self.found):
+        slow = bound - run.bound < _LEAST_GAIN * (bound - self.found)
+        if 0 < work < _LEAST_TURN and slow and run.prover.name != _OPENING:
             self.stuck.add(run)
-        return run.work > work
+        return run.work > work or opening != _opens(run)
 
     def _collect(self) -> None:
         found = [entry.run.found for entry in self.entries if entry.run.found]
@@ -141,17 +156,29 @@ class Portfolio:
         rounding = self.reduced.part.rounding()
         if any(run.optimal for run in runs) or lead <= rounding * (2 if runs[1:] else 0):
             return {}
-        leading = max((run.work for run in runs if run.bound == self.bound), default=math.inf)
+        others = [run for run in runs if run.prover.name != _OPENING]
+        lowest = min([self.first_bound, *(run.bound for run in others)])
+        leading = max((run.work for run in others if run.bound == lowest), default=math.inf)
         needs = {}
         for run, cost, trial in self.entries:
             if run.is_over(goal):
                 continue
-            behind = (min(run.bound, self.first_bound) - self.found) / lead
-            if run.work < trial or not run.work:
+            to_beat = lowest if run in others else self.bound
+            behind = (min(run.bound, self.first_bound) - self.found) / (to_beat - self.found)
+            if run.work < trial or not run.work or _opens(run):
                 needs[run] = cost
             elif run.work * behind**3 <= max(_PATIENCE, leading):
                 needs[run] = run.work * behind**3
         return needs
+
+
+def _opens(run: Run) -> bool:
+    return run.prover.name == _OPENING and not (run.paused or run.ended or run.budget.stopped)
+
+
+def _waits(run: Run, others: Iterable[Run]) -> bool:
+    most = _DEFERENCE * run.work
+    return run.defers and any(other.bound == math.inf and other.work < most for other in others)
 
 
 def _length(entry: _Entry) -> float:

@@ -8,7 +8,7 @@ the best response, however the branches were chosen and whenever the search stop
 import heapq
 import itertools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -18,11 +18,13 @@ from blotto_core.model import Floats, Ints
 from ...compiled.circulation import shortfall
 from .. import costs
 from ..overestimators.boxes import SNAP
-from . import parts
+from . import last_site, parts
 from .convolution import expected_work, maximise
-from .grid import Divisions
+from .grid import Divisions, outwards
+from .last_site import maximise_finely
 from .parts import Part
 from .table_cache import TableCache
+from .tables import SiteTable
 from .tightening import WHOLE_TOLERANCE, best_cut
 from .tree import Tree
 
@@ -32,10 +34,8 @@ _ARC_BYTES = 50  # in an open node
 _MOST_POINTS = 15e6  # in one node's tables; with their padded copies, about 200 MB
 _MOST_WORK = 60  # on one node
 _CHEAP = 0.001  # a node with less work is refined before anything else is tried
-# A node with more work than this is halved before it is refined. That takes the bound from 0.032
-# above search to 0.027 on G2, though on G1 it costs: 0.016 in place of 0.005.
-_LARGE = 0.008
-_WIDE = 32  # and so is one with this many cells across
+_LARGE = 0.04  # a node is halved before it is refined, if its convolutions would take more work
+_WIDE = 48  # or span more cells
 _REPEATED = 1.25  # unless its halves would take this many times its work
 _LAST_AXIS = 0.6  # of its width counts in halving: it runs along the vectors, which must stay long
 # Refining also comes first if this share of the overestimate exceeds the gain out of reach. On G3
@@ -46,7 +46,7 @@ _NEAR_FACE = 0.02  # of a spacing: a smaller miss gains too little to be worth a
 
 Node = tuple[Part, ...]
 # Each child comes with its maximiser, if that is known. None means that a rule does not apply.
-Children = list[tuple[Node, Ints | None]] | None
+Children = list[tuple[Node, Floats | None]] | None
 
 
 class Progress(NamedTuple):
@@ -63,7 +63,7 @@ class _OpenNode(NamedTuple):
     negated_bound: float
     negated_number: int
     node: Node
-    totals: Ints | None  # its maximiser, if that is known
+    totals: Floats | None  # its maximiser, if that is known
 
     @property
     def bound(self) -> float:
@@ -79,9 +79,11 @@ def root(tree: Tree, cache: TableCache, divisions: Divisions) -> Node:
 def work_on(tree: Tree, node: Node) -> float:
     """Estimate the work of a node's convolutions; infinite if they would not fit in memory."""
     low, high = _box(tree, node)
-    if (high - low + 1.0).prod(axis=0).sum() > _MOST_POINTS:
+    points = (high - low + 1.0).prod(axis=0)
+    finer = points[tree.finer_site] * (tree.fineness**3 - 1)
+    if points.sum() + finer > _MOST_POINTS:
         return math.inf
-    return float(expected_work(tree.merges, low, high).sum())
+    return float(expected_work(tree.merges, low, high).sum() + costs.LAST_SITE_ENTRY * finer)
 
 
 def branch(
@@ -111,7 +113,7 @@ def branch(
         if not heap or bound >= heap[0].bound:
             # The bound is too high by the overestimate, and by the maximiser's gain out of reach.
             earned = cache.problem.score(point[:, : tree.sites])
-            rules = [_restore_cut, _shift_grid, _refine]
+            rules = [_restore_cut] * (tree.fineness == 1) + [_shift_grid, _refine]
             if (
                 _OVERESTIMATE * (bound - earned) > earned - incumbent()
                 or work_on(tree, node) < _CHEAP
@@ -128,31 +130,52 @@ def branch(
 
 def _best_sum(
     tree: Tree, cache: TableCache, node: Node, anchors: Floats
-) -> tuple[float, Ints, float]:
+) -> tuple[float, Floats, float]:
     """Return the node's bound, the totals that attain it, and the work of the convolutions."""
     low, high = _box(tree, node)
     divisions = tuple(part.divisions for part in node)
     tables = [
-        cache.table(site, divisions, anchors[:, site], low[:, site], high[:, site])
+        _finer_table(tree, cache, node)
+        if site == tree.finer_site
+        else cache.table(site, divisions, anchors[:, site], low[:, site], high[:, site])
         for site in range(tree.sites)
     ]
-    value, totals, work = maximise(tables, tree.merges, low, high, cache.budget)
     # Allow for the rounded sums, and for each arc's snapping on tables of bounded range.
-    error = 4 * tree.sites * float(np.finfo(tables[0].values.dtype).eps)
+    roundings = 4 * tree.sites
+    if tree.fineness == 1:
+        value, on_grid, work = maximise(tables, tree.merges, low, high, cache.budget)
+        totals = on_grid.astype(np.float64)
+    else:
+        value, totals, work = maximise_finely(
+            tables, tree.fineness, tree.merges, low, high, cache.budget
+        )
+        roundings += last_site.ROUNDINGS
+    error = roundings * float(np.finfo(tables[0].values.dtype).eps)
     error += 0 if cache.grids.is_exact(divisions) else 3 * tree.low.shape[1] * SNAP * 16
     return value + error * cache.problem.rule.total_weight, totals, work
 
 
+def _finer_table(tree: Tree, cache: TableCache, node: Node) -> SiteTable:
+    """Tabulate the last site where its box meets what it can hold."""
+    site = tree.finer_site
+    low, high = (tree.fineness * ends[:, site] for ends in _box(tree, node))
+    divisions = tuple(tree.fineness * part.divisions for part in node)
+    zero = np.array([part.anchor[site] for part in node])
+    spacings = cache.grids.spacings(divisions)
+    held = outwards(cache.least[site] - zero, cache.most[site] - zero, spacings)
+    low, high = np.clip([low, high], *held).astype(np.int64)
+    return cache.table(site, divisions, zero, low, high)
+
+
 def _restore_cut(
-    tree: Tree, cache: TableCache, node: Node, totals: Ints, point: Floats
+    tree: Tree, cache: TableCache, node: Node, totals: Floats, point: Floats
 ) -> Children:
     """Branch if the maximiser breaks, by whole spacings, a cut that the tree does not see."""
     shortfalls = [_shortfall(tree, part, totals[part.kind]) for part in node]
     if not any(shortfalls):
         return None
     part = node[int(np.argmax(shortfalls))]
-    wanted = totals[part.kind].astype(np.float64)
-    arc, value = best_cut(tree.graph, part.low, part.high, wanted)
+    arc, value = best_cut(tree.graph, part.low, part.high, totals[part.kind])
     # Splitting the region is preferred where it does as well: unlike a cut, it outlasts refining.
     # On G3 the bound then stays 0.023 above search, in place of 0.034.
     options = [parts.split(tree, part, arc, at) for at in (value, value + 1)]
@@ -171,7 +194,9 @@ def _both_smaller(tree: Tree, halves: list[Part], part: Part) -> bool:
     return len(halves) == 2 and all(room(half) < room(part) for half in halves)
 
 
-def _shift_grid(tree: Tree, cache: TableCache, node: Node, totals: Ints, point: Floats) -> Children:
+def _shift_grid(
+    tree: Tree, cache: TableCache, node: Node, totals: Floats, point: Floats
+) -> Children:
     """Branch if the maximiser lies just beyond a face that runs between grid points.
 
     On three sites with real starts, the bound stays up to 0.0013 above search, and 0.046 without.
@@ -183,41 +208,47 @@ def _shift_grid(tree: Tree, cache: TableCache, node: Node, totals: Ints, point: 
     for kind in np.argsort(-misses)[: np.count_nonzero(misses > _NEAR_FACE)]:
         moved = parts.anchored(tree, node[kind], nearest[kind])
         if moved is not None:
-            return [(child, None) for child in _regridded(tree, node, moved)]
+            return [(child, None) for child in _regridded(tree, node, {kind: moved})]
     return None
 
 
-def _refine(tree: Tree, cache: TableCache, node: Node, totals: Ints, point: Floats) -> Children:
-    """Halve one type's spacing. A large node is split first, since one half may not need that."""
-    spacings = np.diag([part.spacing for part in node])
-    nudged = point[:, : tree.sites] + np.vstack([spacings, -spacings, np.zeros(3)])[:, :, None]
-    around = cache.problem.scores(nudged)
-    rise_after = around[:3] - around[6]
-    rise_before = around[6] - around[3:6]
-    roughness = rise_after if cache.grids.steep else np.abs(rise_after - rise_before)
-    finer = cache.grids.finer(tuple(part.divisions for part in node), roughness)
+def _refine(tree: Tree, cache: TableCache, node: Node, totals: Floats, point: Floats) -> Children:
+    """Move to a finer grid. A large node is split first, since one half may not need that."""
+    divisions = tuple(part.divisions for part in node)
+    roughness = np.zeros(3)
+    if cache.grids.steep:
+        nudges = np.vstack([np.diag([part.spacing for part in node]), np.zeros(3)])
+        around = cache.problem.scores(point[:, : tree.sites] + nudges[:, :, None])
+        roughness = around[:3] - around[3]
+    finer = cache.grids.finer(divisions, roughness, tree.fineness)
     if finer is None:
         return None
-    kind, count = finer
-    halved = _halved(tree, node, kind)
+    halved = _halved(tree, node, np.divide(finer, divisions))
     if halved:
         return _inheriting(tree, halved, totals)
-    spacing = cache.grids.spacing(kind, count)
-    refined = _regridded(tree, node, parts.refined(tree, node[kind], count, spacing))
+    refined = _regridded(
+        tree,
+        node,
+        {
+            kind: parts.refined(tree, node[kind], count, cache.grids.spacing(kind, count))
+            for kind, count in enumerate(finer)
+            if count != divisions[kind]
+        },
+    )
     if any(work_on(tree, child) > _MOST_WORK for child in refined):
         return None
     return [(child, None) for child in refined]
 
 
-def _halved(tree: Tree, node: Node, refining: int) -> list[Node]:
+def _halved(tree: Tree, node: Node, growth: Floats) -> list[Node]:
     """Split the widest axis of the dearest convolution, unless that would mostly repeat work."""
     low, high = _box(tree, node)
     works = expected_work(tree.merges, low, high)
     arcs = tree.merges[works.argmax()] if len(works) else np.arange(tree.sites)
-    if works.sum() < _LARGE and (high - low)[refining, arcs].max() < _WIDE:
+    widths = (high - low)[:, arcs] * growth[:, None]
+    if works.sum() * growth.prod() ** 2 < _LARGE and widths[growth > 1].max() < _WIDE:
         return []
-    widths = (high - low)[:, arcs] * [[1], [1], [_LAST_AXIS]]
-    widths[refining] *= 2
+    widths[2] *= _LAST_AXIS
     kind, position = np.unravel_index(widths.argmax(), widths.shape)
     arc = int(arcs[position])
     if high[kind, arc] - low[kind, arc] < 2:
@@ -228,7 +259,7 @@ def _halved(tree: Tree, node: Node, refining: int) -> list[Node]:
     return halves if sum(work_on(tree, half) for half in halves) <= allowed else []
 
 
-def _shortfall(tree: Tree, part: Part, totals: Ints) -> float:
+def _shortfall(tree: Tree, part: Part, totals: Floats) -> float:
     low = part.low.copy()
     high = part.high.copy()
     low[: tree.sites] = high[: tree.sites] = totals[: tree.sites]
@@ -244,14 +275,15 @@ def _replacing(node: Node, replacements: list[Part]) -> list[Node]:
     return [(*node[: part.kind], part, *node[part.kind + 1 :]) for part in replacements]
 
 
-def _regridded(tree: Tree, node: Node, moved: list[Part]) -> list[Node]:
-    """Return the nodes in which one type's part has moved to other grids."""
-    kinds = {part.kind for part in moved}
-    options = [moved if part.kind in kinds else parts.reopened(tree, part) for part in node]
-    return list(itertools.product(*options)) if moved else []
+def _regridded(tree: Tree, node: Node, moved: Mapping[int, list[Part]]) -> list[Node]:
+    """Return the nodes in which some types' parts have moved to other grids."""
+    options = [
+        moved[part.kind] if part.kind in moved else parts.reopened(tree, part) for part in node
+    ]
+    return list(itertools.product(*options))
 
 
-def _inheriting(tree: Tree, nodes: list[Node], totals: Ints) -> Children:
+def _inheriting(tree: Tree, nodes: list[Node], totals: Floats) -> Children:
     """A child on the same grid that still holds the maximiser needs no new convolution."""
     boxes = [_box(tree, node) for node in nodes]
     holds = [((low <= totals) & (totals <= high)).all() for low, high in boxes]

@@ -27,14 +27,14 @@ def maximise(
     best = list(tables)
     work = costs.CONVOLUTION_SITE * sites
     for node, (left, right) in enumerate(merges[:-1], sites):
-        table, vectors = _combine(best[left], best[right], low[:, node], high[:, node], budget)
+        table, cost = combine(best[left], best[right], low[:, node], high[:, node], budget)
         best.append(table)
-        work += costs.CONVOLUTION_VECTOR * vectors + costs.CONVOLUTION_ENTRY * table.values.size
+        work += cost
     totals = low.copy()
     greatest = float(best[0].values.max()) if sites == 1 else -np.inf
     for node in range(low.shape[1] - 1, sites - 1, -1):
         left, right = merges[node - sites]
-        value, totals[:, left] = _best_split(best[left], best[right], totals[:, node])
+        value, totals[:, left] = best_split(best[left], best[right], totals[:, node])
         totals[:, right] = totals[:, node] - totals[:, left]
         greatest = value if node == low.shape[1] - 1 else greatest
     return greatest, totals, work
@@ -54,9 +54,10 @@ def expected_work(merges: Ints, low: Ints, high: Ints) -> Floats:
     return costs.CONVOLUTION_VECTOR * kept.prod(axis=0) / simd.LANES
 
 
-def _combine(
+def combine(
     left: SiteTable, right: SiteTable, low: Ints, high: Ints, budget: Budget
-) -> tuple[SiteTable, int]:
+) -> tuple[SiteTable, float]:
+    """Return the best sum for each total from `low` to `high`, and the work."""
     small, large = sorted((left.values, right.values), key=lambda values: values.shape[2])
     size = high - low + 1
     scalars = np.full(np.add(small.shape, (0, 2 * _ROWS, 0)), -np.inf, small.dtype)
@@ -67,10 +68,12 @@ def _combine(
     out = np.full(-(-size // blocks) * blocks, -np.inf, small.dtype)
     count = _convolve(scalars, vectors, low - left.low - right.low, out, budget.flag)
     budget.check()
-    return SiteTable(out[: size[0], : size[1], : size[2]], low), count
+    work = costs.CONVOLUTION_VECTOR * count + costs.CONVOLUTION_ENTRY * size.prod()
+    return SiteTable(out[: size[0], : size[1], : size[2]], low), work
 
 
-def _best_split(left: SiteTable, right: SiteTable, total: Ints) -> tuple[float, Ints]:
+def best_split(left: SiteTable, right: SiteTable, total: Ints) -> tuple[float, Ints]:
+    """Return the best sum with this total, and the left table's part of it."""
     low = np.maximum(left.low, total - (right.low + right.values.shape - 1))
     high = np.minimum(left.low + left.values.shape - 1, total - right.low)
     mirrored = right.within(total - high, total - low).values[::-1, ::-1, ::-1]

@@ -13,6 +13,7 @@ _FINEST = 2**16  # cells in a total; with more, float64 rounding would exceed SN
 _STEEP = 1000  # thresholds in one type's fleet: beyond this the payoff is nearly a jump
 _FEWER = 0.7  # times the cells wanted: the least count that is tried
 _MORE = 1.4  # and the greatest. They span a doubling, which a refinement adds.
+_WITH = 0.6  # of the coarsest type's spacing, in thresholds: from here another is refined with it
 _MISFIT = 4  # the weight of the starts' distance from a grid, beside that from the count wanted
 
 Divisions = tuple[int, ...]
@@ -57,22 +58,35 @@ class GridFamily:
         """Tell whether the grid points are all the allocations that there are."""
         return self.whole and bool((self.spacings(divisions) == 1).all())
 
-    def finer(self, divisions: Divisions, roughness: Floats) -> tuple[int, int] | None:
-        """Return the type whose spacing matters most and its next count, if there is one.
+    def finer(self, divisions: Divisions, roughness: Floats, fineness: int) -> Divisions | None:
+        """Return the next grid, if there is one whose spacings may be `fineness` times shorter.
 
-        `roughness` says, by type, how much the payoff bends over a cell where it matters now.
-        Only long proofs gain from that: see `candidate_merges`.
+        The bound hardly falls until all the coarse types are refined, so they go together. A steep
+        payoff jumps along a single type, so only the one that matters most is refined. `roughness`
+        then says, by type, how much the payoff rises over a cell where it matters now.
         """
+        grow = (lambda count: 2 * count) if self.steep else _next_count
+        counts = np.array([self._at_most_whole(k, grow(n)) for k, n in enumerate(divisions)])
+        possible = (self.totals > 0) & (counts > divisions) & (fineness * counts <= _FINEST)
+        if not possible.any():
+            return None
         coarseness = self.sensitivity / divisions
         urgency = roughness / (roughness.sum() or 1) + coarseness / (coarseness.sum() or 1)
-        for kind in np.argsort(-urgency, kind="stable"):
-            count = self._at_most_whole(kind, 2 * divisions[kind])
-            if self.totals[kind] and divisions[kind] < count <= _FINEST:
-                return int(kind), count
-        return None
+        urgency = np.where(possible, urgency, -1)
+        chosen = (
+            np.arange(3) == urgency.argmax() if self.steep else urgency >= _WITH * urgency.max()
+        )
+        return tuple(np.where(chosen, counts, divisions).tolist())
 
     def _at_most_whole(self, kind: int, count: int) -> int:
         return int(self.totals[kind]) if self.whole and _MORE * count > self.totals[kind] else count
+
+
+def _next_count(count: int) -> int:
+    """Grow by about √2, as in 40, 60, 80, 120, so that round starts stay on the grid."""
+    if count % 3 == 0:
+        return count // 3 * 4
+    return count // 2 * 3 if count % 8 == 0 else 2 * count
 
 
 def ranges(network: CompiledNetwork) -> tuple[Floats, Floats]:

@@ -37,10 +37,9 @@ class TableCache:
         self.budget = budget
         self.overestimator = overestimator
         self.least, self.most = (held.T for held in ranges(problem.network))
-        # Tables are made on a finer grid. With more sites, that costs less beside convolution: on
-        # G3, three times finer leaves the bound 0.023 above search, in place of 0.031.
-        self.fineness = 3 if len(self.least) > 3 and not grids.steep else 2
-        self.side = _FINE_CELLS // self.fineness
+        # Tables are made on a finer grid, which the convolutions could not afford.
+        self.fineness = 2 if grids.steep else 3
+        self.finer_site = -1  # is asked for on the finer grid itself
         self.work = 0.0
         self._blocks: OrderedDict[tuple[int, Divisions, _Corner], NDArray] = OrderedDict()
         self._bytes = 0
@@ -68,10 +67,13 @@ class TableCache:
             values = shifted(values, axis, float(offsets[axis]))
         return SiteTable(values, table.low - shift - (offsets > 0)).within(low, high)
 
+    def _fineness(self, site: int) -> int:
+        return 1 if site == self.finer_site else self.fineness
+
     def _assembled(
         self, site: int, divisions: Divisions, first: Ints, last: Ints, begin: Ints, end: Ints
     ) -> SiteTable:
-        side = self.side
+        side = _FINE_CELLS // self._fineness(site)
         # The blocks of the cells on either side of the first and the last point.
         since, until = (
             np.clip([begin - first - 1, end - first], 0, np.maximum(last - first - 1, 0)) // side
@@ -92,12 +94,12 @@ class TableCache:
             self.budget.check()
             low = np.array(corner)
             spacings = self.grids.spacings(divisions)
-            cells = np.minimum(last - low, self.side)
+            cells = np.minimum(last - low, _FINE_CELLS // self._fineness(site))
             block: NDArray
             if self.grids.is_exact(divisions):
                 block, work = exact_table(self.problem, site, low, cells)
             else:
-                wanted = GridBlock(site, low * spacings, spacings, cells, self.fineness)
+                wanted = GridBlock(site, low * spacings, spacings, cells, self._fineness(site))
                 block, work = self.overestimator.on_block(self.problem, wanted)
             self._blocks[key] = np.ascontiguousarray(block)
             self._bytes += block.nbytes + _BLOCK_BYTES

@@ -16,13 +16,16 @@ class Tree:
 
     The arcs are, in order: one out of each tree node (the sites, then `merges`), one into each
     source, and the moves. `low` and `high` (types x arcs) are their tight limits, in robots.
+    With a `fineness` above 1, the root's left child is the site that `last_site` describes.
     """
 
-    def __init__(self, network: CompiledNetwork, merges: Ints) -> None:
+    def __init__(self, network: CompiledNetwork, merges: Ints, fineness: int = 1) -> None:
         arcs = network.arcs
         supply = network.supply
         self.network = network
         self.merges = merges
+        self.fineness = fineness
+        self.finer_site = int(merges[-1, 0]) if fineness > 1 else -1
         self.sites = len(merges) + 1
         self.nodes = 2 * len(merges) + 1
         hub = self.nodes
