@@ -9,8 +9,20 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from . import measure, refusals, report, watched
-from .cases import CASES, CLASSIC, EXTENDED, FIRST, LARGER, MAPS, OVERTIME, RULES, SHORT, WATCHED
+from . import match, measure, refusals, report, seeds, watched
+from .cases import (
+    CASES,
+    CLASSIC,
+    EXTENDED,
+    FIRST,
+    LARGER,
+    MAPS,
+    MATCHES,
+    RULES,
+    SEEDED,
+    SHORT,
+    WATCHED,
+)
 
 MEASURED = Path("benchmarks/measured.json")
 RESPONSES = [
@@ -31,9 +43,7 @@ def side_by_side(name: str) -> dict[str, Any]:
     for solver in ("highs", "gurobi") if importlib.util.find_spec("gurobipy") else ("highs",):
         runs[solver] = _solve(name, "paper", solver, gap, case.paper)
     if case.push:
-        runs["push"] = _solve(
-            name, "auto", "highs", case.push[0], case.push[1] * OVERTIME.get(name, 1)
-        )
+        runs["push"] = _solve(name, "auto", "highs", *case.push)
     return runs
 
 
@@ -63,6 +73,18 @@ def with_watching(name: str) -> dict[str, Any]:
     return runs
 
 
+def for_the_match(name: str) -> dict[str, Any]:
+    """Where no gap is required, the solve runs for its whole time, less 3 % to value its mixes."""
+    case = MATCHES[name]
+    aim = (case.gap, case.within) if case.gap else (1e-3, 0.97 * case.within)
+    runs = {"auto": measure.isolated(match.solve, name, *aim)}
+    if case.push:
+        runs["push"] = measure.isolated(match.solve, name, *case.push)
+    runs["full_matrix"] = measure.isolated(match.full_matrix, name)
+    print(f"{name}: {runs}", flush=True)
+    return runs
+
+
 def _solve(name: str, method: str, solver: str, gap: float, limit: float) -> dict[str, Any]:
     run = measure.isolated(measure.solve, name, method, solver, gap, limit)
     proved = run["upper"] - run["lower"]
@@ -82,7 +104,8 @@ def machine() -> str:
 
 
 def main(names: list[str]) -> None:
-    parts = [*CASES, *MAPS, *RULES, *EXTENDED, *WATCHED, "growth", "first", "refusals", "report"]
+    parts = [*CASES, *MAPS, *RULES, *EXTENDED, *WATCHED, *MATCHES]
+    parts += ["seeds", "growth", "first", "refusals", "report"]
     for name in set(names) - set(parts):
         sys.exit(f"no part is named {name}; the parts are {', '.join(parts)}")
     measured = json.loads(MEASURED.read_text()) if names and MEASURED.exists() else {}
@@ -95,6 +118,10 @@ def main(names: list[str]) -> None:
             measured[name] = under_a_rule(name)
         elif name in WATCHED:
             measured[name] = with_watching(name)
+        elif name in MATCHES:
+            measured[name] = for_the_match(name)
+        elif name == "seeds":
+            measured["seeds"] = {key: seeds.beside_the_release(key) for key in SEEDED}
         elif name == "growth":
             measured["larger"] = {
                 key: _solve(key, "auto", "highs", case.gap or 0, case.within)

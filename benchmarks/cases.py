@@ -21,7 +21,6 @@ class Case(NamedTuple):
 
 
 SHORT = 5.0
-OVERTIME = {"g2": 1.5, "g3": 2}  # times their seconds, so that a near miss of these is measured
 
 
 def paper(name: str) -> Callable[[], blotto.Game]:
@@ -81,12 +80,12 @@ def patrol(side: int) -> blotto.Game:
 
 
 CASES = {
-    "g2": Case("Cyclic G2", paper("cyclic_g2"), 0.05, 15, (0.01, 80), paper=40),
-    "g3": Case("Cyclic G3", paper("cyclic_g3"), 0.05, 120, (0.03, 60)),
+    "g2": Case("Cyclic G2", paper("cyclic_g2"), 0.05, 15, (0.01, 30), paper=40),
+    "g3": Case("Cyclic G3", paper("cyclic_g3"), 0.05, 120, (0.01, 60)),
     "g1_c3_4": Case("Cyclic G1, C = 3/4", paper("cyclic_g1_c3_4"), 0.05, 60, (0.02, 50)),
     "g1_c1_2": Case("Cyclic G1, C = 1/2", paper("cyclic_g1_c1_2"), 0.05, 60, (0.02, 50)),
     "g1": Case("Cyclic G1, C = 1/4", paper("cyclic_g1"), 0.05, 60, (0.02, 50)),
-    "g1_c1_16": Case("Cyclic G1, C = 1/16", paper("cyclic_g1_c1_16"), 0.1, 180, (0.05, 70)),
+    "g1_c1_16": Case("Cyclic G1, C = 1/16", paper("cyclic_g1_c1_16"), 0.1, 180, (0.02, 40)),
     "ratio_500": Case("Cyclic G2, ratios 500", paper("cyclic_g2_ratio_500"), None, 180, (0.2, 120)),
     "ring": Case("Cyclic, ring of 10", partial(cyclic_ring, 10), None, 300, (0.2, 90)),
     "complete_3": Case("One type, complete, 3 sites", partial(complete, [1, 1, 1]), 1e-6, 1),
@@ -140,10 +139,10 @@ def four_types() -> blotto.Game:
     return blotto.Game(graph, *starts, threshold=2, robots=robots, whole=True)
 
 
-def ordered_g2() -> blotto.Game:
+def in_order(cyclic: Callable[[], blotto.Game]) -> blotto.Game:
     """The paper's elimination as duels, scored by the survivors."""
     duels = [(1, 1, 1), (2, 2, 1), (3, 3, 1), (1, 2, 2), (3, 1, 2), (2, 3, 2)]
-    return paper("cyclic_g2")().replace(robots=blotto.Ordered(duels))
+    return cyclic().replace(robots=blotto.Ordered(duels))
 
 
 def _classic(
@@ -164,7 +163,16 @@ CLASSIC = {
 }
 ORDERED = {
     "four_types": Case("Four whole types, Renater", four_types, 0.03 * 24, 120, (0.01 * 24, 120)),
-    "ordered_g2": Case("Three divisible types, G2", ordered_g2, None, 120, (0.2, 120)),
+    "ordered_g2": Case(
+        "Three divisible types, G2", partial(in_order, paper("cyclic_g2")), None, 120, (0.2, 120)
+    ),
+    "ordered_renater": Case(
+        "Three divisible types, Renater",
+        partial(in_order, MAPS["renater_divisible"].game),
+        0.1 * 24,
+        120,
+        (0.04 * 24, 120),
+    ),
 }
 RULES = CLASSIC | ORDERED
 
@@ -190,6 +198,21 @@ def hidden_g2() -> blotto.Game:
     return game.replace(blue_cases=_dealt([np.roll(game.blue, turn, 1) for turn in range(3)]))
 
 
+def two_ranges() -> blotto.Game:
+    """Divisible robots: those of strength 2 cover one edge a step, and those of 1 cover two."""
+    graph = nx.node_link_graph(topohub.get(RENATER), edges="edges")
+    fast = [blotto.Movement(robot_type=2, hops=2)]
+    starts = scattered(graph, 2 * len(graph), 2)
+    robots = blotto.Linear([2, 1])
+    return blotto.Game(graph, *starts, threshold=2, robots=robots, movement=fast, steps=4)
+
+
+def hidden_grid(side: int, cases: int) -> blotto.Game:
+    graph = nx.grid_2d_graph(side, side)
+    red, blue = map(_dealt, scattered(graph, 4 * len(graph), cases))
+    return blotto.Game(graph, red_cases=red, blue_cases=blue, threshold=2)
+
+
 def over_steps(game: Callable[[], blotto.Game], steps: int) -> blotto.Game:
     return game().replace(steps=steps)
 
@@ -206,11 +229,22 @@ EXTENDED = {
         "One type, Renater, 5 cases a side", partial(one_type_map, cases=5), 24, 1, 60, 0.2
     ),
     "cases_cyclic": Case("Cyclic G2, 3 cases for blue", hidden_g2, 0.1, 60, (0.03, 60)),
-    "steps_types": Case(
-        "Whole cyclic, Renater, 3 steps", partial(over_steps, MAPS["renater"].game, 3), None, 30
+    "steps_types": share(
+        "Whole cyclic, Renater, 3 steps", partial(over_steps, MAPS["renater"].game, 3), 72, 8, 90, 3
     ),
-    "steps_grid": Case(
-        "One type, 32 x 32 grid, 12 steps", partial(over_steps, MAPS["grid_32"].game, 12), None, 30
+    "steps_ranges": share(
+        "Two linear types with ranges of 1 and 2, Renater, 4 steps", two_ranges, 96, 3, 60, 1
+    ),
+    "steps_grid": share(
+        "One type, 32 x 32 grid, 12 steps",
+        partial(over_steps, MAPS["grid_32"].game, 12),
+        12288,
+        3,
+        40,
+        1,
+    ),
+    "cases_grid": share(
+        "One type, 20 x 20 grid, 5 cases a side", partial(hidden_grid, 20, 5), 400, 1, 60, 0.3
     ),
 }
 
@@ -267,6 +301,39 @@ WATCHED = {
     "watched_renater_weighted": Case(_WEIGHTED, partial(by_degree, watched_renater), 1e-6, 120),
 }
 
+
+def classic_match(red: int, blue: int, sites: int) -> blotto.Game:
+    return classic(sites, red, blue, False, "majority").replace(objective="match")
+
+
+def abilene_match() -> blotto.Game:
+    """Blue has no robot on the first site, which is worth least."""
+    graph = nx.node_link_graph(topohub.get("topozoo/Abilene"), edges="edges")
+    rules: dict[str, Any] = {"contest": "majority", "whole": True, "objective": "match"}
+    return blotto.Game(graph, [1] * 11, [0] + [1] * 10, weights=range(1, 12), **rules)
+
+
+def _match(red: int, blue: int, sites: int) -> tuple[str, Callable[[], blotto.Game]]:
+    return f"Classic, {red} against {blue} on {sites} sites", partial(
+        classic_match, red, blue, sites
+    )
+
+
+# Here `paper` is the seconds that the full matrix's LP gets. The first rows show where it stops.
+MATCHES = {
+    "match_10": Case(*_match(10, 8, 6), 1e-6, 10, paper=120),
+    "match_12": Case(*_match(12, 10, 6), 1e-6, 10, paper=120),
+    "match_15": Case(*_match(15, 13, 6), 1e-6, 10, paper=120),
+    "match_30": Case(*_match(30, 25, 6), 0.01, 10, (0.001, 10), 120),
+    "match_40": Case(*_match(40, 35, 8), 0.1, 120, (0.02, 120), 120),
+    "match_abilene": Case("Abilene, 11 against 10", abilene_match, 0.01, 60, (1e-6, 60), 120),
+    "match_100": Case(*_match(100, 100, 10), None, 120, paper=120),
+}
+GAINS = (
+    0.1,
+    0.03,
+)  # the target and the aim for what a second search gains, where nothing is proved
+
 FIRST = {"linear_g2": "Linear G2", "cyclic_g2": "Cyclic G2"}  # scenarios to compile for
 
 # Solved to a gap in proportion to the sites in play, within a minute.
@@ -279,4 +346,14 @@ LARGER = {
     "ring_5_sites": Case("Cyclic, ring of 5", partial(cyclic_ring, 5), 0.5, 60),
     "ring_50_sites": Case("Cyclic, ring of 50", partial(cyclic_ring, 50), 5, 60),
     "irregular_g2": Case("Cyclic G2, irregular starts", irregular_g2, 0.05, 60),
+}
+
+# The paper's games, over several seeds and beside an earlier release. G2's target is a ratio.
+RELEASE = "d387825"
+SEEDS = range(5)
+HALF = 0.5
+SEEDED = {
+    "g2": CASES["g2"]._replace(gap=0.05, within=60),
+    "g3": CASES["g3"]._replace(gap=0.03, within=60),
+    "g1_c1_16": CASES["g1_c1_16"]._replace(gap=0.05, within=40),
 }

@@ -11,7 +11,23 @@ from blotto_lab.plots import save
 from blotto_lab.plots.history import plain_logarithms
 from blotto_lab.plots.style import BLUE, GREEN, INK, RED, Figure, blank, styled
 
-from .cases import CASES, CLASSIC, EXTENDED, FIRST, LARGER, MAPS, ORDERED, WATCHED, Case
+from .cases import (
+    CASES,
+    CLASSIC,
+    EXTENDED,
+    FIRST,
+    GAINS,
+    HALF,
+    LARGER,
+    MAPS,
+    MATCHES,
+    ORDERED,
+    RELEASE,
+    SEEDED,
+    WATCHED,
+    Case,
+)
+from .match import SEARCH_SECONDS
 from .refusals import FILES
 
 PAGE = Path("docs/benchmarks.md")
@@ -75,12 +91,40 @@ def sections(measured: dict[str, Any]) -> dict[str, str]:
         "classic": _table([*aims, "Flow LP"], _with_aims(CLASSIC, measured)),
         "ordered": _table(aims, _with_aims(ORDERED, measured)),
         "extended": _table(aims, _with_aims(EXTENDED, measured)),
+        "seeds": _seeded(measured.get("seeds", {})),
         "watched": _watched(measured),
+        "matches": _matches(measured),
         "pushes": _table(["Game", "Aim", "Proved", "MB"], pushes),
         "first": _table(["Game", "Compiling", "Solving"], first),
         "larger": _table(target, larger),
         "responses": _table(["Game", "Support", "Proved", "MB"], responses),
     }
+
+
+def _seeded(measured: dict[str, dict[str, list[Run]]]) -> str:
+    """Where both versions reach the gap, the target is half of the release's time."""
+    rows = []
+    for name, versions in measured.items():
+        case = SEEDED[name]
+        today, release = (_median(versions[key]) for key in ("today", "release"))
+        halved = release["status"] == "converged"
+        seconds = HALF * release["seconds"] if halved else case.within
+        times = sorted(run["seconds"] for run in versions["today"])
+        reached = sum(run["status"] == "converged" for run in versions["today"])
+        spread = f"{reached} of {len(times)}, in {times[0]:.3g} to {times[reached - 1]:.3g} s"
+        proved = _against(today, case.gap, seconds)
+        rows.append([case.title, *proved, spread if reached else "none", _run(release)])
+    return _table(["Game", "Target", "Proved", "Seeds that reach the gap", RELEASE], rows)
+
+
+def _median(runs: list[Run]) -> Run:
+    """Runs that reach the gap are ranked by their time, and the others after them by their gap."""
+
+    def rank(run: Run) -> tuple[bool, float]:
+        reached = run["status"] == "converged"
+        return not reached, run["seconds"] if reached else run["upper"] - run["lower"]
+
+    return sorted(runs, key=rank)[len(runs) // 2]
 
 
 def _watched(measured: dict[str, Any]) -> str:
@@ -112,6 +156,33 @@ def _watched(measured: dict[str, Any]) -> str:
     return "\n\n".join([_table(header, rows), *notes])
 
 
+def _matches(measured: dict[str, Any]) -> str:
+    rows = []
+    notes = []
+    for name, case in MATCHES.items():
+        if not (runs := measured.get(name)):
+            continue
+        run = runs["auto"]
+        row = [case.title, *_against(run, case.gap, case.within)]
+        row += _against(runs["push"], *case.push) if case.push else ["", ""]
+        sizes = " x ".join(
+            f"{n:,}" if n < 1e6 else f"{n:.1e}" for n in runs["full_matrix"]["sizes"]
+        )
+        row += [_peak(run, runs.get("push", run)), sizes, _baseline(runs["full_matrix"], run, 1)]
+        rows.append(row)
+        if gains := run.get("gains"):
+            target, aim = (f"{n:g}" + " (**missed**)" * (sum(gains) >= n) for n in GAINS)
+            notes.append(
+                f"In the last game the mixes have up to {run['support']:,} allocations. A second "
+                f"annealing, with code of its own and {SEARCH_SECONDS} s for each side,\ngains "
+                f"{gains[0]:.4f} against one and {gains[1]:.4f} against the other. That is "
+                f"{sum(gains):.4f} in all, where the target is {target} and the aim {aim}.\n"
+                f"The solve's own estimate is {np.ptp(run['estimate']):.4f}."
+            )
+    header = ["Game", "Target", "Proved", "Aim", "Proved", "MB", "Full matrix", "Its LP"]
+    return "\n\n".join([_table(header, rows), *notes])
+
+
 def _with_aims(cases: dict[str, Case], measured: dict[str, Any]) -> list[list[str]]:
     """Gaps on three sites are absolute, and the others in % of the weight."""
     rows = []
@@ -121,7 +192,9 @@ def _with_aims(cases: dict[str, Case], measured: dict[str, Any]) -> list[list[st
             row = [case.title, *_against(runs["auto"], case.gap, case.within, percent)]
             row += _against(runs["push"], *case.push, percent) if case.push else ["", ""]
             row.append(_peak(runs["auto"], runs.get("push", runs["auto"])))
-            rows.append([*row, _flow_lp(runs)] if "flow_lp" in runs else row)
+            if "flow_lp" in runs:
+                row.append(_baseline(runs["flow_lp"], runs["auto"], runs["auto"]["weight"]))
+            rows.append(row)
     return rows
 
 
@@ -133,7 +206,7 @@ def _against(run: Run, gap: float | None, seconds: float, percent: bool = False)
     if gap is None:
         return ["none", proved]
     met = run["status"] == "converged" and run["seconds"] <= seconds
-    target = f"{scale * gap:.3g}{unit} in {seconds:g} s"
+    target = f"{scale * gap:.3g}{unit} in {seconds:.3g} s"
     return [target, proved if met else f"{proved}, **missed**"]
 
 
@@ -141,12 +214,12 @@ def _peak(*runs: Run) -> str:
     return str(max(run["megabytes"] for run in runs))
 
 
-def _flow_lp(runs: dict[str, Run]) -> str:
-    run = runs["flow_lp"]
-    ours = runs["auto"]
+def _baseline(run: Run, ours: Run, weight: float) -> str:
+    if run["status"] == "too_large":
+        return "does not fit"
     ending = {"memory": "out of memory after", "time_limit": "no answer in"}.get(run["status"])
     if not ending:
-        leeway = 1e-6 * ours["weight"]  # the solver's tolerance
+        leeway = 1e-6 * weight  # the solver's tolerance
         agrees = ours["lower"] - leeway <= run["value"] <= ours["upper"] + leeway
         ending = f"a value {'within' if agrees else 'outside'} our bounds in"
     return f"{ending} {run['seconds']:.0f} s, {run['megabytes']} MB"
