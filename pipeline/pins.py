@@ -26,7 +26,14 @@ _SOLVING = (
     *(f"blotto_lab/{name}" for name in ("options", "runtime", "compiled", "games", "solvers")),
     *(
         f"blotto_lab/{name}"
-        for name in ("watched", "solving", "io/writing", "io/results", "io/position_tables")
+        for name in (
+            "match",
+            "watched",
+            "solving",
+            "io/writing",
+            "io/results",
+            "io/position_tables",
+        )
     ),
 )
 _DRAWING = tuple(
