@@ -9,11 +9,14 @@ import plans_by_hand
 import pytest
 
 import blotto_lab as blotto
+from blotto_lab.runtime.budget import Budget
 from blotto_lab.solvers.concave_envelopes.prover import ConcaveEnvelopes
 from blotto_lab.solvers.lagrangian_relaxation import cells, prover, tatonnement
+from blotto_lab.solvers.portfolio.proof import Goal
+from blotto_lab.solvers.portfolio.scheduling import Portfolio
 
 import reference
-from proving import in_portfolio, problem_of, problems_of, run_alone
+from proving import configuration_of, in_portfolio, problem_of, problems_of, run_alone
 
 pytestmark = pytest.mark.slow
 
@@ -58,7 +61,7 @@ def bound(problem, effort=0.06):
 @pytest.mark.parametrize("games", [in_one_step, over_steps])
 def test_it_bounds_every_game_and_usually_well(games, whole):
     above = margins(games(whole))
-    assert len(above) > 10 and above.min() >= 0 and np.median(above) < 0.05
+    assert len(above) > 10 and above.min() >= 0 and np.median(above) < 0.005
 
 
 @pytest.mark.parametrize("games", [in_one_step, over_steps])
@@ -124,6 +127,17 @@ def test_the_portfolio_is_no_wider_than_plain_prices(game):
     plain = bound(problem, 10)
     assert plain < problem.sitewise_bound() - 0.1 * problem.rule.total_weight
     assert in_portfolio(game, "red", mix, 3) <= plain + 1e-9
+
+
+def test_once_tables_are_far_ahead_it_gets_no_more_than_its_opening():
+    game = scattered(nx.ladder_graph(12), 3, 48, **CYCLIC)
+    problem = problem_of(game, "red", some_mix(game, 300))
+    opening = run_alone(CELLS, problem, 1)
+    lineup = configuration_of(game).lineup("highs")
+    portfolio = Portfolio(lineup, problem, problem.network.staying(), Budget())
+    assert portfolio.advance(Goal(effort=0.2)).prover == "moves"
+    [work] = [entry.run.work for entry in portfolio.entries if entry.run.prover.name == "cells"]
+    assert work == pytest.approx(opening.work, rel=0.2)
 
 
 def test_with_many_types_the_portfolio_keeps_it_at_work():

@@ -20,7 +20,8 @@ from .linear_program import MasterProblem
 from .routes import earnings, routes_for
 from .tatonnement import Tatonnement, units_for
 
-_MANY_TYPES = 4  # with fewer, tables over all the types are small, and far tighter in one step
+_TABLED_TYPES = 4  # up to so many, tables over all the types are usually far tighter in one step
+_MANY_TYPES = 4  # from so many, the last digits of the prices repay a linear program
 _BRIEF = 0.5  # of the first cost, after which tables or linear programs may begin
 _SOON = 3  # times the first cost: about all the work on curves
 _NEGLIGIBLE = 0.25  # work, within which a better prover always comes soon enough
@@ -62,15 +63,15 @@ class LagrangianRelaxation:
         """It pauses once, when it has its first bound and the other provers may begin."""
         network = run.problem.network
         relaxation = _Relaxation(run.problem, run.budget)
-        many = relaxation.cells.goods >= _MANY_TYPES
+        types = relaxation.cells.goods
         on_curves = run.problem.rule.on_curves
         brief = not on_curves and network.steps == 1
         for update in relaxation.annealed(_COLD if on_curves or network.whole else _HOT):
             yield update
             if brief and run.work > _BRIEF * first_relaxation(network):
                 break
-        yield Update(0.0, pause=True, defers=brief and not many)
-        if many and network.steps == 1 and network.usable.size <= _MOST_FLOWS:
+        yield Update(0.0, pause=True, defers=brief and types <= _TABLED_TYPES)
+        if types >= _MANY_TYPES and network.steps == 1 and network.usable.size <= _MOST_FLOWS:
             yield from relaxation.by_linear_programs()
         else:
             yield from relaxation.annealed(_COLD)

@@ -46,6 +46,11 @@ class _Entry(NamedTuple):
     run: Run
     cost: float  # the others go first until they need this much work
     trial: float  # its own work before it is judged by its bound
+    preferred: bool
+
+    @property
+    def defers(self) -> bool:
+        return self.run.defers and not self.preferred
 
 
 class Portfolio:
@@ -105,7 +110,7 @@ class Portfolio:
             left = goal.effort - self.work
             needs = self._needs(goal)
             busy = [e for e in self.entries if not (e.run.is_over(goal) or e.run in idle)]
-            willing = [entry for entry in busy if not _waits(entry.run, needs)]
+            willing = [entry for entry in busy if not _waits(entry, needs)]
             affordable = [e for e in willing if e.run.work or e.cost < max(left, goal.dearest)]
             ready = [entry for entry in affordable if entry.run in needs]
             if not ready and all(run.defers for run in worked):
@@ -123,7 +128,7 @@ class Portfolio:
     def _next(self, ready: list[_Entry], needs: dict[Run, float]) -> _Entry:
         """Pick the nearest to the lead. If that is stuck, any goes first that does not defer."""
         ready = sorted(ready, key=lambda entry: needs[entry.run])
-        eligible = [ready[0], *(entry for entry in ready[1:] if not entry.run.defers)]
+        eligible = [ready[0], *(entry for entry in ready[1:] if not entry.defers)]
         return min(eligible, key=lambda entry: entry.run in self.stuck)
 
     def _turn(self, run: Run, goal: Goal, length: float) -> bool:
@@ -160,13 +165,14 @@ class Portfolio:
         lowest = min([self.first_bound, *(run.bound for run in others)])
         leading = max((run.work for run in others if run.bound == lowest), default=math.inf)
         needs = {}
-        for run, cost, trial in self.entries:
+        for entry in self.entries:
+            run = entry.run
             if run.is_over(goal):
                 continue
             to_beat = lowest if run in others else self.bound
             behind = (min(run.bound, self.first_bound) - self.found) / (to_beat - self.found)
-            if run.work < trial or not run.work or _opens(run):
-                needs[run] = cost
+            if (run.work < entry.trial and not entry.defers) or not run.work or _opens(run):
+                needs[run] = entry.cost
             elif run.work * behind**3 <= max(_PATIENCE, leading):
                 needs[run] = run.work * behind**3
         return needs
@@ -176,9 +182,9 @@ def _opens(run: Run) -> bool:
     return run.prover.name == _OPENING and not (run.paused or run.ended or run.budget.stopped)
 
 
-def _waits(run: Run, others: Iterable[Run]) -> bool:
-    most = _DEFERENCE * run.work
-    return run.defers and any(other.bound == math.inf and other.work < most for other in others)
+def _waits(entry: _Entry, others: Iterable[Run]) -> bool:
+    most = _DEFERENCE * entry.run.work
+    return entry.defers and any(other.bound == math.inf and other.work < most for other in others)
 
 
 def _length(entry: _Entry) -> float:
@@ -192,10 +198,10 @@ def _entry(prover: Prover, lineup: Lineup, problem: Problem, budget: Budget) -> 
     """A preferred prover that would not be chosen today comes after the others."""
     cost = prover.first_cost(problem)
     trial = cost
-    if prover.name in lineup.preferred:
+    if preferred := prover.name in lineup.preferred:
         cost = 0.0 if cost < math.inf else lineup.head_start
         trial = lineup.head_start
     if cost == math.inf:
         return None
     run = Run(prover, problem, budget)
-    return None if run.ended else _Entry(run, cost, trial)
+    return None if run.ended else _Entry(run, cost, trial, preferred)
