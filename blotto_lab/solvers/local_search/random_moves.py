@@ -20,9 +20,9 @@ from .moves import Batch, State, allowed, capacity, draw_sites, shift, uniform
 
 _MOVES_A_SITE = 80  # in one climb; it trades the length of climbs against their number
 # A long mix leaves only narrow peaks. So on more than three sites, climbs grow with the amounts
-# that it has at a site, from so many, and up to so many times. On G3, that halves the true gap.
+# that it has at a site, from so many. On G3, that halves the true gap.
 _LONG_MIX = 150
-_MOST_LENGTHS = 4
+_LONG_CLIMB = 20  # they grow to the length for so many sites: beyond, more rounds gain more
 _LEAPS = 0.15  # of moves are as long as they can be, to leave a local optimum
 _JOINING_A_MOVE = 0.7  # a type's chance to take part: it often does best to stay
 _JOINING_A_LEAP = 0.5
@@ -85,8 +85,8 @@ def _prepared(
     network = problem.network
     spans = (network.most - network.least).max(axis=1)
     amounts = len(problem.marginals().chances) / network.sites
-    lengths = np.clip(amounts / _LONG_MIX, 1, _MOST_LENGTHS if network.sites > 3 else 1)
-    moves = int(_MOVES_A_SITE * lengths * network.sites)
+    longer = min(network.sites * amounts / _LONG_MIX, _LONG_CLIMB) if network.sites > 3 else 0
+    moves = int(_MOVES_A_SITE * max(network.sites, longer))
     trial = _Trial(*np.empty((3, network.types)))
     return partial(_climb, medians, circuit, spans, moves, trial), moves * work
 
