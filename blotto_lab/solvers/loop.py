@@ -32,9 +32,7 @@ _AVERAGED_ITERATIONS = 60
 # Divisible robots' mixes are averaged from this length. On G1 with C = 1/16, search then gains
 # 0.036 against them after 45 rounds, in place of 0.059. Against shorter ones it gains no less.
 _LONG_MIX = 900
-_PROVED_LENGTHS = (
-    2  # times a round's mix: their mean is cut to that, as a proof's work grows with it
-)
+_PROVED_LENGTHS = 2  # times a round's mix: their mean is cut to that, to keep its proof cheap
 _WINDOW = 7  # rounds in that mean. With many more, the cut would take too much of it.
 _JUDGING = 5  # times fewer starts search against the mean, which is about that much longer
 

@@ -19,6 +19,9 @@ TABLE_ERROR = 5e-5
 class Overestimator(ABC):
     """Makes tables whose multilinear interpolants are never below a site's payoff against a mix."""
 
+    # Whether most of its excess is at the sharpest kink, so that a finer grid at one site pays.
+    loses_at_kinks = False
+
     @abstractmethod
     def applies(self, problem: Problem) -> bool:
         """Tell whether its argument holds for this problem. If not, a prover must refuse that."""

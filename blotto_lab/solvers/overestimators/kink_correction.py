@@ -25,6 +25,8 @@ from .small_boxes import BoxForms, corrected_shares
 class KinkCorrection(Overestimator):
     """A single form counts as three equal ones."""
 
+    loses_at_kinks = True
+
     def applies(self, problem: Problem) -> bool:
         return isinstance(problem.rule, Clipped)
 

@@ -32,6 +32,7 @@ class Players:
             self.recent += rate * (payoffs - self.recent)
 
     def chances(self, temperature: float) -> Floats:
+        """Call it once a turn: a side that picks its case also learns from them which to pick."""
         chances = [player.chances(temperature) for player in self.players]
         if self.fleet.chances is None:
             earned = earned_by_case(chances, by_case(self.fleet, self.recent))

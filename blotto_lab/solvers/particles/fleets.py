@@ -59,7 +59,7 @@ def by_axis(amounts: Floats, axes: int) -> Floats:
 
 
 def fleet_of(
-    layouts: list[Extent],
+    extents: list[Extent],
     chances: Floats | None,
     garrisons: Floats,
     shifts: Ints,
@@ -68,13 +68,13 @@ def fleet_of(
 ) -> ScaledFleet:
     """A case's further garrisons move its points on the fleet's grid by `shifts`."""
     axes = len(garrisons)
-    top = (shifts + np.array([layout.top for layout in layouts])).max(axis=0)
-    least = shifts + np.array([by_axis(layout.network.least, axes).T for layout in layouts])
+    top = (shifts + np.array([extent.top for extent in extents])).max(axis=0)
+    least = shifts + np.array([by_axis(extent.network.least, axes).T for extent in extents])
     shared = grid_for(top, axes, slopes, spreads)
     cases = []
-    for layout, shift in zip(layouts, shifts, strict=True):
-        site, amounts = points(shift, shift + layout.top)
+    for extent, shift in zip(extents, shifts, strict=True):
+        site, amounts = points(shift, shift + extent.top)
         at = shared.first[site] + (amounts * strides(top + 1)[site]).sum(axis=1)
-        grid = grid_for(layout.top, layout.network.types, slopes, spreads)
-        cases.append(ScaledCase(*layout, grid, at))
+        grid = grid_for(extent.top, extent.network.types, slopes, spreads)
+        cases.append(ScaledCase(*extent, grid, at))
     return ScaledFleet(cases, chances, garrisons, least.min(axis=0), top, shared)

@@ -1,7 +1,5 @@
 """Choosing the grid on which a game's mixes are trained."""
 
-import itertools
-
 import numpy as np
 
 from blotto_core.model import SIDES, Floats, Side
@@ -82,22 +80,31 @@ class _Scaling:
         supply = np.hstack([each.reshape(self.axes, -1) for each in rows])
         unit = common_unit(np.r_[supply[0], rule.threshold]) if self.axes == 1 else 0
         present = supply.any(axis=1)
-        lay_out = self._with_plain_prices if plain_prices else self._with_tables
         chosen = None
         for spacings in refinements(rule, supply, whole):
-            counted = (_counted(network, spacings) for network in networks)
-            made = (
-                lay_out(n, spacings) if n.in_range.max() <= _MOST_HELD else None for n in counted
-            )
-            layouts = [layout for layout in itertools.takewhile(bool, made) if layout]
-            if len(layouts) < len(networks):
+            extents = self._extents(networks, spacings, plain_prices)
+            if not extents:
                 break
             exact = bool((spacings == 1).all() if whole else spacings[0] < 1.01 * unit)
             if exact or (self.fair.mean(axis=1) >= spacings / 2)[present].all():
-                chosen = layouts, spacings, exact
+                chosen = extents, spacings, exact
             if exact or (self.fair.mean(axis=1) / spacings)[present].min() > _FINE:
                 break
         return self._game(*chosen, plain_prices) if chosen else None
+
+    def _extents(
+        self, networks: list[CompiledNetwork], spacings: Floats, plain_prices: bool
+    ) -> list[Extent]:
+        """Return one for each network, or none if any is too dear."""
+        extent_of = self._with_plain_prices if plain_prices else self._with_tables
+        extents = []
+        for network in networks:
+            counted = _counted(network, spacings)
+            extent = extent_of(counted, spacings) if counted.in_range.max() <= _MOST_HELD else None
+            if not extent:
+                return []
+            extents.append(extent)
+        return extents
 
     def _told_apart(self, network: CompiledNetwork, top: Floats) -> Floats:
         return np.clip(top, by_axis(network.least, self.axes).T, by_axis(network.most, self.axes).T)
@@ -123,21 +130,21 @@ class _Scaling:
         cheap = count <= min(_MOST_POINTS, _MOST_AT_A_SITE * network.sites)
         return Extent(network, None, top.astype(np.int64)) if cheap else None
 
-    def _game(self, layouts: list[Extent], spacings: Floats, exact: bool, plain: bool) -> Scaled:
+    def _game(self, extents: list[Extent], spacings: Floats, exact: bool, plain: bool) -> Scaled:
         red = len(self.cases["red"])
-        parts = {"red": layouts[:red], "blue": layouts[red:]}
+        parts = {"red": extents[:red], "blue": extents[red:]}
         fleets = {side: self._fleet(side, parts[side], spacings) for side in SIDES}
         weights = self.rule.weights / self.rule.weights.mean()
         return Scaled(fleets, self.rule, spacings, weights, exact, plain)
 
-    def _fleet(self, side: Side, layouts: list[Extent], spacings: Floats) -> ScaledFleet:
+    def _fleet(self, side: Side, extents: list[Extent], spacings: Floats) -> ScaledFleet:
         garrisons = np.array([by_axis(case.garrisons, self.axes) for case in self.cases[side]])
         shared = garrisons.min(axis=0)
         further = np.minimum((garrisons - shared).swapaxes(1, 2), self.tops[-1])
         shifts = np.rint(further / spacings).astype(np.int64)
         real = self.game.networks[side]
         chances = real.chances if real.names else np.ones(1)
-        return fleet_of(layouts, chances, shared, shifts, self.rule.forms * spacings, self.spreads)
+        return fleet_of(extents, chances, shared, shifts, self.rule.forms * spacings, self.spreads)
 
 
 def _in_strengths(network: CompiledNetwork, rule: CompiledRule) -> CompiledNetwork:

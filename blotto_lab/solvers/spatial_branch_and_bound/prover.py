@@ -15,7 +15,6 @@ from blotto_core.model import Floats
 from ...runtime.budget import Budget
 from ..local_search.climbing import Found, Search, ranked
 from ..overestimators.interface import Overestimator
-from ..overestimators.kink_correction import KINK_CORRECTION
 from ..portfolio.prover import Run, Update
 from ..problem import Problem
 from . import last_site
@@ -29,9 +28,7 @@ _MOST_SOURCES = 12  # with more, a tree misses too many cuts to win
 # Trees of this shape are on trial beside the bushy one. With a trial, the bound on G3 stays 0.023
 # above search, in place of 0.033.
 _LEFT_DEEP = 2
-# Of the last of three sites. On G2, an eighth of the work then gives the same bound. Affine
-# arithmetic gains nothing from it.
-_LAST_FINENESS = 4
+_LAST_FINENESS = 4  # of the last of three sites: on G2, the same bound takes an eighth of the work
 _TRIAL_WORK = 0.04  # on each tree: enough to rank them, and little beside a whole proof
 _ROOT_WORK = 0.004  # on the first node, so that even a brief proof gets to branch
 _ROOT_CELLS = 16  # across a site on that node, at most: one vector
@@ -107,7 +104,7 @@ class _PrimalHeuristic:
 def _iterations(cache: TableCache, heuristic: _PrimalHeuristic) -> Iterator[Progress]:
     """Give each candidate tree a short trial, and go on with the one that got lowest."""
     network = cache.problem.network
-    kinked = cache.overestimator is KINK_CORRECTION and not (network.whole or cache.grids.steep)
+    kinked = cache.overestimator.loses_at_kinks and not (network.whole or cache.grids.steep)
     if kinked and network.sites == 3:
         trees = [Tree(network, last_site.merges_for(cache.problem), _LAST_FINENESS)]
         cache.finer_site = trees[0].finer_site
