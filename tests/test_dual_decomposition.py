@@ -111,10 +111,10 @@ def divisible_game(seed, kind="cyclic"):
 
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("kind", ["cyclic", "homogeneous", "linear"])
-def test_starts_off_the_grid_get_a_bound_just_above_the_optimum(kind, seed):
+def test_starts_off_the_grid_get_a_bound_just_above_the_optimum(kind, seed, monkeypatch):
     game, mix, best = divisible_game(seed, kind)
-    sitewise = problem_of(game, "red", mix).sitewise_bound()  # if that is tight, it stops early
-    assert best <= min(bound(game, mix, 0.4), sitewise) < best + 0.04 * game.weights.sum()
+    monkeypatch.setattr(Problem, "sitewise_bound", lambda self: np.inf)  # a tight one ends the run
+    assert best <= bound(game, mix, 0.4) < best + 0.04 * game.weights.sum()
 
 
 class Votes(CompiledRule):

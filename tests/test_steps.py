@@ -118,7 +118,7 @@ def test_a_solve_is_stored_resumed_and_verified(tmp_path):
     assert "the bounds hold, but are wide" in rough.advice and "fewer steps" in rough.advice
     result = reference.solve(grid(), gap=1, resume=blotto.load_result(tmp_path / "left.json"))
     assert result.status == "converged" and result.history[:1] == rough.history
-    assert rough.lower <= result.lower and result.proved_by["lower"] in ("cells", "moves")
+    assert rough.lower <= result.lower and result.proved_by["lower"] == "cells"
     assert blotto.verify(result).faults == ()
     [fault] = blotto.verify(dataclasses.replace(result, upper=result.value)).faults
     assert fault.startswith("upper is false")

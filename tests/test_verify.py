@@ -164,6 +164,7 @@ def lowered(frontier):
     ("name", "module", "function", "broken"),
     [
         ("linear_g2", envelopes, "expand", lambda ahead, nodes: (lowered(ahead), nodes)),
+        ("cyclic_g3", branching, "maximise", lambda value, *rest: (value - 2, *rest)),
         ("cyclic_g2", branching, "maximise_finely", lambda value, *rest: (value - 0.5, *rest)),
     ],
 )
