@@ -136,7 +136,7 @@ def main(names: list[str]) -> None:
         elif name == "refusals":
             measured["refusals"] = {key: refusals.refusal(key) for key in refusals.FILES}
         if name != "report":
-            measured["machine"] = machine()
+            measured.setdefault("machines", {})[name] = machine()
             rows = (f"{json.dumps(key)}: {json.dumps(value)}" for key, value in measured.items())
             MEASURED.write_text("{\n" + ",\n".join(rows) + "\n}\n")
     report.write(measured)

@@ -27,6 +27,10 @@ def paper(name: str) -> Callable[[], blotto.Game]:
     return partial(blotto.load_scenario, f"data/{name}.yaml")
 
 
+def real_map(name: str, use_names: bool = False) -> nx.Graph:
+    return nx.node_link_graph(topohub.get(name, use_names=use_names), edges="edges")
+
+
 def scattered(graph: nx.Graph, robots: int, types: int = 1) -> np.ndarray:
     return np.random.default_rng(0).multinomial(robots, [1 / len(graph)] * len(graph), (2, types))
 
@@ -62,10 +66,7 @@ def irregular_grid(side: int) -> blotto.Game:
 
 def cyclic_map(name: str | int, robots: int, whole: bool = True) -> blotto.Game:
     """One of topohub's maps, or a one-way ring of so many sites; `robots` of each type a site."""
-    if isinstance(name, int):
-        graph = nx.cycle_graph(name, nx.DiGraph)
-    else:
-        graph = nx.node_link_graph(topohub.get(name), edges="edges")
+    graph = nx.cycle_graph(name, nx.DiGraph) if isinstance(name, int) else real_map(name)
     starts = scattered(graph, robots * len(graph), 3)
     return blotto.Game(graph, *starts, threshold=2, robots=blotto.Cyclic(), whole=whole)
 
@@ -108,6 +109,7 @@ def _cyclic(title: str, name: str | int, robots: int) -> tuple[str, Callable[[],
     return title, partial(cyclic_map, name, robots, title.startswith("Whole"))
 
 
+ABILENE = "topozoo/Abilene"
 RENATER = "topozoo/Renater2004"
 GEANT = "topozoo/Geant2012"
 GERMANY = "sndlib/germany50"
@@ -133,7 +135,7 @@ def classic(sites: int, red: int, blue: int, equal: bool, contest: str) -> blott
 
 def four_types() -> blotto.Game:
     """One robot of each type for each site, with the duels of the paper's appendix."""
-    graph = nx.node_link_graph(topohub.get(RENATER), edges="edges")
+    graph = real_map(RENATER)
     robots = blotto.Ordered([(1, 2, 2), (3, 4, 2), (2, 3, 2), (4, 1, 2)])
     starts = scattered(graph, len(graph), 4)
     return blotto.Game(graph, *starts, threshold=2, robots=robots, whole=True)
@@ -179,7 +181,7 @@ RULES = CLASSIC | ORDERED
 
 def one_type_map(steps: int | None = None, cases: int = 0) -> blotto.Game:
     """Two divisible robots for each of Renater's sites. Cases are equally likely starts."""
-    graph = nx.node_link_graph(topohub.get(RENATER), edges="edges")
+    graph = real_map(RENATER)
     if not cases:
         return blotto.Game(graph, *scattered(graph, 2 * len(graph)), threshold=2, steps=steps)
     red, blue = map(_dealt, scattered(graph, 2 * len(graph), cases))
@@ -200,7 +202,7 @@ def hidden_g2() -> blotto.Game:
 
 def two_ranges() -> blotto.Game:
     """Divisible robots: those of strength 2 cover one edge a step, and those of 1 cover two."""
-    graph = nx.node_link_graph(topohub.get(RENATER), edges="edges")
+    graph = real_map(RENATER)
     fast = [blotto.Movement(robot_type=2, hops=2)]
     starts = scattered(graph, 2 * len(graph), 2)
     robots = blotto.Linear([2, 1])
@@ -260,7 +262,7 @@ def watched_g3() -> blotto.Game:
 
 
 def watched_abilene() -> blotto.Game:
-    graph = nx.node_link_graph(topohub.get("topozoo/Abilene"), edges="edges")
+    graph = real_map(ABILENE)
     return watched(graph, scattered(graph, 4)[0], scattered(graph, 3)[1], 6)
 
 
@@ -273,7 +275,7 @@ def watched_g2() -> blotto.Game:
 
 def watched_renater() -> blotto.Game:
     """The fleets start at the two hubs, from where most positions can be reached."""
-    graph = nx.node_link_graph(topohub.get(RENATER, use_names=True), edges="edges")
+    graph = real_map(RENATER, use_names=True)
     return watched(graph, {"Paris": 4}, {"Lyon": 3}, 4)
 
 
@@ -308,7 +310,7 @@ def classic_match(red: int, blue: int, sites: int) -> blotto.Game:
 
 def abilene_match() -> blotto.Game:
     """Blue has no robot on the first site, which is worth least."""
-    graph = nx.node_link_graph(topohub.get("topozoo/Abilene"), edges="edges")
+    graph = real_map(ABILENE)
     rules: dict[str, Any] = {"contest": "majority", "whole": True, "objective": "match"}
     return blotto.Game(graph, [1] * 11, [0] + [1] * 10, weights=range(1, 12), **rules)
 
@@ -329,10 +331,8 @@ MATCHES = {
     "match_abilene": Case("Abilene, 11 against 10", abilene_match, 0.01, 60, (1e-6, 60), 120),
     "match_100": Case(*_match(100, 100, 10), None, 120, paper=120),
 }
-GAINS = (
-    0.1,
-    0.03,
-)  # the target and the aim for what a second search gains, where nothing is proved
+# The target and the aim for what a second search gains, where nothing is proved.
+GAINS = (0.1, 0.03)
 
 FIRST = {"linear_g2": "Linear G2", "cyclic_g2": "Cyclic G2"}  # scenarios to compile for
 

@@ -2,6 +2,8 @@
 
 import math
 import re
+from collections import Counter
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -32,6 +34,19 @@ from .refusals import FILES
 
 PAGE = Path("docs/benchmarks.md")
 Run = dict[str, Any]
+_PARTS: dict[str, Iterable[str]] = {
+    "side by side": CASES,
+    "five seeds": ["seeds"],
+    "real maps": MAPS,
+    "the classic game": CLASSIC,
+    "battle orders": ORDERED,
+    "steps and hidden starts": EXTENDED,
+    "watched steps": WATCHED,
+    "the match": MATCHES,
+    "ten times the sites or support": ["growth"],
+    "the first solve": ["first"],
+    "input past a limit": ["refusals"],
+}
 
 
 def write(measured: dict[str, Any]) -> None:
@@ -41,6 +56,17 @@ def write(measured: dict[str, Any]) -> None:
         text = re.sub(f"(?s)(<!-- {name} -->\n).*?(<!-- end -->)", rf"\g<1>{content}\n\2", text)
     PAGE.write_text(text, encoding="utf-8")
     save(gap_against_time(measured), "docs/benchmarks.png")
+
+
+def _machines(by_part: dict[str, str]) -> str:
+    """Name the machine of most parts, and then the tables that have rows from any other."""
+    [(usual, _), *others] = Counter(by_part.values()).most_common()
+    lines = [f"Measured on {usual}."]
+    for machine, _ in others:
+        parts = {part for part, own in by_part.items() if own == machine}
+        tables = (title for title, own in _PARTS.items() if parts.intersection(own))
+        lines.append(f"On {machine}: {', '.join(tables)}.")
+    return "\n".join(lines)
 
 
 def sections(measured: dict[str, Any]) -> dict[str, str]:
@@ -85,7 +111,7 @@ def sections(measured: dict[str, Any]) -> dict[str, str]:
     aims = ["Game", "Target", "Proved", "Aim", "Proved", "MB"]
     return {
         "refusals": _table(["File", "Refused in", "MB"], refusals),
-        "machine": f"Measured on {measured['machine']}.",
+        "machine": _machines(measured["machines"]),
         "targets": _table([*target, "`paper`, HiGHS", "`paper`, Gurobi", "Sooner"], targets),
         "maps": _table(aims, _with_aims(MAPS, measured)),
         "classic": _table([*aims, "Flow LP"], _with_aims(CLASSIC, measured)),
