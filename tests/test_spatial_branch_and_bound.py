@@ -49,7 +49,7 @@ def test_tables_lie_above_the_payoff(ratios, count, cells, moved):
     for site in range(3):
         least, most, zero = cache.least[site], cache.most[site], moved * rng.random(3)
         low, high = np.array(outwards(least - zero, most - zero, sides), int)
-        table = cache.table(site, divisions, zero, low, high)
+        table = cache.table(cache.order(site, divisions, zero, low, high))
         anywhere = least + (most - least) * rng.uniform(-0.1, 1.1, (20_000 // count, 3))
         near_ties = rng.choice(mix.allocations[:, :, site], len(anywhere))
         near_ties += rng.normal(size=anywhere.shape) * 10 ** rng.uniform(-7, -1, anywhere.shape)
@@ -180,12 +180,12 @@ def test_a_points_entry_does_not_depend_on_the_box_it_is_asked_in(moved):
     low, high = np.array(
         outwards(cache.least[1] - zero, cache.most[1] - zero, grids.spacings(divisions)), int
     )
-    whole = cache.table(1, divisions, zero, low, high)
+    whole = cache.table(cache.order(1, divisions, zero, low, high))
     for axis in range(3):
         for plane in range(low[axis], high[axis] + 1):
             box = [np.where(np.arange(3) == axis, plane, end) for end in (low, high)]
             assert np.array_equal(
-                cache.table(1, divisions, zero, *box).values, whole.within(*box).values
+                cache.table(cache.order(1, divisions, zero, *box)).values, whole.within(*box).values
             )
 
 
@@ -215,7 +215,8 @@ def root_margins(count):
         cache.finer_site = tree.finer_site
         divisions = np.rint(30 * game.red.sum(axis=1)).astype(int)  # so no face lies between points
         node = branching.root(tree, cache, tuple(divisions.tolist()))
-        bound, totals, _ = branching._best_sum(tree, cache, node, np.zeros((3, tree.nodes)))
+        orders = branching._orders(tree, cache, node, np.zeros((3, tree.nodes)))
+        bound, totals, _ = branching._best_sum(tree, cache, node, orders)
         assert (totals[:, :3].sum(axis=1) == divisions).all()
         found.append((bound - float(optimum.best(game, "red", mix))) / game.weights.sum())
     return np.array(found)
@@ -242,3 +243,26 @@ def test_under_half_of_a_cells_reach_would_miss_a_kink(monkeypatch, window):
 
     monkeypatch.setattr(kink_correction, "correction_for", narrowed)
     assert uncovered_kinks(1500) > 0
+
+
+def test_a_dear_node_reports_its_work_in_parts_and_ends_with_the_same_bound(monkeypatch):
+    game = reference.scenario("cyclic_g3")
+    problem = problem_of(game, "red", reference.random_mix(game, "blue", 300, 0))
+
+    def course(reporting):
+        monkeypatch.setattr(branching, "_REPORTING", reporting)
+        tree = Tree(problem.network, candidate_merges(problem.network, 1)[0])
+        cache = TableCache(problem, GridFamily(problem), Budget(), KINK_CORRECTION)
+        start = branching.root(tree, cache, cache.grids.divisions(30))
+        finished = 0
+        for step in branching.branch(tree, cache, start, lambda: 0.0):
+            yield step
+            finished += step.allocation is not None
+            if finished == 12:
+                return
+
+    whole, parted = list(course(np.inf)), list(course(1e-3))
+    assert len(parted) > len(whole)
+    assert [s.bound for s in parted if s.allocation is not None] == [s.bound for s in whole]
+    assert all(b.bound == a.bound for a, b in itertools.pairwise(parted) if b.allocation is None)
+    assert sum(s.work for s in parted) == pytest.approx(sum(s.work for s in whole))

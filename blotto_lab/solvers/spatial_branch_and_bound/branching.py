@@ -23,8 +23,7 @@ from .convolution import expected_work, maximise
 from .grid import Divisions, outwards
 from .last_site import maximise_finely
 from .parts import Part
-from .table_cache import TableCache
-from .tables import SiteTable
+from .table_cache import TableCache, TableOrder
 from .tightening import WHOLE_TOLERANCE, best_cut
 from .tree import Tree
 
@@ -33,6 +32,9 @@ _NODE_BYTES = 2000  # of an open node, beside its arcs
 _ARC_BYTES = 50  # in an open node
 _MOST_POINTS = 15e6  # in one node's tables; with their padded copies, about 200 MB
 _MOST_WORK = 60  # on one node
+# A node reports after so much work on its tables. The two sides' proofs go forward in equal slices,
+# so one would stand idle while the other worked through a dear node.
+_REPORTING = 0.02
 _CHEAP = 0.001  # a node with less work is refined before anything else is tried
 _LARGE = 0.04  # a node is halved before it is refined, if its convolutions would take more work
 _WIDE = 48  # or span more cells
@@ -50,10 +52,10 @@ Children = list[tuple[Node, Floats | None]] | None
 
 
 class Progress(NamedTuple):
-    """The state of the search after one more node."""
+    """The state of the search after one more node, or part of one."""
 
     bound: float
-    allocation: Floats  # the node's maximiser, which may be out of reach
+    allocation: Floats | None  # a finished node's maximiser, which may be out of reach
     work: float
 
 
@@ -105,7 +107,12 @@ def branch(
         cache.work = 0.0
         anchors = np.array([part.anchor[: tree.nodes] for part in node])
         if totals is None:
-            value, totals, cost = _best_sum(tree, cache, node, anchors)
+            orders = _orders(tree, cache, node, anchors)
+            for _ in itertools.chain(*map(cache.making, orders)):
+                if cache.work > _REPORTING and bound < math.inf:
+                    yield Progress(bound, None, cache.work)
+                    cache.work = 0.0
+            value, totals, cost = _best_sum(tree, cache, node, orders)
             bound = min(bound, value)
             work = work + cost + cache.work
         point = anchors + totals * np.array([[part.spacing] for part in node])
@@ -128,18 +135,25 @@ def branch(
         yield Progress(max(closed, heap[0].bound if heap else bound), point[:, : tree.sites], work)
 
 
+def _orders(tree: Tree, cache: TableCache, node: Node, anchors: Floats) -> list[TableOrder]:
+    """List the tables that a node needs."""
+    low, high = _box(tree, node)
+    divisions = tuple(part.divisions for part in node)
+    return [
+        _finer_order(tree, cache, node)
+        if site == tree.finer_site
+        else cache.order(site, divisions, anchors[:, site], low[:, site], high[:, site])
+        for site in range(tree.sites)
+    ]
+
+
 def _best_sum(
-    tree: Tree, cache: TableCache, node: Node, anchors: Floats
+    tree: Tree, cache: TableCache, node: Node, orders: list[TableOrder]
 ) -> tuple[float, Floats, float]:
     """Return the node's bound, the totals that attain it, and the work of the convolutions."""
     low, high = _box(tree, node)
     divisions = tuple(part.divisions for part in node)
-    tables = [
-        _finer_table(tree, cache, node)
-        if site == tree.finer_site
-        else cache.table(site, divisions, anchors[:, site], low[:, site], high[:, site])
-        for site in range(tree.sites)
-    ]
+    tables = [cache.table(order) for order in orders]
     # Allow for the rounded sums, and for each arc's snapping on tables of bounded range.
     roundings = 4 * tree.sites
     if tree.fineness == 1:
@@ -155,8 +169,8 @@ def _best_sum(
     return value + error * cache.problem.rule.total_weight, totals, work
 
 
-def _finer_table(tree: Tree, cache: TableCache, node: Node) -> SiteTable:
-    """Tabulate the last site where its box meets what it can hold."""
+def _finer_order(tree: Tree, cache: TableCache, node: Node) -> TableOrder:
+    """Ask for the last site where its box meets what it can hold."""
     site = tree.finer_site
     low, high = (tree.fineness * ends[:, site] for ends in _box(tree, node))
     divisions = tuple(tree.fineness * part.divisions for part in node)
@@ -164,7 +178,7 @@ def _finer_table(tree: Tree, cache: TableCache, node: Node) -> SiteTable:
     spacings = cache.grids.spacings(divisions)
     held = outwards(cache.least[site] - zero, cache.most[site] - zero, spacings)
     low, high = np.clip([low, high], *held).astype(np.int64)
-    return cache.table(site, divisions, zero, low, high)
+    return cache.order(site, divisions, zero, low, high)
 
 
 def _restore_cut(

@@ -85,8 +85,10 @@ class _PrimalHeuristic:
     def incumbent(self) -> float:
         return float(self.best.scores[0])
 
-    def visit(self, point: Floats) -> float:
-        """Note a maximiser, and return the work that it caused."""
+    def visit(self, point: Floats | None) -> float:
+        """Note a maximiser, if there is one, and return the work that it caused."""
+        if point is None:
+            return 0.0
         self.met.append(point)
         self.visits += 1
         return self.climb() if len(self.met) >= min(self.visits / 2, _KEPT) else 0.0

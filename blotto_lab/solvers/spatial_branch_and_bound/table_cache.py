@@ -2,6 +2,8 @@
 
 import itertools
 from collections import OrderedDict
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,8 +24,22 @@ _BLOCK_BYTES = 500  # of a cached block, beside its values
 _ON_A_POINT = 1e-11  # of a spacing: an anchor this near to a grid point needs no shift
 _FINE_CELLS = 47  # at most, along a block: its points then fit three vectors
 
+_Corner = tuple[int, ...]
 
-_Corner = tuple[int, int, int]
+
+class TableOrder(NamedTuple):
+    """A table that is wanted, and the blocks that it is made from. Amounts are in spacings."""
+
+    site: int
+    divisions: Divisions
+    low: Ints  # its box, counted from its own zero
+    high: Ints
+    shift: Ints  # where that zero lies on the blocks' grid: whole spacings,
+    offsets: Floats  # and the share of one more
+    begin: Ints  # the points of that grid that it needs
+    end: Ints
+    last: Ints  # the site's greatest point on that grid
+    corners: list[_Corner]  # of the blocks, from the lowest to the highest
 
 
 class TableCache:
@@ -44,10 +60,10 @@ class TableCache:
         self._blocks: OrderedDict[tuple[int, Divisions, _Corner], NDArray] = OrderedDict()
         self._bytes = 0
 
-    def table(
+    def order(
         self, site: int, divisions: Divisions, zero: Floats, low: Ints, high: Ints
-    ) -> SiteTable:
-        """Overestimate the site's payoff from `low` to `high` spacings, counted from `zero` robots.
+    ) -> TableOrder:
+        """Ask for the site's payoff from `low` to `high` spacings, counted from `zero` robots.
 
         A point's entry must not depend on the box, since a cut can part the corners of a cell.
         So every cell around the box has its say.
@@ -59,34 +75,52 @@ class TableCache:
         begin, end = np.clip(
             [low + shift - (offsets > 0), high + shift + 2 * (offsets > 0)], first, last
         )
-        table = self._assembled(site, divisions, first, last, begin, end)
+        side = self._side(site)
+        # The blocks of the cells on either side of the first and the last point.
+        since, until = first + side * (
+            np.clip([begin - first - 1, end - first], 0, np.maximum(last - first - 1, 0)) // side
+        )
+        along = (range(near, far + 1, side) for near, far in zip(since, until, strict=True))
+        corners = list(itertools.product(*along))
+        return TableOrder(site, divisions, low, high, shift, offsets, begin, end, last, corners)
+
+    def making(self, order: TableOrder) -> Iterator[None]:
+        """Make the blocks of a table ahead of time, and yield after each."""
+        for corner in order.corners:
+            self._block(order.site, order.divisions, corner, order.last)
+            yield
+
+    def table(self, order: TableOrder) -> SiteTable:
+        """Return a table that overestimates the payoff."""
+        table = self._assembled(order)
+        offsets = order.offsets
         passes = 1 + costs.SITE_TABLE_SHIFT * np.count_nonzero(offsets)
         self.work += costs.SITE_TABLE + costs.SITE_TABLE_ENTRY * table.values.size * passes
         values = table.values
         for axis in np.flatnonzero(offsets).tolist():
             values = shifted(values, axis, float(offsets[axis]))
-        return SiteTable(values, table.low - shift - (offsets > 0)).within(low, high)
+        moved = SiteTable(values, table.low - order.shift - (offsets > 0))
+        return moved.within(order.low, order.high)
 
     def _fineness(self, site: int) -> int:
         return 1 if site == self.finer_site else self.fineness
 
-    def _assembled(
-        self, site: int, divisions: Divisions, first: Ints, last: Ints, begin: Ints, end: Ints
-    ) -> SiteTable:
-        side = _FINE_CELLS // self._fineness(site)
-        # The blocks of the cells on either side of the first and the last point.
-        since, until = (
-            np.clip([begin - first - 1, end - first], 0, np.maximum(last - first - 1, 0)) // side
-        )
-        low = first + side * since
-        size = np.minimum(first + side * (until + 1), last) - low + 1
-        values = np.full(size, -np.inf, "f8" if self.grids.is_exact(divisions) else "f4")
-        for i, j, k in itertools.product(*(range(0, side * n + 1, side) for n in until - since)):
-            block = self._block(site, divisions, (low[0] + i, low[1] + j, low[2] + k), last)
+    def _side(self, site: int) -> int:
+        """Return the cells along a whole block."""
+        return _FINE_CELLS // self._fineness(site)
+
+    def _assembled(self, order: TableOrder) -> SiteTable:
+        side = self._side(order.site)
+        low = np.array(order.corners[0])
+        size = np.minimum(np.add(order.corners[-1], side), order.last) - low + 1
+        values = np.full(size, -np.inf, "f8" if self.grids.is_exact(order.divisions) else "f4")
+        for corner in order.corners:
+            block = self._block(order.site, order.divisions, corner, order.last)
+            i, j, k = corner - low
             # Blocks share their faces. The higher value holds for the cells on both sides.
             part = values[i : i + side + 1, j : j + side + 1, k : k + side + 1]
             np.maximum(part, block, out=part)
-        return SiteTable(values, low).within(begin, end)
+        return SiteTable(values, low).within(order.begin, order.end)
 
     def _block(self, site: int, divisions: Divisions, corner: _Corner, last: Ints) -> NDArray:
         key = (site, divisions, corner)
@@ -94,7 +128,7 @@ class TableCache:
             self.budget.check()
             low = np.array(corner)
             spacings = self.grids.spacings(divisions)
-            cells = np.minimum(last - low, _FINE_CELLS // self._fineness(site))
+            cells = np.minimum(last - low, self._side(site))
             block: NDArray
             if self.grids.is_exact(divisions):
                 block, work = exact_table(self.problem, site, low, cells)
