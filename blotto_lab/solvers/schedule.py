@@ -106,7 +106,10 @@ class Doubling(Schedule):
     GOOD = 0.3
     MOST_WORKS = 6
     LEFT = 0.6  # of the estimate, after twice the search
-    STEEPNESS = 5  # a proof's work grows as one over this power of its error
+    # A proof's work grows as one over this power of its error. That of dual decomposition falls
+    # only as each annealing run ends, and with 5 it is given up too soon.
+    STEEPNESS = 5
+    ANNEALING_STEEPNESS = 3
 
     # The work on search, now and at the next proof.
     searched = 0.0
@@ -114,6 +117,7 @@ class Doubling(Schedule):
     # Of the latest proof.
     spent = 0.0
     error = math.inf
+    steepness = STEEPNESS
     horizon = math.inf  # the time that was left after a closing proof that ended early
     closing = False
     last = False
@@ -133,6 +137,8 @@ class Doubling(Schedule):
     def further(self, proofs: Sequence[Proved], estimate: float) -> dict[Side, Goal]:
         self.spent = max(proof.work for proof in proofs)
         self.error = sum(proof.bound for proof in proofs) - estimate
+        annealed = any("moves" in proof.prover for proof in proofs)
+        self.steepness = self.ANNEALING_STEEPNESS if annealed else self.STEEPNESS
         self.closing = self.closing or self._time_to_close(estimate)
         if not all(proof.final for proof in proofs) and self._worth_while(estimate):
             return dict.fromkeys(SIDES, Goal(effort=MOMENT + (1 + self.SLICE) * self.spent))
@@ -162,7 +168,7 @@ class Doubling(Schedule):
         if estimate >= self.gap or not self.spent:
             return False
         now, later = (
-            self.spent * (self.error / (self.gap - share * estimate)) ** self.STEEPNESS
+            self.spent * (self.error / (self.gap - share * estimate)) ** self.steepness
             for share in (1, self.LEFT)
         )
         return now - done < CHEAP / 4 + self.searched + later
