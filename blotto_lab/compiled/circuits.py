@@ -34,7 +34,7 @@ class Machine(NamedTuple):
 
 
 def machine_for(circuit: Circuit, head_starts: Floats, widths: Floats) -> Machine:
-    registers = np.zeros((AMOUNTS + 2 * circuit.types + len(circuit.gates), BATCH))
+    registers = simd.aligned_zeros((AMOUNTS + 2 * circuit.types + len(circuit.gates), BATCH))
     registers[ONE] = 1
     return Machine(circuit, np.array(head_starts), np.array(widths), registers)
 

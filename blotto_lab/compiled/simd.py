@@ -5,6 +5,7 @@ take a flat index and do not check it. The number of lanes is fixed, so sums are
 order, and round alike, on every processor.
 """
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -13,11 +14,19 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 LANES = 16
 Singles = NDArray[np.float32]
 _INTEGERS = ir.VectorType(cgutils.int32_t, LANES)
+
+
+def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike = float) -> NDArray:
+    """Begin an array at a whole vector. A vector that straddles cache lines is a third slower."""
+    size = math.prod(shape)
+    room = np.zeros(size + LANES, dtype)
+    first = -room.ctypes.data // room.itemsize % LANES
+    return room[first : first + size].reshape(shape)
 
 
 class Vector(types.Type):

@@ -72,9 +72,7 @@ def workspace(table: Floats, red: Transitions, blue: Transitions) -> Workspace:
 def _aligned(rows: int, columns: int) -> Floats:
     """Start each row on a cache line. An odd number of vectors spreads them over its sets."""
     width = (-(-columns // LANES) | 1) * LANES
-    room = np.empty(rows * width + LANES)
-    first = -room.ctypes.data // room.itemsize % LANES
-    return room[first : first + rows * width].reshape(rows, width)
+    return simd.aligned_zeros((rows, width))
 
 
 @inlined

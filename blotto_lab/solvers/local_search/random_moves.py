@@ -63,7 +63,7 @@ def _on_medians(problem: Problem) -> tuple[partial, float]:
     site = rivals.sites
     # Each vector of a site's rivals has four rows: their forms, and what each is worth.
     place = np.arange(len(site)) + (simd.LANES * begins - rivals.first)[site]
-    theirs = np.zeros((begins[-1], 4, simd.LANES), np.float32)
+    theirs = simd.aligned_zeros((begins[-1], 4, simd.LANES), np.float32)
     rows = np.column_stack([*rule.to_beat(rivals), rule.weights[site] * rivals.chances])
     theirs[place // simd.LANES, :, place % simd.LANES] = rows
     forms = rule.forms * rule.scales[:, None, None]

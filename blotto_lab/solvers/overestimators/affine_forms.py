@@ -36,7 +36,8 @@ def tabulate(
     types = len(cells)
     shape = np.array(cells + 1)
     tables = np.full((len(sites), shape.prod()), -np.inf)
-    registers = np.zeros((AMOUNTS + 2 * types + len(circuit.gates), _SLOPES + types, LANES))
+    count = AMOUNTS + 2 * types + len(circuit.gates)
+    registers = simd.aligned_zeros((count, _SLOPES + types, LANES))
     # Every input starts with a radius that outweighs the rounding in all the gates after it.
     uncertainty = 8 * rule.error
     runs = _tabulate(
