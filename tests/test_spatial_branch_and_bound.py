@@ -49,7 +49,7 @@ def test_tables_lie_above_the_payoff(ratios, count, cells, moved):
     for site in range(3):
         least, most, zero = cache.least[site], cache.most[site], moved * rng.random(3)
         low, high = np.array(outwards(least - zero, most - zero, sides), int)
-        table = cache.table(cache.order(site, divisions, zero, low, high))
+        table = cache.table(cache.request(site, divisions, zero, low, high))
         anywhere = least + (most - least) * rng.uniform(-0.1, 1.1, (20_000 // count, 3))
         near_ties = rng.choice(mix.allocations[:, :, site], len(anywhere))
         near_ties += rng.normal(size=anywhere.shape) * 10 ** rng.uniform(-7, -1, anywhere.shape)
@@ -180,12 +180,13 @@ def test_a_points_entry_does_not_depend_on_the_box_it_is_asked_in(moved):
     low, high = np.array(
         outwards(cache.least[1] - zero, cache.most[1] - zero, grids.spacings(divisions)), int
     )
-    whole = cache.table(cache.order(1, divisions, zero, low, high))
+    whole = cache.table(cache.request(1, divisions, zero, low, high))
     for axis in range(3):
         for plane in range(low[axis], high[axis] + 1):
             box = [np.where(np.arange(3) == axis, plane, end) for end in (low, high)]
             assert np.array_equal(
-                cache.table(cache.order(1, divisions, zero, *box)).values, whole.within(*box).values
+                cache.table(cache.request(1, divisions, zero, *box)).values,
+                whole.within(*box).values,
             )
 
 

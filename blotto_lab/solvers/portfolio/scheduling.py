@@ -113,7 +113,7 @@ class Portfolio:
             willing = [entry for entry in busy if not _waits(entry, needs)]
             affordable = [e for e in willing if e.run.work or e.cost < max(left, goal.dearest)]
             ready = [entry for entry in affordable if entry.run in needs]
-            if not ready and all(run.defers for run in worked):
+            if not ready and all(run.defers for run in worked):  # even a preferred one
                 ready = [entry for entry in willing if entry.run in needs]
             if left <= 0 or not ready:
                 return

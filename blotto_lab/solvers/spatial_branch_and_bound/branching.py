@@ -23,7 +23,7 @@ from .convolution import expected_work, maximise
 from .grid import Divisions, outwards
 from .last_site import maximise_finely
 from .parts import Part
-from .table_cache import TableCache, TableOrder
+from .table_cache import TableCache, TableRequest
 from .tightening import WHOLE_TOLERANCE, best_cut
 from .tree import Tree
 
@@ -107,12 +107,12 @@ def branch(
         cache.work = 0.0
         anchors = np.array([part.anchor[: tree.nodes] for part in node])
         if totals is None:
-            orders = _orders(tree, cache, node, anchors)
-            for _ in itertools.chain(*map(cache.making, orders)):
+            requests = _requests(tree, cache, node, anchors)
+            for _ in itertools.chain(*map(cache.making, requests)):
                 if cache.work > _REPORTING and bound < math.inf:
                     yield Progress(bound, None, cache.work)
                     cache.work = 0.0
-            value, totals, cost = _best_sum(tree, cache, node, orders)
+            value, totals, cost = _best_sum(tree, cache, node, requests)
             bound = min(bound, value)
             work = work + cost + cache.work
         point = anchors + totals * np.array([[part.spacing] for part in node])
@@ -135,25 +135,25 @@ def branch(
         yield Progress(max(closed, heap[0].bound if heap else bound), point[:, : tree.sites], work)
 
 
-def _orders(tree: Tree, cache: TableCache, node: Node, anchors: Floats) -> list[TableOrder]:
+def _requests(tree: Tree, cache: TableCache, node: Node, anchors: Floats) -> list[TableRequest]:
     """List the tables that a node needs."""
     low, high = _box(tree, node)
     divisions = tuple(part.divisions for part in node)
     return [
-        _finer_order(tree, cache, node)
+        _finer_request(tree, cache, node)
         if site == tree.finer_site
-        else cache.order(site, divisions, anchors[:, site], low[:, site], high[:, site])
+        else cache.request(site, divisions, anchors[:, site], low[:, site], high[:, site])
         for site in range(tree.sites)
     ]
 
 
 def _best_sum(
-    tree: Tree, cache: TableCache, node: Node, orders: list[TableOrder]
+    tree: Tree, cache: TableCache, node: Node, requests: list[TableRequest]
 ) -> tuple[float, Floats, float]:
     """Return the node's bound, the totals that attain it, and the work of the convolutions."""
     low, high = _box(tree, node)
     divisions = tuple(part.divisions for part in node)
-    tables = [cache.table(order) for order in orders]
+    tables = [cache.table(request) for request in requests]
     # Allow for the rounded sums, and for each arc's snapping on tables of bounded range.
     roundings = 4 * tree.sites
     if tree.fineness == 1:
@@ -169,7 +169,7 @@ def _best_sum(
     return value + error * cache.problem.rule.total_weight, totals, work
 
 
-def _finer_order(tree: Tree, cache: TableCache, node: Node) -> TableOrder:
+def _finer_request(tree: Tree, cache: TableCache, node: Node) -> TableRequest:
     """Ask for the last site where its box meets what it can hold."""
     site = tree.finer_site
     low, high = (tree.fineness * ends[:, site] for ends in _box(tree, node))
@@ -178,7 +178,7 @@ def _finer_order(tree: Tree, cache: TableCache, node: Node) -> TableOrder:
     spacings = cache.grids.spacings(divisions)
     held = outwards(cache.least[site] - zero, cache.most[site] - zero, spacings)
     low, high = np.clip([low, high], *held).astype(np.int64)
-    return cache.order(site, divisions, zero, low, high)
+    return cache.request(site, divisions, zero, low, high)
 
 
 def _restore_cut(

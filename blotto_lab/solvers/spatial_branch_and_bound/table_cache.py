@@ -27,7 +27,7 @@ _FINE_CELLS = 47  # at most, along a block: its points then fit three vectors
 _Corner = tuple[int, ...]
 
 
-class TableOrder(NamedTuple):
+class TableRequest(NamedTuple):
     """A table that is wanted, and the blocks that it is made from. Amounts are in spacings."""
 
     site: int
@@ -60,9 +60,9 @@ class TableCache:
         self._blocks: OrderedDict[tuple[int, Divisions, _Corner], NDArray] = OrderedDict()
         self._bytes = 0
 
-    def order(
+    def request(
         self, site: int, divisions: Divisions, zero: Floats, low: Ints, high: Ints
-    ) -> TableOrder:
+    ) -> TableRequest:
         """Ask for the site's payoff from `low` to `high` spacings, counted from `zero` robots.
 
         A point's entry must not depend on the box, since a cut can part the corners of a cell.
@@ -82,25 +82,25 @@ class TableCache:
         )
         along = (range(near, far + 1, side) for near, far in zip(since, until, strict=True))
         corners = list(itertools.product(*along))
-        return TableOrder(site, divisions, low, high, shift, offsets, begin, end, last, corners)
+        return TableRequest(site, divisions, low, high, shift, offsets, begin, end, last, corners)
 
-    def making(self, order: TableOrder) -> Iterator[None]:
+    def making(self, request: TableRequest) -> Iterator[None]:
         """Make the blocks of a table ahead of time, and yield after each."""
-        for corner in order.corners:
-            self._block(order.site, order.divisions, corner, order.last)
+        for corner in request.corners:
+            self._block(request.site, request.divisions, corner, request.last)
             yield
 
-    def table(self, order: TableOrder) -> SiteTable:
+    def table(self, request: TableRequest) -> SiteTable:
         """Return a table that overestimates the payoff."""
-        table = self._assembled(order)
-        offsets = order.offsets
+        table = self._assembled(request)
+        offsets = request.offsets
         passes = 1 + costs.SITE_TABLE_SHIFT * np.count_nonzero(offsets)
         self.work += costs.SITE_TABLE + costs.SITE_TABLE_ENTRY * table.values.size * passes
         values = table.values
         for axis in np.flatnonzero(offsets).tolist():
             values = shifted(values, axis, float(offsets[axis]))
-        moved = SiteTable(values, table.low - order.shift - (offsets > 0))
-        return moved.within(order.low, order.high)
+        moved = SiteTable(values, table.low - request.shift - (offsets > 0))
+        return moved.within(request.low, request.high)
 
     def _fineness(self, site: int) -> int:
         return 1 if site == self.finer_site else self.fineness
@@ -109,18 +109,18 @@ class TableCache:
         """Return the cells along a whole block."""
         return _FINE_CELLS // self._fineness(site)
 
-    def _assembled(self, order: TableOrder) -> SiteTable:
-        side = self._side(order.site)
-        low = np.array(order.corners[0])
-        size = np.minimum(np.add(order.corners[-1], side), order.last) - low + 1
-        values = np.full(size, -np.inf, "f8" if self.grids.is_exact(order.divisions) else "f4")
-        for corner in order.corners:
-            block = self._block(order.site, order.divisions, corner, order.last)
+    def _assembled(self, request: TableRequest) -> SiteTable:
+        side = self._side(request.site)
+        low = np.array(request.corners[0])
+        size = np.minimum(np.add(request.corners[-1], side), request.last) - low + 1
+        values = np.full(size, -np.inf, "f8" if self.grids.is_exact(request.divisions) else "f4")
+        for corner in request.corners:
+            block = self._block(request.site, request.divisions, corner, request.last)
             i, j, k = corner - low
             # Blocks share their faces. The higher value holds for the cells on both sides.
             part = values[i : i + side + 1, j : j + side + 1, k : k + side + 1]
             np.maximum(part, block, out=part)
-        return SiteTable(values, low).within(order.begin, order.end)
+        return SiteTable(values, low).within(request.begin, request.end)
 
     def _block(self, site: int, divisions: Divisions, corner: _Corner, last: Ints) -> NDArray:
         key = (site, divisions, corner)
