@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from blotto_core import formulations as formulations
     from blotto_core import payoff as payoff
 
+    from .analysis.batches import payoffs as payoffs
     from .analysis.outcomes import outcomes as outcomes
     from .analysis.planning import orders as orders
     from .analysis.planning import site_chances as site_chances
@@ -46,6 +47,9 @@ if TYPE_CHECKING:
     from .io.results import save_result as save_result
     from .io.scenarios import load_scenario as load_scenario
     from .io.writing import save_scenario as save_scenario
+    from .questions.best_start import best_start as best_start
+    from .questions.least_fleet import least_fleet as least_fleet
+    from .questions.sensitivity import sensitivity as sensitivity
     from .rl import environment as environment
     from .solving import solve as solve
     from .solving.interrupts import InterruptWarning as InterruptWarning
@@ -70,8 +74,10 @@ _HOMES = {
     "InterruptWarning": ".solving.interrupts",
     "MoveMix": ".watched.tables",
     "best_response": ".analysis.responses",
+    "best_start": ".questions.best_start",
     "environment": ".rl",
     "exploitability": ".analysis.responses",
+    "least_fleet": ".questions.least_fleet",
     "load_map": ".io.maps",
     "load_plans": ".io.by_site.plans",
     "load_result": ".io.results",
@@ -79,11 +85,13 @@ _HOMES = {
     "matrix_game": ".io.exports",
     "orders": ".analysis.planning",
     "outcomes": ".analysis.outcomes",
+    "payoffs": ".analysis.batches",
     "save_matrix_game": ".io.exports",
     "save_result": ".io.results",
     "save_scenario": ".io.writing",
     "save_table": ".io.exports",
     "secret_worth": ".analysis.secrecy",
+    "sensitivity": ".questions.sensitivity",
     "shorten": ".analysis.shortening",
     "simulate": ".analysis.simulation",
     "site_chances": ".analysis.planning",

@@ -3,6 +3,7 @@
 SIDES = ("red", "blue")
 METHODS = ("auto", "paper")
 SOLVERS = ("highs", "gurobi", "glpk")
+CHANGES = ("robots", "edges", "sites")
 PICTURES = (
     *("overview", "allocation", "chances", "moves", "convergence", "strip", "animation"),
     "outcomes",

@@ -31,6 +31,14 @@ def cases(spec, side):
     return spec.get(f"{side}_cases") or [{"name": None, "chance": 1, "start": spec[side]}]
 
 
+def for_side(spec, side):
+    """Leave out the edge that is `closed` to a side, given as (side, from, to)."""
+    who, *edge = spec.get("closed", [None])
+    if who != side:
+        return spec
+    return spec | {"graph": nx.restricted_view(spec["graph"], [], [tuple(edge)])}
+
+
 def moves(spec, kind, site):
     """List where a robot can set out for, and how many steps that takes."""
     graph = spec["graph"]
@@ -59,6 +67,7 @@ def routes(spec, kind, site, steps):
 
 def plans(spec, side, start, lot=1, most=math.inf):
     """Every lawful plan (steps, types, sites) in lots of this size; or None if over `most`."""
+    spec = for_side(spec, side)
     steps, sites, rows = len(step_weights(spec)), len(spec["graph"]), []
     for kind, amounts in enumerate(np.rint(np.array(start) / lot).astype(int)):
         found = np.zeros((1, steps, sites))

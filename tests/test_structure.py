@@ -33,7 +33,8 @@ LAYERS = [
         f"blotto_lab.{name}"
         for name in (
             *("options", "runtime", "compiled", "games", "solvers", "match", "watched", "io"),
-            *("solving", "analysis", "baselines", "plots", "rl", "__init__", "cli", "__main__"),
+            *("solving", "analysis", "questions", "baselines", "plots", "rl", "__init__", "cli"),
+            "__main__",
         )
     ),
 ]

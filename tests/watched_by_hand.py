@@ -60,7 +60,9 @@ class Reference:
         self.steps = len(self.weights)
         self.shape = np.shape(spec["red"])
         self.starts = tuple(self.fleet(0, spec[side]) for side in SIDES)
-        self.ends = functools.cache(functools.partial(plans_by_hand.moves, spec))
+        self.ends = functools.cache(
+            lambda side, *place: plans_by_hand.moves(plans_by_hand.for_side(spec, side), *place)
+        )
         self.share = functools.cache(functools.partial(by_hand.share, spec))
         for name in ("moves", "value", "total", "standing"):
             setattr(self, name, functools.cache(getattr(self, name)))
@@ -93,7 +95,7 @@ class Reference:
             if arrives >= step
             else [
                 (kind, step - 1 + n, end)
-                for end, n in self.ends(kind, site)
+                for end, n in self.ends(side, kind, site)
                 if step - 1 + n <= self.steps
             ]
             for kind, arrives, site in fleet

@@ -25,8 +25,16 @@ class Formulation(NamedTuple):
     allocation: cp.Expression
 
 
-def arriving(network: Network) -> tuple[cp.Expression, list[cp.Constraint]]:
-    """Return what reaches each site beyond its garrison, and the constraints on those flows."""
+class Arrivals(NamedTuple):
+    """Of the robots that have a choice."""
+
+    amounts: cp.Expression  # types x sites
+    flows: cp.Expression  # types x arcs
+    constraints: list[cp.Constraint]
+
+
+def arriving(network: Network) -> Arrivals:
+    """Write what reaches each site beyond its garrison."""
     arcs = network.arcs
     count = len(network.arcs.site)
     supply = network.free
@@ -35,7 +43,8 @@ def arriving(network: Network) -> tuple[cp.Expression, list[cp.Constraint]]:
     most = (supply / unit)[:, arcs.source] * network.usable
     flows = cp.Variable(most.shape, integer=network.whole, bounds=[0 * most, most])
     leaves = sparse.csr_array((np.ones(count), (np.arange(count), arcs.source)))
-    amounts = cp.multiply(unit[:, arcs.source] * (most > 0), flows) @ network.arrives.T
+    robots = cp.multiply(unit[:, arcs.source] * (most > 0), flows)
+    amounts = robots @ network.arrives.T
     sent = network.leaving / unit
     scale = unit.max(axis=1)
     if len(passed := np.flatnonzero(network.onward >= 0)):  # in all steps but the last
@@ -48,10 +57,10 @@ def arriving(network: Network) -> tuple[cp.Expression, list[cp.Constraint]]:
         if len(kinds):
             room = np.minimum(limit, network.totals[:, None])[binding] - amounts[kinds, sites]
             constraints.append(cp.multiply(sign / scale[kinds], room) >= 0)
-    return amounts, constraints
+    return Arrivals(amounts, robots, constraints)
 
 
-def big_m(problem: ResponseProblem) -> Formulation:
+def big_m(problem: ResponseProblem, arrivals: Arrivals) -> Formulation:
     """Write the payoff with Lemmas 3 and 4, for any contest that does not jump.
 
     Every vector has an entry for each pair of an opposing allocation and a site. Pairs whose
@@ -59,7 +68,7 @@ def big_m(problem: ResponseProblem) -> Formulation:
     """
     rule = problem.rule
     network = problem.network
-    moved, constraints = arriving(network)
+    moved, _, constraints = arrivals
     allocation = network.garrisons + moved
     # A share never falls when robots are added, so its limits are at these two corners.
     low, high = (rule.outcomes(held, problem.theirs) for held in (network.least, network.most))

@@ -7,12 +7,12 @@ from scipy import sparse
 from ..model import InputError
 from ..model.boxes import points
 from ..model.problem import ResponseProblem
-from .big_m import Formulation, arriving
+from .big_m import Arrivals, Formulation
 
 MOST_CHOICES = 200_000
 
 
-def choices(problem: ResponseProblem) -> Formulation:
+def choices(problem: ResponseProblem, arrivals: Arrivals) -> Formulation:
     """Let each site pick one vector of amounts, whose payoff is worked out beforehand."""
     rule = problem.rule
     network = problem.network
@@ -23,7 +23,7 @@ def choices(problem: ResponseProblem) -> Formulation:
         )
     site, amounts = points(network.least.T.astype(int), network.most.T.astype(int))
     payoffs = rule.weights[site] * problem.shares(site, amounts.astype(float))
-    moved, constraints = arriving(network)
+    moved, _, constraints = arrivals
     picked = cp.Variable(len(site), boolean=True)
     owns = sparse.csr_array((np.ones(len(site)), (site, np.arange(len(site)))))
     constraints.append(owns @ picked == 1)

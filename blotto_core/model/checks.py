@@ -20,6 +20,10 @@ class InputError(ValueError):
     """The game, a file or an option is not usable. The message names the cause."""
 
 
+class Infeasible(InputError):
+    """A side has no lawful move: its limits cannot be met, or some robots have nowhere to go."""
+
+
 def number(value: Any, what: str) -> float:
     """Return a finite float. Text and booleans are not numbers."""
     if isinstance(value, bool | np.bool_) or not isinstance(value, numbers.Real):

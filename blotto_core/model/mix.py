@@ -51,6 +51,13 @@ class Mix:
         """Return the expected allocation."""
         return np.einsum("k,k...->...", self.probabilities, self.allocations)
 
-    def draw(self, seed: int | np.random.Generator | None = None) -> Floats:
-        """Return one allocation at random. Without a seed, the draw is unpredictable."""
-        return self.allocations[np.random.default_rng(seed).choice(len(self), p=self.probabilities)]
+    def draw(
+        self, seed: int | np.random.Generator | None = None, *, size: int | None = None
+    ) -> Floats:
+        """Return one allocation at random, or `size` independent ones along a first axis.
+
+        Without a seed, the draw is unpredictable.
+        """
+        count = None if size is None else checks.integer(size, "size")
+        rng = np.random.default_rng(seed)
+        return self.allocations[rng.choice(len(self), count, p=self.probabilities)]

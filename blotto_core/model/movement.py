@@ -12,7 +12,7 @@ from .checks import InputError
 from .graphs import plain_graph
 from .robots import Robots
 
-_LENIENT = 1 + 1e-12  # 0.1 + 0.2 is within a range of 0.3
+LENIENT = 1 + 1e-12  # 0.1 + 0.2 is within a range of 0.3
 
 
 class NoLength(InputError):
@@ -120,7 +120,7 @@ class Destinations(Sequence[tuple[int, ...]]):
         if graph is None or speed is None or site not in graph:
             return []
         edges = ((end, edge["length"]) for end, edge in graph[site].items() if end != site)
-        steps = ((self.column[end], math.ceil(size / (speed * _LENIENT))) for end, size in edges)
+        steps = ((self.column[end], math.ceil(size / (speed * LENIENT))) for end, size in edges)
         return [(end, count) for end, count in steps if count > 1]
 
 
@@ -133,6 +133,6 @@ def destinations(movement: Movement, site: Hashable, stay: bool) -> set[Hashable
     elif movement.speed is None:
         reached = set(nx.single_source_shortest_path_length(graph, site, movement.hops))
     else:
-        limit = movement.speed * _LENIENT
+        limit = movement.speed * LENIENT
         reached = set(nx.single_source_dijkstra_path_length(graph, site, limit, "length"))
     return reached | {site} if stay or graph.has_edge(site, site) else reached - {site}

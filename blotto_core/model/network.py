@@ -22,10 +22,13 @@ _MOST_FLOWS = 250_000  # held at once: 2 MB, which stay in the processor's cache
 class Network:
     """Robots flow from sources to sites. Those with the same destinations form one source.
 
+    `by_site` keeps those of different sites apart.
+
     Attributes
     ----------
     start : array (types, sites)
     destinations : for each type and site, the sites that its robots can reach
+    origins : for each source, its site; or -1, unless `by_site`
     whole : whether flows must be whole numbers
     supply, free : arrays (types, sources), of all robots and of those that have a choice
     totals : array (types,)
@@ -46,17 +49,19 @@ class Network:
         destinations: Sequence[Sequence[tuple[int, ...]]],
         whole: bool,
         limits: Floats | None = None,
+        by_site: bool = False,
     ) -> None:
         self.start = start
         self.destinations = destinations
         self.types, self.sites = start.shape
         self.totals = start.sum(axis=1)
-        supplies: dict[tuple[int, ...], Floats] = {}
+        supplies: dict[tuple[int, tuple[int, ...]], Floats] = {}
         for kind, site in np.argwhere(start > 0):
-            supply = supplies.setdefault(destinations[kind][site], np.zeros(self.types))
-            supply[kind] += start[kind, site]
-        supplies = supplies or {(0,): np.zeros(self.types)}
-        self.arcs = arcs = arcs_to(list(supplies), self.sites)
+            source = site if by_site else -1, destinations[kind][site]
+            supplies.setdefault(source, np.zeros(self.types))[kind] += start[kind, site]
+        supplies = supplies or {(-1, (0,)): np.zeros(self.types)}
+        self.origins = [origin for origin, _ in supplies]
+        self.arcs = arcs = arcs_to([ends for _, ends in supplies], self.sites)
         rows = np.ones(len(arcs.site)), arcs.incoming, arcs.first_in
         self.arrives = sparse.csr_array(rows, (self.sites, len(arcs.site)))
         self.stock(np.array(list(supplies.values())).T, whole, limits)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from .checks import Floats, InputError, Ints
+from .checks import Floats, Infeasible, InputError, Ints
 from .movement import Destinations
 from .network import ROUNDING, Network
 from .robots import Robots, titles
@@ -24,14 +24,14 @@ class Mobility(NamedTuple):
     robots: Robots
     whole: bool
 
-    def unmet(self, who: str, kind: int, columns: Any, must: str, but: str) -> InputError:
+    def unmet(self, who: str, kind: int, columns: Any, must: str, but: str) -> Infeasible:
         """Return the error for limits that these sites cannot meet."""
         sites = self.destinations[0].sites
         listed = ", ".join(repr(sites[column]) for column in columns[:_NAMED])
         listed += f" and {len(columns) - _NAMED:,} more" * (len(columns) > _NAMED)
         place = f"site {listed}" if len(columns) == 1 else f"sites {listed} together"
         which = f" of {titles(self.robots)[kind]}" * (self.robots.types > 1)
-        return InputError(f"{who}'s limits cannot be met: {place} {must}{which}, but {but}")
+        return Infeasible(f"{who}'s limits cannot be met: {place} {must}{which}, but {but}")
 
     def require_consistent(self, who: str) -> None:
         least, most = self.limits
@@ -63,8 +63,8 @@ def too_many_moves(who: str, remedy: str) -> InputError:
     return InputError(f"{who}'s robots have more than {limit} from their sites: {remedy}")
 
 
-def stranded(who: str, site: Any, reason: str) -> InputError:
-    return InputError(
+def stranded(who: str, site: Any, reason: str) -> Infeasible:
+    return Infeasible(
         f"{who}'s robots at site {site!r} have nowhere to go: {reason}, and staying is off"
     )
 

@@ -25,20 +25,22 @@ if TYPE_CHECKING:
 
 
 def orders(
-    game: Game, side: Side, allocation: ArrayLike, *, case: str | None = None
+    game: Game, side: Side, allocation: ArrayLike, *, case: str | None = None, routes: bool = False
 ) -> "pd.DataFrame":
     """Return the moves that take a side from its start to `allocation` with the least travel.
 
     The columns are `type`, `from`, `to` and `amount`; robots that stay have no row. A type is its
     name if the robots were given names, or else its number from 1. Travel is counted in edge
-    lengths if every edge has one, and otherwise in edges.
+    lengths if every edge has one, and otherwise in edges. With `routes`, two more columns give
+    each move's `distance`, and its `route` as a tuple of sites.
 
     For a plan of several steps, a first column has the `step` in which a move sets out. If the side
-    has edges that take several, a last one has the step in which it `arrives`. A side whose start
+    has edges that take several, another has the step in which it `arrives`. A side whose start
     is hidden must name its `case`. In a watched game, one allocation is the first step's move;
     for any later one, see a policy's `orders`.
     """
-    return with_type_names(game, numbered_orders(known_start(game, side, case), side, allocation))
+    known = known_start(game, side, case)
+    return with_type_names(game, order_table(known, *order_list(known, side, allocation), routes))
 
 
 def numbered_orders(game: Game, side: Side, allocation: Mix | ArrayLike) -> "pd.DataFrame":

@@ -5,20 +5,18 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from blotto_core.model import SIDES, Floats, Game, InputError, checks
-from blotto_core.model.game import is_match
 
 from ..games.mixes import Strategy, as_mix
-from ..games.objectives import staircase_of
 from ..runtime.budget import Budget
 from ..solvers.overreach import within_reach
 from ..solvers.presolve.sites import Presolve
 from ..watched.plays import Pairing
+from .batches import paired
 
 if TYPE_CHECKING:
     import pandas as pd
 
 MOST_RUNS = 10_000_000  # each takes about 150 bytes on the way
-_AMOUNTS_AT_ONCE = 1_000_000  # which keeps a rule's temporary arrays small
 
 
 def simulate(
@@ -61,11 +59,4 @@ def _blind_payoffs(
     )
     draws = [rng.choice(len(mix), runs, p=mix.probabilities) for mix in (ours, theirs)]
     pairs, which = np.unique(draws[0] * len(theirs) + draws[1], return_inverse=True)
-    size = max(_AMOUNTS_AT_ONCE // ours.allocations[0].size, 1)
-    payoffs = []
-    for part in np.split(pairs, range(size, len(pairs), size)):
-        reds, blues = np.divmod(part, len(theirs))
-        shares = site_sum.rule.outcomes(ours.allocations[reds], theirs.allocations[blues])
-        payoffs.append(shares @ site_sum.rule.weights)
-    totals = np.concatenate(payoffs)[which]
-    return staircase_of(game)(totals) if is_match(game) else totals
+    return paired(game, site_sum, ours, theirs, *np.divmod(pairs, len(theirs)))[which]

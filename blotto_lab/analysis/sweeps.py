@@ -1,50 +1,35 @@
 """Many games at once, on local processes or a Dask cluster, with a table and stored results."""
 
+import collections
 import contextlib
-import dataclasses
-import hashlib
-import itertools
-import json
-import re
 import warnings
 from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 from blotto_core.model import Game, InputError, Result, checks
 
 from ..io.exports import save_table
 from ..io.rescue import save_or_rescue
 from ..io.results import document_of, load_result, result_from, save_result
-from ..io.scenarios import game_from, load_scenario
+from ..io.scenarios import game_from
 from ..io.text import PathLike, require_writable
-from ..io.writing import scenario_of
-from ..options import OF_ROBOTS, VARIED
 from ..runtime.progress import progress_bar
 from ..runtime.workers import on_cluster, on_processes
 from ..solvers.presolve.sites import Presolve
 from ..solving import check_options, solve
 from ..solving.interrupts import InterruptWarning
 from ..solving.objectives import methods_for
+from ..solving.similar import shares_sites
+from .sweep_jobs import FACTS, Job, Source, checked_grid, planned
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_FACTS = ("status", "value", "lower", "upper", "gap", "rounds", "seconds", "file", "error")
-_PENDING = {"status": "pending", "file": "", "error": ""}
-
-
-class _Job(NamedTuple):
-    rows: list[dict[str, Any]]  # of the table; equal games share one job
-    scenario: dict[str, Any]
-    options: dict[str, Any]
-    rules: tuple[Any, ...]  # the robots and the contest: a worker learns a user's own from these
-    type_names: Sequence[str]  # which the scenario has only if they were declared
-
 
 def sweep(
-    scenarios: Game | PathLike | Sequence[Game | PathLike],
+    scenarios: Source | Sequence[Source],
     folder: PathLike,
     *,
     vary: Mapping[str, Sequence[Any]] | None = None,
@@ -57,6 +42,7 @@ def sweep(
     workers: int | None = None,
     cluster: Any = None,
     progress: bool = True,
+    cold: bool = False,
 ) -> "pd.DataFrame":
     """Solve every combination of scenario, varied value and seed; return a row for each.
 
@@ -67,21 +53,25 @@ def sweep(
 
     Parameters
     ----------
+    scenarios : game, path or function, or a list of them
+        A function builds a game from the varied values, which it takes as keyword arguments.
     vary : mapping, optional
         Lists of values for any of threshold, ratios, strengths, duels, weights, red, blue, stay,
         whole, contest, head_start, limits, steps, red_cases, blue_cases, watched and objective. A
-        single number for ratios stands for all three.
+        single number for ratios stands for all three. For a function, the keys are its own.
     workers : int, optional
         Local processes. Each solve uses two threads, so the default is half the cores.
     cluster : dask Client or address, optional
         Solve there instead. The workers need this package, but none of your files.
+    cold : bool
+        Solve each game afresh. Otherwise it starts from the mixes of an earlier one of its scenario
+        and seed, except under `max_rounds` or the method `paper`.
     """
     import pandas as pd
 
-    single = isinstance(scenarios, Game | str | Path)
+    single = isinstance(scenarios, Game | str | Path) or callable(scenarios)
     sources = [scenarios] if single else checks.listed(scenarios, "scenarios")
-    grid = {checks.choice(key, "a varied parameter", VARIED): v for key, v in (vary or {}).items()}
-    grid = {key: checks.listed(values, f"the values of {key}") for key, values in grid.items()}
+    grid = checked_grid(vary or {}, sources)
     seeds = [checks.integer(seed, "each seed") for seed in checks.listed(seeds, "seeds")]
     if not (sources and seeds and all(grid.values())):
         raise InputError("a sweep needs at least one scenario, one seed and one of each value")
@@ -98,20 +88,26 @@ def sweep(
     local = cluster is None
     count = None if workers is None else checks.integer(workers, "workers", 1)
     require_writable(Path(folder) / "sweep.csv")
-    rows, jobs = _plan(sources, grid, seeds, options)
+    warm = not checks.flag(cold, "cold") and max_rounds is None and method == "auto"
+    rows, jobs = planned(sources, grid, seeds, options, warm)
     waiting = {name: job for name, job in jobs.items() if not _reuse(job, Path(folder) / name)}
-    tasks = {name: (job.scenario, job.options, job.rules) for name, job in waiting.items()}
+    after = collections.defaultdict(list)  # the jobs that wait for each, or for none
+    for name, job in waiting.items():
+        after[job.parent if job.parent in waiting else None].append(name)
+    tasks = {name: _task(jobs, name, Path(folder)) for name in after[None]}
     outcomes = on_processes(_solve, tasks, count) if local else on_cluster(_solve, tasks, cluster)
-    bar = progress_bar(progress, total=len(tasks), unit="game")
+    bar = progress_bar(progress, total=len(waiting), unit="game")
     interrupted = False
     try:
         with contextlib.closing(outcomes), bar:
             for name, outcome in outcomes:
                 _store(waiting[name], Path(folder) / name, outcome)
+                tasks[name] = ()  # which frees its parent's mixes
+                tasks |= {child: _task(jobs, child, Path(folder)) for child in after[name]}
                 bar.update()
     except KeyboardInterrupt:
         interrupted = True
-    table = pd.DataFrame(rows, columns=["scenario", *grid, "seed", *_FACTS])
+    table = pd.DataFrame(rows, columns=["scenario", *grid, "seed", *FACTS])
     table = table.astype({"rounds": "Int64"})
     save_or_rescue(partial(save_table, table), Path(folder) / "sweep.csv")
     if interrupted:
@@ -121,56 +117,27 @@ def sweep(
     return table
 
 
-def _plan(
-    sources: list[Any], grid: Mapping[str, Any], seeds: list[int], options: dict[str, Any]
-) -> tuple[list[dict[str, Any]], dict[str, _Job]]:
-    """Return the table's rows, and the jobs under file names that their contents determine."""
-    rows = []
-    jobs: dict[str, _Job] = {}
-    for number, source in enumerate(sources, 1):
-        if not isinstance(source, Game | str | Path):
-            raise InputError(f"a scenario must be a Game or a path, not {source!r:.60}")
-        title = (source.name or f"game {number}") if isinstance(source, Game) else Path(source).stem
-        base = None
-        for values, seed in itertools.product(itertools.product(*grid.values()), seeds):
-            changes = dict(zip(grid, values, strict=True))
-            row = {"scenario": title, **changes, "seed": seed} | _PENDING
-            rows.append(row)
-            try:
-                base = base or (source if isinstance(source, Game) else load_scenario(source))
-                game = _varied(base, changes, grid.get("contest", []))
-                rules = game.robots, game.contest
-                job = _Job(
-                    [], scenario_of(game), options | {"seed": seed}, rules, game.robots.names
-                )
-            except InputError as error:
-                row.update(status="failed", error=str(error))
-                continue
-            digest = hashlib.sha256(json.dumps(job[:3], sort_keys=True).encode()).hexdigest()
-            stem = re.sub(r"[^\w-]+", "_", base.name or "game", flags=re.ASCII)[:40].strip("_-")
-            jobs.setdefault(f"{stem}-{digest[:12]}.json".lstrip("-"), job).rows.append(row)
-    return rows, jobs
+def _task(jobs: Mapping[str, Job], name: str, folder: Path) -> tuple:
+    """The parent's result is read from its file, so it is the same whenever that was solved."""
+    job = jobs[name]
+    if job.parent:
+        with contextlib.suppress(InputError):  # it failed
+            parent = document_of(load_result(folder / job.parent))
+            return job.scenario, job.options, job.rules + jobs[job.parent].rules, parent
+    return job.scenario, job.options, job.rules, None
 
 
-def _varied(game: Game, changes: Mapping[str, Any], contests: list[Any]) -> Game:
-    changes = dict(changes)
-    robots = game.robots
-    for key in sorted(changes.keys() & {*OF_ROBOTS}):
-        if key not in vars(game.robots):
-            raise InputError(f"{game.robots.kind} robots have no {key}")
-        value = changes.pop(key)
-        alike = key == "ratios" and not checks.is_list(value)
-        robots = dataclasses.replace(robots, **{key: [value] * 3 if alike else value})
-    if changes.get("contest", "margin") != "margin" and "margin" in contests:
-        changes.pop("threshold", None)  # which is for the other rows
-    return game.replace(**changes, robots=robots)
+def _solve(
+    scenario: dict[str, Any], options: dict[str, Any], rules: Any, parent: dict[str, Any] | None
+) -> dict[str, Any]:
+    game = game_from(scenario, None)
+    similar = result_from(parent) if parent else None
+    if similar and not shares_sites(game, similar.game):
+        similar = None
+    return document_of(solve(game, progress=False, start_from=similar, **options))
 
 
-def _solve(scenario: dict[str, Any], options: dict[str, Any], rules: Any) -> dict[str, Any]:
-    return document_of(solve(game_from(scenario, None), progress=False, **options))
-
-
-def _reuse(job: _Job, path: Path) -> bool:
+def _reuse(job: Job, path: Path) -> bool:
     try:
         result = load_result(path)
     except InputError:
@@ -185,7 +152,7 @@ def _reuse(job: _Job, path: Path) -> bool:
     return finished
 
 
-def _store(job: _Job, path: Path, outcome: Any) -> None:
+def _store(job: Job, path: Path, outcome: Any) -> None:
     try:
         if isinstance(outcome, BaseException):
             raise InputError(f"{type(outcome).__name__}: {outcome}")
@@ -198,7 +165,7 @@ def _store(job: _Job, path: Path, outcome: Any) -> None:
         _record(job, path, result)
 
 
-def _record(job: _Job, path: Path, result: Result) -> None:
-    facts = {key: getattr(result, key) for key in _FACTS if hasattr(result, key)}
+def _record(job: Job, path: Path, result: Result) -> None:
+    facts = {key: getattr(result, key) for key in FACTS if hasattr(result, key)}
     for row in job.rows:
         row.update(facts, rounds=len(result.history), file=path.name)

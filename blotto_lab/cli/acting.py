@@ -45,7 +45,7 @@ def plan(options: Namespace) -> int:
         raise InputError("--step and --at are for a watched game: here one plan covers all steps")
     else:
         drawn = _drawn(result, options)
-        table = orders(result.game, options.side, drawn, case=options.case)
+        table = orders(result.game, options.side, drawn, case=options.case, routes=options.routes)
     if (names := result.game.robots.names) and not declared_names(result.game.robots):
         note(", ".join(f"type {number} is {name}" for number, name in enumerate(names, 1)))
     if options.out:
@@ -70,7 +70,8 @@ def _watched_orders(result: Result, options: Namespace) -> "pd.DataFrame":
     red, blue, under_way = Position(game.red, game.blue, {})
     if options.at is not None:
         red, blue, under_way = read_position(options.at, game, step, policy.listed.moves.long_edges)
-    return policy.orders(step, red, blue, under_way=under_way, seed=_seed(options))
+    seed = _seed(options)
+    return policy.orders(step, red, blue, under_way=under_way, seed=seed, routes=options.routes)
 
 
 def plot(options: Namespace) -> int:

@@ -3,7 +3,7 @@
 import argparse
 
 from .. import __version__
-from ..options import METHODS, PICTURES, SIDES, SOLVERS, VARIED
+from ..options import CHANGES, METHODS, PICTURES, SIDES, SOLVERS, VARIED
 
 
 def parser() -> argparse.ArgumentParser:
@@ -20,7 +20,7 @@ def parser() -> argparse.ArgumentParser:
         module: str, name: str, text: str, on_result: bool = True
     ) -> argparse.ArgumentParser:
         sub = commands.add_parser(name, help=text, description=text, allow_abbrev=False)
-        sub.set_defaults(module=module, command=name, rule=[])
+        sub.set_defaults(module=module, command=name.replace("-", "_"), rule=[])
         if name != "example":
             own = "run this Python file first, for the robots or contest that it defines"
             sub.add_argument("--rule", action="append", metavar="FILE.py", help=own)
@@ -49,6 +49,9 @@ def parser() -> argparse.ArgumentParser:
     _solving_flags(sub)
     sub.add_argument("--seed", type=int, default=0, metavar="N")
     sub.add_argument("--out", metavar="RESULT.json", help="default: SCENARIO's name + .result.json")
+    sub.add_argument(
+        "--start-from", metavar="SIMILAR.json", help="a result whose mixes to try first"
+    )
 
     sub = command("solving", "verify", "Check a result file, and prove its bounds again.")
     sub.add_argument("--time-limit", type=float, metavar="SECONDS")
@@ -72,6 +75,41 @@ def parser() -> argparse.ArgumentParser:
     _solving_flags(sub)
     sub.add_argument("--workers", type=int, metavar="N", help="local processes")
     sub.add_argument("--cluster", metavar="ADDRESS", help="of a Dask scheduler")
+    sub.add_argument("--cold", action="store_true", help="start no game from another's mixes")
+
+    def question(name: str, text: str, out: str, stored: str) -> argparse.ArgumentParser:
+        sub = command("questions", name, text, on_result=False)
+        sub.add_argument("scenario", metavar="SCENARIO", help="or a result, for its game")
+        sub.add_argument("--side", choices=SIDES, default="red")
+        _limit_flags(sub)
+        sub.add_argument("--seed", type=int, default=0, metavar="N")
+        sub.add_argument("--out", metavar=out, help=f"also store {stored}")
+        sub.add_argument("--plot", metavar="PICTURE", help="also draw it, as .png, .pdf or .svg")
+        return sub
+
+    sub = question(
+        "least-fleet", "Find how many robots a value takes.", "TABLE.csv", "the fleets tried"
+    )
+    aim = "red's payoff is to be at least this; for blue, at most"
+    sub.add_argument("--value", type=float, required=True, metavar="V", help=aim)
+    sub.add_argument("--at", metavar="SITE", help="where they start; default: multiply the start")
+    sub.add_argument("--robot-type", metavar="TYPE", help="the type to count, by name or number")
+
+    sub = question(
+        "best-start", "Find where a fleet should be based.", "RESULT.json", "that start's result"
+    )
+    sub.add_argument("--among", nargs="+", metavar="SITE", help="default: all sites")
+
+    sub = question(
+        "sensitivity",
+        "Bound what one more robot, a closed edge or a lost site changes.",
+        "TABLE.csv",
+        "the table",
+    )
+    sub.add_argument("--over", choices=CHANGES, default="robots")
+    sub.add_argument("--among", nargs="+", metavar="SITE", help="default: all sites")
+    sub.add_argument("--robot-type", metavar="TYPE", help="the type to add; default: each")
+    sub.add_argument("--all", action="store_true", help="print a long table in full")
 
     sub = command(
         "acting",
@@ -81,6 +119,7 @@ def parser() -> argparse.ArgumentParser:
     _drawing_flags(sub)
     sub.add_argument("--step", type=int, metavar="N", help="of a watched game: the one to play")
     sub.add_argument("--at", metavar="TABLE", help="where all the robots are before that step")
+    sub.add_argument("--routes", action="store_true", help="add each move's distance and route")
     sub.add_argument("--out", metavar="ORDERS.csv", help="default: standard output")
 
     sub = command("acting", "plot", "Picture a result on its map.")

@@ -41,14 +41,18 @@ def solve(options: Namespace) -> int:
     if not earlier:
         require_distinct(out, source)
     require_writable(out)
+    similar = load_result(options.start_from) if options.start_from else None
+    if similar and earlier:
+        raise InputError(f"{source} is a result, which is resumed: --start-from needs a scenario")
     checkpoint = None
     if out.is_file() or not out.exists():
         checkpoint = out.with_name(out.name.removesuffix(".json") + _CHECKPOINT)
         earlier = _from_checkpoint(checkpoint, game, earlier)
     for oddity in inspection.oddities(game) if isinstance(given, Game) else ():
         note(f"warning: {oddity}")
+    first: dict[str, Any] = {"resume": earlier} if earlier else {"start_from": similar}
     result = solving.solve(
-        game, seed=options.seed, resume=earlier, checkpoint=checkpoint, **_limits(options)
+        game, seed=options.seed, checkpoint=checkpoint, **first, **_limits(options)
     )
     print(result)  # first, in case it cannot be written
     # A resumed solve that was stopped at once may not have proved the old bounds again.
@@ -144,7 +148,7 @@ def sweep(options: Namespace) -> int:
         key, _, listed = text.partition("=")
         with located(f"--vary {text}"):
             vary.setdefault(key, []).extend(_typed(item, key) for item in parse_yaml(f"[{listed}]"))
-    given = {key: getattr(options, key) for key in ("seeds", "workers", "cluster")}
+    given = {key: getattr(options, key) for key in ("seeds", "workers", "cluster", "cold")}
     table = sweeps.sweep(options.scenarios, options.out, vary=vary, **given, **_limits(options))
     outwards = {
         "lower": partial(rounded, rounding=ROUND_FLOOR),

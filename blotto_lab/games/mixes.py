@@ -39,8 +39,10 @@ class PartMix(Mix):
     def mean(self) -> Floats:
         return widened(self.part.mean(), self.columns, self.sites)
 
-    def draw(self, seed: int | np.random.Generator | None = None) -> Floats:
-        return widened(self.part.draw(seed), self.columns, self.sites)
+    def draw(
+        self, seed: int | np.random.Generator | None = None, *, size: int | None = None
+    ) -> Floats:
+        return widened(self.part.draw(seed, size=size), self.columns, self.sites)
 
 
 class CaseMix(NamedTuple):

@@ -3,14 +3,14 @@
 from collections.abc import Hashable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-import networkx as nx
 import numpy as np
 from scipy import sparse
 
 from blotto_core.milp.highs import run_highs
-from blotto_core.model import Floats, Game, Ints, Side
+from blotto_core.model import Floats, Game, Ints, Side, checks
 from blotto_core.model.movement import movement_of
 from blotto_core.model.robots import declared_names
+from blotto_core.model.routes import Route, ShortestRoutes
 
 from ..runtime.budget import Budget
 
@@ -27,6 +27,8 @@ class Order(NamedTuple):
     end: Hashable
     amount: float
     arrives: int
+    distance: float
+    route: Route
 
 
 def least_travel(
@@ -43,10 +45,12 @@ def least_travel(
     `arcs` are as from `timed_arcs`, on these `sites`. `leaving` has the amounts in their columns
     from the start on, and `arriving` from the end of the first step on.
     """
-    graph = movement_of(game.graph, game.movement, side, kind + 1).graph
+    ways = _ways(
+        ShortestRoutes(movement_of(game.graph, game.movement, side, kind + 1)), sites, arcs
+    )
     origins, ends = arcs
     width = len(sites)
-    travel = _lengths(graph, sites, arcs)
+    travel = [distance for distance, _ in ways]
     staying = (ends - origins) % width == 0
     rows = np.append(origins, len(leaving) - width + ends)
     columns = np.tile(range(len(ends)), 2)
@@ -66,51 +70,42 @@ def least_travel(
         played, origin = divmod(int(origins[arc]), width)
         arrives, end = divmod(int(ends[arc]), width)
         amount = float(f"{flows[arc]:.12g}")
-        found.append(Order(played + 1, kind + 1, sites[origin], sites[end], amount, arrives))
+        move = played + 1, kind + 1, sites[origin], sites[end], amount, arrives
+        distance, route = ways[arc]
+        found.append(Order(*move, float(f"{distance:.12g}"), route))
     return found
 
 
-def _lengths(graph: nx.Graph, sites: Sequence[Hashable], arcs: Ints) -> list[float]:
-    length = "length" if all(d is not None for *_, d in graph.edges(data="length")) else None
-    origins, ends = arcs
-    width = len(sites)
-    travel = []
-    journeys = ends // width > origins // width + 1
-    for own in np.split(np.arange(len(ends)), np.flatnonzero(np.diff(origins)) + 1):
-        site = sites[origins[own[0]] % width]
-        goals = [sites[end % width] for end in ends[own]]
-        near = _distances(graph, site, set(goals), length)
-        for goal, long in zip(goals, journeys[own], strict=True):
-            travel.append(graph[site][goal]["length"] if long else near.get(goal, 0))
-    return travel
+def _ways(
+    routes: ShortestRoutes, sites: Sequence[Hashable], arcs: Ints
+) -> list[tuple[float, Route]]:
+    """Return each arc's distance and route. One that takes several steps is a single edge."""
+    ways = []
+    for origin, end in arcs.T.tolist():
+        played, column = divmod(origin, len(sites))
+        arrives, goal = divmod(end, len(sites))
+        edge = sites[column], sites[goal]
+        if arrives > played + 1:
+            ways.append((routes.graph.edges[edge]["length"], Route(edge)))
+        else:
+            ways.append(routes[edge[0]][edge[1]])
+    return ways
 
 
-def _distances(graph: nx.Graph, site: Hashable, ends: set, length: str | None) -> dict:
-    """Look twice as far until all of `ends` are found, and no further on a large map."""
-    if site not in graph:
-        return {}
-
-    def travel(_: Hashable, __: Hashable, edge: dict) -> float:
-        return edge.get(length, 1)
-
-    cutoff = max([0, *(travel(site, *pair) for pair in graph[site].items())])
-    near = {site: 0}
-    while not ends <= near.keys():
-        near = nx.single_source_dijkstra_path_length(graph, site, cutoff or None, travel)
-        cutoff *= 2
-    return near
-
-
-def order_table(game: Game, orders: Sequence[Order], long_edges: bool) -> "pd.DataFrame":
+def order_table(
+    game: Game, orders: Sequence[Order], long_edges: bool, routes: bool = False
+) -> "pd.DataFrame":
     """Tabulate orders, with only the columns that the game needs."""
     import pandas as pd
 
-    columns = ["step", "type", "from", "to", "amount", "arrives"]
+    columns = ["step", "type", "from", "to", "amount", "arrives", "distance", "route"]
     rows = [tuple(order) for order in orders]
     table = pd.DataFrame(rows, columns=columns, dtype=object)
     table = table.astype(dict.fromkeys(("step", "type", "arrives"), int))
-    table = table.astype({"amount": int if game.whole else float})
-    return table[columns[game.steps is None : 5 + long_edges]]
+    table = table.astype({"amount": int if game.whole else float, "distance": float})
+    unwanted = ["step"] * (game.steps is None) + ["arrives"] * (not long_edges)
+    unwanted += ["distance", "route"] * (not checks.flag(routes, "routes"))
+    return table.drop(columns=unwanted)
 
 
 def with_type_names(game: Game, table: "pd.DataFrame") -> "pd.DataFrame":

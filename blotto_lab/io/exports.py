@@ -12,6 +12,7 @@ import numpy as np
 
 from blotto_core.model import SIDES, Floats, InputError, Result
 from blotto_core.model.game import cases_of, is_match, require_blind
+from blotto_core.model.routes import Route
 
 from ..games.objectives import staircase_of
 from ..solvers.presolve.sites import Presolve
@@ -42,6 +43,7 @@ def table_text(table: "pd.DataFrame", separator: str = ",") -> str:
     """Return CSV in which an apostrophe guards any text that a spreadsheet would change."""
 
     def guarded(cell: Any) -> Any:
+        cell = str(cell) if isinstance(cell, Route) else cell
         return f"'{cell}" if isinstance(cell, str) and _NOT_TEXT.fullmatch(cell[:500]) else cell
 
     cells = table.astype(object).map(guarded)

@@ -1,6 +1,11 @@
-"""Figures for any game or result. Each function returns a figure or an animation for `save`."""
+"""Figures for any game or result. Each function returns a figure or an animation for `save`.
 
+Those that take `ax` draw on these axes, one for each panel, and return the figure that has them.
+"""
+
+from .answers import fleet_bounds, start_map
 from .boxes import baseline_boxes
+from .changes import sensitivity_map
 from .dominance import elimination, outcome_interface, utility_surfaces
 from .explorer import explorer
 from .history import convergence, convergence_and_time
@@ -20,6 +25,7 @@ __all__ = [
     "convergence_and_time",
     "elimination",
     "explorer",
+    "fleet_bounds",
     "graph_maps",
     "moves_map",
     "outcome_bars",
@@ -31,6 +37,8 @@ __all__ = [
     "play_strip",
     "publish",
     "save",
+    "sensitivity_map",
     "simplices",
+    "start_map",
     "utility_surfaces",
 ]

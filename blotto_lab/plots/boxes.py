@@ -9,7 +9,20 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from ..baselines import NAMES
-from .style import GREEN, INK, SKY, Figure, blank, dot, lettered, lighter, styled
+from .style import (
+    GREEN,
+    INK,
+    SKY,
+    Figure,
+    Given,
+    blank,
+    dot,
+    given_panels,
+    legend,
+    lettered,
+    lighter,
+    styled,
+)
 
 _SCHEMES = {
     1: ("#1B4F72", "scheme 1: blue's mix spoiled, red responds"),
@@ -18,12 +31,20 @@ _SCHEMES = {
 
 
 @styled
-def baseline_boxes(summaries: Mapping[str, pd.DataFrame], columns: int = 3) -> Figure:
+def baseline_boxes(
+    summaries: Mapping[str, pd.DataFrame], columns: int = 3, *, ax: Given = None
+) -> Figure:
     """Draw tables from `baselines.summarise` under their titles. Whiskers span all the draws."""
     columns = min(columns, len(summaries))
     rows = -(-len(summaries) // columns)
-    figure = blank(max(7.6, min(3.2 * columns, 11)), (3.2 if rows == 1 else 2.5) * rows + 1)
-    panels = figure.subplots(rows, columns, squeeze=False, sharey=rows > 1).ravel()
+    if ax is None:
+        figure = blank(max(7.6, min(3.2 * columns, 11)), (3.2 if rows == 1 else 2.5) * rows + 1)
+        panels = list(figure.subplots(rows, columns, squeeze=False, sharey=rows > 1).flat)
+        across = "baseline: the share of the mix made random, one vertex, or all vertices"
+        figure.supxlabel(across, size="medium")
+    else:
+        figure, panels = given_panels(ax, len(summaries))
+        panels[-1].set_xlabel("baseline")
     for index, (title, summary) in enumerate(summaries.items()):
         _draw(panels[index], summary)
         panels[index].set_title(lettered(index, title, len(summaries)))
@@ -31,8 +52,6 @@ def baseline_boxes(summaries: Mapping[str, pd.DataFrame], columns: int = 3) -> F
             panels[index].set_ylabel("red's payoff")
     for axes in panels[len(summaries) :]:
         axes.remove()
-    across = "baseline: the share of the mix made random, one vertex, or all vertices"
-    figure.supxlabel(across, size="medium")
     handles: list[Artist] = [
         Patch(fc=colour, ec=INK, lw=0.6, label=label) for colour, label in _SCHEMES.values()
     ]
@@ -41,7 +60,7 @@ def baseline_boxes(summaries: Mapping[str, pd.DataFrame], columns: int = 3) -> F
         Patch(fc=lighter(GREEN, 0.75), label="its proved interval"),
         Line2D([], [], label="median of the draws", **dot("white", INK, 4.5, 1)),
     ]
-    figure.legend(handles=handles, loc="outside upper center", ncols=3)
+    legend(panels, ax, handles, loc="outside upper center", ncols=3)
     return figure
 
 

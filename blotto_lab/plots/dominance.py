@@ -12,7 +12,21 @@ from blotto_core.model import Floats, checks
 from blotto_core.model.outcome_interface import Cyclic
 from blotto_core.model.robots import titles
 
-from .style import BLUE, GREEN, GREY, INK, RED, YELLOW, Figure, blank, lighter, styled
+from .style import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    RED,
+    YELLOW,
+    Figure,
+    Given,
+    blank,
+    given_panels,
+    legend,
+    lighter,
+    styled,
+)
 
 _FORM_COLOURS = (RED, GREEN, YELLOW)
 _CUBE = [(sign * axis, 1.0) for axis in np.eye(3) for sign in (1, -1)]
@@ -50,9 +64,8 @@ def outcome_interface(robots: Cyclic) -> Figure:
             pieces.append((_cut((forms[form], 0), _CUBE + wedge), colour))
         planes.append((_cut((forms[form], 0), _CUBE), colour))
     left = _cube(
-        figure,
+        figure.add_subplot(121, projection="3d"),
         robots,
-        121,
         "(a) Where each form is the median (walls),\nand where it is zero (outlines)",
     )
     # The three far walls show the regions, which all meet along one line through the origin.
@@ -62,17 +75,26 @@ def outcome_interface(robots: Cyclic) -> Figure:
         left.plot(*np.vstack([polygon, polygon[:1]]).T, color=INK, lw=2.6, zorder=5)
         left.plot(*np.vstack([polygon, polygon[:1]]).T, color=colour, lw=1.7, zorder=6)
     title = "(b) The outcome interface: median = 0\n(red wins on the near side)"
-    _fill(_cube(figure, robots, 122, title), pieces)
+    _fill(_cube(figure.add_subplot(122, projection="3d"), robots, title), pieces)
     handles = [Patch(fc=c, ec=INK, lw=0.5, label=f"g{n}") for n, c in enumerate(_FORM_COLOURS, 1)]
     figure.legend(handles=handles, loc="outside lower center", ncols=3)
     return figure
 
 
 @styled
-def utility_surfaces(robots: Cyclic, threshold: float, extent: float = 1.0) -> Figure:
-    """Draw where a site is won outright, tied and lost outright, for leads up to `extent`."""
+def utility_surfaces(
+    robots: Cyclic, threshold: float, extent: float = 1.0, *, ax: Given = None
+) -> Figure:
+    """Draw where a site is won outright, tied and lost outright, for leads up to `extent`.
+
+    `ax` needs `projection="3d"`.
+    """
     level = checks.positive(threshold, "threshold") / checks.positive(extent, "extent")
-    figure = blank(5.6, 5.2)
+    if ax is None:
+        figure = blank(5.6, 5.2)
+        axes = figure.add_subplot(projection="3d")
+    else:
+        figure, [axes] = given_panels(ax, 1, "3d")
     forms = robots.forms
     surfaces = {
         "median = C: utility 1 from here up": (level, RED),
@@ -85,11 +107,11 @@ def utility_surfaces(robots: Cyclic, threshold: float, extent: float = 1.0) -> F
         for form in range(3)
         for wedge in _median_of(forms, form)
     ]
-    axes = _cube(figure, robots, 111, f"The utility at a site, for C = {threshold:g}", extent, -12)
+    _cube(axes, robots, f"The utility at a site, for C = {threshold:g}", extent, -12)
     for piece in pieces:  # from below to above, which is how they hide one another
         _fill(axes, [piece], alpha=0.8)
     handles = [Patch(fc=colour, label=label) for label, (_, colour) in surfaces.items()]
-    figure.legend(handles=handles, loc="outside lower center")
+    legend([axes], ax, handles, loc="outside lower center")
     return figure
 
 
@@ -122,10 +144,8 @@ def _is_far(face: Floats) -> bool:
     return len(face) > 2 and bool(np.isclose(face, -1).all(axis=0).any())
 
 
-def _cube(
-    figure: Figure, robots: Cyclic, place: int, title: str, extent: float = 1.0, azimuth: float = 22
-) -> Any:
-    axes: Any = figure.add_subplot(place, projection="3d", computed_zorder=False)
+def _cube(axes: Any, robots: Cyclic, title: str, extent: float = 1.0, azimuth: float = 22) -> Any:
+    axes.computed_zorder = False
     ticks = [-0.8 * extent, 0, 0.8 * extent]
     for kind, name in zip(titles(robots), "xyz", strict=True):
         along = {"lim": (-extent, extent), "ticks": ticks, "label": f"red's lead in {kind}"}

@@ -12,7 +12,19 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 from blotto_core.model import Result
 from blotto_core.model.result import Round, interval
 
-from .style import BLUE, GREEN, INK, RED, Figure, blank, lettered, styled
+from .style import (
+    BLUE,
+    GREEN,
+    INK,
+    RED,
+    Figure,
+    Given,
+    blank,
+    given_panels,
+    legend,
+    lettered,
+    styled,
+)
 
 _PROVED: dict[str, Any] = {"drawstyle": "steps-post", "lw": 1.6}
 _LAST: dict[str, Any] = {"marker": "o", "ms": 3, "markevery": [-1]}
@@ -20,8 +32,16 @@ _ESTIMATED: dict[str, Any] = {"ls": ":", "lw": 1.3}
 
 
 @styled
-def convergence(result: Result) -> Figure:
-    """Draw the bounds and estimates by round, a close-up, and the gaps on a logarithmic scale."""
+def convergence(result: Result, *, ax: Given = None) -> Figure:
+    """Draw the bounds and estimates by round, a close-up, and the gaps on a logarithmic scale.
+
+    `ax` gets only the first.
+    """
+    if ax is not None:
+        figure, panels = given_panels(ax, 1)
+        draw_convergence(panels[0], result, "Convergence")
+        legend(panels, ax, history_legend([result]))
+        return figure
     figure = blank(10, 3.6)
     left, middle, right = figure.subplots(1, 3)
     draw_convergence(left, result, "(a) All rounds")

@@ -16,7 +16,7 @@ from .layout import drawn_graph, positions, spacing
 from .style import BLUE, GREY, INK, RED, TYPE_COLOURS
 
 _MOST_SIGNED = 150  # sites
-_BLUE_TO_RED = LinearSegmentedColormap.from_list("sides", [BLUE, "#D0D0D0", RED])
+BLUE_TO_RED = LinearSegmentedColormap.from_list("sides", [BLUE, "#D0D0D0", RED])
 _ARROWS: dict[str, Any] = {"units": "xy", "angles": "xy", "scale_units": "xy", "scale": 1.1}
 _ARROWS |= {"headwidth": 3.5, "headlength": 3.5, "headaxislength": 3.2}
 _DOTS = (0.005, 0.04)  # of the view: the least and the most that a full dot measures
@@ -69,7 +69,7 @@ class Backdrop:
         else:
             # Mixes are often nearly even, so the scale ends where all but a few sites do.
             end = 100 * max(np.quantile(np.abs(leaning[sites]), 0.98) if len(sites) else 1, 0.05)
-            dots.set(array=100 * leaning[sites], cmap=_BLUE_TO_RED, norm=Normalize(-end, end))
+            dots.set(array=100 * leaning[sites], cmap=BLUE_TO_RED, norm=Normalize(-end, end))
             bar = axes.inset_axes((0.2, -0.05, 0.6, 0.025))
             axes.figure.colorbar(dots, bar, orientation="horizontal", extend="both", label=label)
 

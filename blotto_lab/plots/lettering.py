@@ -2,6 +2,7 @@
 
 import re
 
+from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.text import Text
@@ -13,15 +14,16 @@ from .fonts import add_fallbacks
 _UNPRINTABLE = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
-def prepare_texts(figure: Figure) -> None:
+def prepare_texts(drawn: Figure | Axes) -> None:
     """Spell out what cannot be printed, and find fonts for the rest."""
-    for axes in figure.axes:
+    for axes in drawn.axes if isinstance(drawn, Figure) else [drawn]:
         if axes.axison:
             _prepare_ticks(axes.xaxis)
             _prepare_ticks(axes.yaxis)
-    texts = figure.findobj(Text)
+    texts = drawn.findobj(Text)
     for text in texts:
         text.set_text(_printable(text.get_text()))
+        text.set_parse_math(False)  # a caller's axes have titles from before this style
     add_fallbacks(texts)
 
 

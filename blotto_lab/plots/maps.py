@@ -1,6 +1,6 @@
 """Pictures on a game's map: its edges, allocations, chances of winning, and moves."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -22,22 +22,32 @@ from .canvas import Canvas
 from .history import draw_convergence, history_legend
 from .moves import draw_moves
 from .plans import plan_strip
-from .sizes import fitting, panel_size
-from .style import LEADERS, SIDE_COLOURS, Figure, blank, dot, legend_below, lettered, styled
+from .sizes import fitting, map_panels, panel_size
+from .style import (
+    LEADERS,
+    SIDE_COLOURS,
+    Figure,
+    Given,
+    blank,
+    dot,
+    legend,
+    legend_below,
+    lettered,
+    styled,
+)
 from .views import Placed, View, step_count
 
 Scenes = Mapping[str, tuple[Game, Placed, Placed]]
 
-_TIGHTEST = 0.8  # of its usual size: a smaller map has no room for its bars and names
 _CHART_WIDTH = 6.0  # inches, for the convergence under a column of maps
 _CHART_HEIGHT = 2.5
 _CAPTIONS = 1.0  # inches for a panel's title and legend
 
 
 @styled
-def graph_maps(games: Mapping[str, Game]) -> Figure:
+def graph_maps(games: Mapping[str, Game], *, ax: Given = None) -> Figure:
     """Draw the graphs of some games side by side, under their titles."""
-    figure, panels = _panels(list(games.values()), len(games))
+    figure, panels = map_panels(list(games.values()), len(games), ax=ax)
     for index, (title, game) in enumerate(games.items()):
         title = lettered(index, title, len(games))
         if large_maps.is_large(game):
@@ -60,6 +70,7 @@ def allocation_map(
     step: int | None = None,
     side: Side = "red",
     case: str | None = None,
+    ax: Given = None,
 ) -> Figure:
     """Draw both sides' robots as bars: allocations, the means of mixes, or else the starts.
 
@@ -73,7 +84,7 @@ def allocation_map(
             raise InputError(f"these are the mixes of step 1: for step {step}, see `overview`")
         step = 1
         sides = _held_throughout(game, sides[0]), _held_throughout(game, sides[1])
-    return _allocations({title: (game, *sides)}, 1, View(step, side, case))
+    return _allocations({title: (game, *sides)}, 1, View(step, side, case), ax)
 
 
 def _held_throughout(game: Game, mix: Any) -> Mix:
@@ -81,17 +92,19 @@ def _held_throughout(game: Game, mix: Any) -> Mix:
 
 
 @styled
-def allocation_maps(scenes: Scenes, columns: int = 2, *, step: int | None = None) -> Figure:
+def allocation_maps(
+    scenes: Scenes, columns: int = 2, *, step: int | None = None, ax: Given = None
+) -> Figure:
     """Draw several (game, red, blue) under their titles.
 
     Where two plain allocations meet, each site's rim has the colour of the side that leads there.
     """
-    return _allocations(scenes, columns, View(step))
+    return _allocations(scenes, columns, View(step), ax)
 
 
-def _allocations(scenes: Scenes, columns: int, view: View) -> Figure:
+def _allocations(scenes: Scenes, columns: int, view: View, ax: Given) -> Figure:
     games = [game for game, *_ in scenes.values()]
-    figure, panels = _panels(games, columns, 1.25)
+    figure, panels = map_panels(games, columns, 1.25, ax)
     for index, (title, scene) in enumerate(scenes.items()):
         draw_bars(
             panels[index], lettered(index, title, len(scenes)), *scene, view.checked(scene[0])
@@ -105,16 +118,21 @@ def _allocations(scenes: Scenes, columns: int, view: View) -> Figure:
     handles = [*bar_legend(types), *(rims if judged else [])]
     columns = min(max(len(handles) // 2, 2), 5)
     if not all(map(large_maps.is_large, games)):
-        figure.legend(handles=handles, loc="outside lower center", ncols=columns)
+        legend(panels, ax, handles, loc="outside lower center", ncols=columns)
     return figure
 
 
 @styled
 def chance_map(
-    result: Result, *, step: int | None = None, side: Side = "red", case: str | None = None
+    result: Result,
+    *,
+    step: int | None = None,
+    side: Side = "red",
+    case: str | None = None,
+    ax: Given = None,
 ) -> Figure:
     """Draw each site's chance of going to red or to blue. Keywords are as in `allocation_map`."""
-    figure, [axes] = _panels([result.game], 1, 1.25)
+    figure, [axes] = map_panels([result.game], 1, 1.25, ax)
     _draw_chances(axes, result, View(step, side, case).checked(result.game))
     return figure
 
@@ -127,6 +145,7 @@ def moves_map(
     *,
     step: int | None = None,
     case: str | None = None,
+    ax: Given = None,
 ) -> Figure:
     """Draw the orders that take a side to `allocation`: those of one `step`, or a `plan_strip`."""
     if (
@@ -134,8 +153,10 @@ def moves_map(
         and step_count(game) > 1
         and not (game.watched and is_one_move(game, allocation))
     ):
+        if ax is not None:
+            raise InputError("one map shows the moves of one step: give its `step` with ax")
         return plan_strip(game, side, allocation, case=case)
-    figure, [axes] = _panels([game], 1, 1.25)
+    figure, [axes] = map_panels([game], 1, 1.25, ax)
     draw_moves(axes, game, allocation, View(step, side, case).checked(game))
     return figure
 
@@ -192,23 +213,13 @@ def expected_mixes(result: Result) -> tuple[Mix, Mix]:
 def _overview_panels(game: Game) -> tuple[Figure, list[Axes]]:
     """Return four panels: in a square if two maps fit side by side, or else in one column."""
     if fitting(game) > 1:
-        figure, panels = _panels([game] * 4, 2, 1.3)
+        figure, panels = map_panels([game] * 4, 2, 1.3)
         panels[3].set_box_aspect(0.7)
         return figure, panels
     width, height = panel_size(game, 1.3)
     heights = [height, height, height, _CHART_HEIGHT]
     figure = blank(max(width, _CHART_WIDTH), sum(heights) + len(heights) * _CAPTIONS)
     return figure, list(figure.subplots(len(heights), height_ratios=heights))
-
-
-def _panels(games: Sequence[Game], columns: int, scale: float = 1.0) -> tuple[Figure, list[Axes]]:
-    """Return a panel for each game. A row is shrunk to the page unless that would crowd a map."""
-    columns = min(columns, len(games))
-    rows = -(-len(games) // columns)
-    sizes = [panel_size(game, scale, min(columns, fitting(game, _TIGHTEST))) for game in games]
-    width, height = np.max(sizes, axis=0)
-    figure = blank(max(columns * width, 4.6), rows * (height + 0.3) + 0.3)
-    return figure, [figure.add_subplot(rows, columns, n + 1) for n in range(len(games))]
 
 
 def _draw_chances(axes: Axes, result: Result, view: View) -> None:

@@ -11,7 +11,19 @@ from matplotlib.ticker import PercentFormatter
 
 from blotto_core.model import Floats, InputError, checks
 
-from .style import BLUE, GREY, INK, RED, Figure, blank, lettered, styled
+from .style import (
+    BLUE,
+    GREY,
+    INK,
+    RED,
+    Figure,
+    Given,
+    blank,
+    given_panels,
+    legend,
+    lettered,
+    styled,
+)
 
 _COLOURS = {"blue wins": BLUE, "tie": GREY, "red wins": RED, "falls short": BLUE, "reached": RED}
 _MOST_BARS = 120  # beyond this, or if some would be thinner, totals share bars
@@ -21,7 +33,10 @@ _ROUNDING = 1e-12  # of the largest total, by which one may miss the level and s
 
 @styled
 def outcome_bars(
-    outcomes: pd.DataFrame | Mapping[str, pd.DataFrame], at_least: float | None = None
+    outcomes: pd.DataFrame | Mapping[str, pd.DataFrame],
+    at_least: float | None = None,
+    *,
+    ax: Given = None,
 ) -> Figure:
     """Draw a table from `outcomes`, or several under their titles, on one scale.
 
@@ -36,8 +51,11 @@ def outcome_bars(
     span = float(np.ptp(every)) or max(abs(every[0]), 1.0)
     spacing = np.diff(every).min(initial=span / 8)
     width = spacing if spacing >= span / _MOST_BARS else span / _SHARED_BARS
-    figure = blank(7, 0.7 + 2.2 * len(tables))
-    panels = figure.subplots(len(tables), sharex=True, sharey=True, squeeze=False)[:, 0]
+    if ax is None:
+        figure = blank(7, 0.7 + 2.2 * len(tables))
+        panels = list(figure.subplots(len(tables), sharex=True, sharey=True, squeeze=False).flat)
+    else:
+        figure, panels = given_panels(ax, len(tables))
     for index, (title, table) in enumerate(tables.items()):
         totals, chances = (table[column].to_numpy(float) for column in ("total", "chance"))
         groups = _groups(totals, at_least, _ROUNDING * np.abs(every).max())
@@ -56,7 +74,7 @@ def outcome_bars(
     panels[-1].set_xlabel("red's total" + f", in bars {width:.3g} wide" * bool(width != spacing))
     handles: list = [Patch(fc=_COLOURS[name], label=name) for name in groups]
     handles.append(Line2D([], [], color=INK, ls="--", lw=1, label="mean"))
-    figure.legend(handles=handles, loc="outside lower center", ncols=len(handles))
+    legend(panels, ax, handles, loc="outside lower center", ncols=len(handles))
     return figure
 
 

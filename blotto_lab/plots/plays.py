@@ -85,7 +85,7 @@ class _Play:
         held = [moves.start(side), *(own[side].moves[own[side].drawn] for own in self.turns)]
         pairs = enumerate(itertools.pairwise(held), 1)
         orders = [each for step, pair in pairs for each in orders_between(moves, side, step, *pair)]
-        return Timeline(side, moves.standing(np.array(held)), trips_of(self.game, side, orders))
+        return Timeline(side, moves.standing(np.array(held)), trips_of(self.game, orders))
 
     def title(self, step: int) -> str:
         return moment(self.game, step) + f": red has {_signed(self.totals[step])}" * bool(step)

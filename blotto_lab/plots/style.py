@@ -2,7 +2,7 @@
 
 import functools
 import io
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
@@ -50,6 +50,7 @@ _METADATA: dict[str, Any] = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"
 
 P = ParamSpec("P")
 T = TypeVar("T")
+Given = Axes | Sequence[Axes] | None  # a caller's axes to draw on
 
 
 def styled(function: Callable[P, T]) -> Callable[P, T]:
@@ -59,7 +60,10 @@ def styled(function: Callable[P, T]) -> Callable[P, T]:
     def wrapper(*args: P.args, **kwargs: P.kwargs) -> T:
         with matplotlib.rc_context(_SETTINGS):
             made = function(*args, **kwargs)
-            if isinstance(made, Figure):
+            if (ax := kwargs.get("ax")) is not None:
+                for axes in np.ravel(np.array(ax, object)):
+                    prepare_texts(axes)
+            elif isinstance(made, Figure):
                 prepare_texts(made)
             return made
 
@@ -80,10 +84,33 @@ def blank(width: float, height: float) -> Figure:
     return Figure(figsize=(width, height), layout="constrained")
 
 
+def given_panels(ax: Given, count: int, kind: str = "rectilinear") -> tuple[Figure, list[Axes]]:
+    """Return the caller's figure and axes, of which there must be one for each panel."""
+    panels = list(np.ravel(np.array(ax, object)))
+    if not all(isinstance(axes, Axes) for axes in panels):
+        raise InputError(f"ax must be matplotlib's Axes, not {type(ax).__name__}")
+    if len(panels) != count:
+        raise InputError(f"this plot needs {count} axes in ax, one a panel, not {len(panels)}")
+    if any((axes.name == "3d") != (kind == "3d") for axes in panels):
+        raise InputError(f"this plot needs axes with projection={kind!r}")
+    figure = panels[0].figure
+    return figure.figure, panels  # the whole one, if that is a part
+
+
 def legend_below(axes: Axes, handles: list[Any], columns: int, **spacing: Any) -> None:
     spacing = spacing or {"columnspacing": 1, "handlelength": 1.4}
     below: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0)}
     axes.legend(handles=handles, ncols=columns, **below, **spacing)
+
+
+def legend(panels: Sequence[Axes], ax: Given, handles: list[Any], **placing: Any) -> None:
+    """Give a figure of ours one legend. In a caller's figure, it stays within the last panel."""
+    if ax is None:
+        panels[0].figure.legend(handles=handles, **placing)
+    elif panels[-1].axison:
+        panels[-1].legend(handles=handles, fontsize="x-small", frameon=True, edgecolor="none")
+    else:
+        legend_below(panels[-1], handles, 2)
 
 
 def lighter(colour: str, share: float) -> tuple[float, float, float]:
@@ -113,15 +140,19 @@ def rendered(figure: matplotlib.figure.Figure, kind: str, dpi: int) -> bytes:
 
 def save(figure: matplotlib.figure.Figure | Animation, path: PathLike) -> None:
     """Write a figure as PNG, PDF or SVG, by the name's ending; or an animation as GIF."""
-    kind = Path(path).suffix.lower().lstrip(".")
     if isinstance(figure, Animation):
-        if kind != "gif":
+        if Path(path).suffix.lower() != ".gif":
             raise InputError(f"{path}: an animation's name must end in .gif")
         return write_atomically(path, figure.gif())
+    write_atomically(path, rendered(figure, picture_format(path), 180))
+
+
+def picture_format(path: PathLike) -> str:
+    kind = Path(path).suffix.lower().lstrip(".")
     if kind not in _METADATA:
         hint = "; only an animation is a .gif" * (kind == "gif")
         raise InputError(f"{path}: a picture's name must end in .png, .pdf or .svg{hint}")
-    write_atomically(path, rendered(figure, kind, 180))
+    return kind
 
 
 def publish(figure: Figure, folder: PathLike | None, name: str) -> Figure:

@@ -3,12 +3,10 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import networkx as nx
 import numpy as np
 
 from blotto_core.model import Floats, Game, Mix, Side
 from blotto_core.model.game import cases_of
-from blotto_core.model.movement import movement_of
 
 from ..analysis.planning import order_list
 from ..games.mixes import HiddenMix, as_mix
@@ -61,21 +59,14 @@ def followed(game: Game, side: Side, plan: Placed) -> Timeline:
     """Follow a plan's orders from a known start."""
     orders, _ = order_list(game, side, plan)
     held = _held(getattr(game, side), as_mix(game, plan, side))
-    return Timeline(side, held, trips_of(game, side, orders))
+    return Timeline(side, held, trips_of(game, orders))
 
 
-def trips_of(game: Game, side: Side, orders: Sequence[Order]) -> list[Trip]:
+def trips_of(game: Game, orders: Sequence[Order]) -> list[Trip]:
     trips = []
-    kinds = range(1, game.robots.types + 1)
-    rules = [movement_of(game.graph, game.movement, side, kind) for kind in kinds]
     for order in orders:
-        kind = order.type - 1
-        route = [order.origin, order.end]
-        if order.arrives == order.step:  # otherwise it is one long edge
-            length = None if rules[kind].speed is None else "length"
-            route = nx.shortest_path(rules[kind].graph, order.origin, order.end, length)
-        columns = [game.column[site] for site in route]
-        trips.append(Trip(kind, order.amount, columns, order.step - 1, order.arrives))
+        columns = [game.column[site] for site in order.route]
+        trips.append(Trip(order.type - 1, order.amount, columns, order.step - 1, order.arrives))
     return trips
 
 

@@ -1,9 +1,11 @@
 """Running independent tasks elsewhere. Each yields its name and its return value or exception.
 
-However the caller ends, by Ctrl-C or by being killed, its tasks end too.
+After each of those, the caller may add to the tasks. However the caller ends, by Ctrl-C or by being
+killed, its tasks end too.
 """
 
 import contextlib
+import itertools
 import multiprocessing
 import os
 import pickle
@@ -29,28 +31,34 @@ def on_processes(
     """Use local processes, each with its own executor, so that one's death fails no other."""
     import loky
 
-    waiting = list(tasks)[::-1]
+    idle = list(range(count or max(loky.cpu_count() // 2, 1)))[::-1]
+    started: set[str] = set()
     finished: queue.SimpleQueue[tuple[int, str, Any]] = queue.SimpleQueue()
     executors: dict[int, Any] = {}
     lifeline, held = multiprocessing.Pipe(duplex=False)
 
-    def start(slot: int) -> None:
-        name = waiting.pop()
+    def fill() -> None:
+        for name in list(itertools.islice(tasks, len(started), len(started) + len(idle))):
+            start(idle.pop(), name)
+
+    def start(slot: int, name: str) -> None:
+        started.add(name)
         if slot not in executors:
             executors[slot] = loky.ProcessPoolExecutor(1, initializer=_serve, initargs=(lifeline,))
         future = executors[slot].submit(function, *tasks[name])
         future.add_done_callback(lambda done: finished.put((slot, name, done)))
 
     try:
-        for slot in range(min(count or max(loky.cpu_count() // 2, 1), len(tasks))):
-            start(slot)
-        for _ in tasks:
+        ended = 0
+        while ended < len(tasks):
+            fill()
             slot, name, future = _next_of(finished)
+            ended += 1
             error = future.exception()
             if isinstance(error, loky.BrokenProcessPool):
                 executors.pop(slot).shutdown(kill_workers=True)
-            if waiting:
-                start(slot)
+            idle.append(slot)
+            fill()
             yield name, error or future.result()
     finally:
         with lifeline, held:
@@ -102,11 +110,17 @@ def on_cluster(function: Callable[..., Any], tasks: Mapping[str, tuple], cluster
                 raise InputError(f"no Dask scheduler answers at {cluster}: {error}") from None
         names: dict[Any, str] = {}
         stack.callback(lambda: client.cancel(list(names)))
-        for name, arguments in tasks.items():
-            key = f"{name}-{uuid.uuid4().hex}"
-            sealed = cloudpickle.dumps(_Sealed(function, arguments, key))
-            names[client.submit(pickle.loads, sealed, key=key)] = name
-        for future in distributed.as_completed(list(names), loop=client.loop):
+        running = distributed.as_completed(loop=client.loop)
+        ended = 0
+        while ended < len(tasks):
+            for name in itertools.islice(tasks, ended + len(names), None):
+                key = f"{name}-{uuid.uuid4().hex}"
+                sealed = cloudpickle.dumps(_Sealed(function, tasks[name], key))
+                future = client.submit(pickle.loads, sealed, key=key)
+                names[future] = name
+                running.add(future)
+            future = next(running)
+            ended += 1
             try:
                 outcome = future.result()
             except Exception as error:

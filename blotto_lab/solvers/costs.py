@@ -165,3 +165,7 @@ MATCH_AMOUNT = 6e-8  # that the tree tries
 MATCH_AMOUNT_ARC = 1.5e-9  # that times the network's sites and arcs
 MATCH_BOUND = 3e-8  # of a node
 MATCH_BOUND_PAIR = 1.3e-10  # that against one opposing allocation
+
+# Whole solves, of which a question takes many
+SOLVE = 0.02  # building its game, and setting it up
+WATCHED_POSITION = 3e-6  # from 1e-7 to 3e-5, as the moves vary

@@ -121,4 +121,6 @@ class SearchableGame(Protocol):
     def matrix(self, ours: Floats, theirs: Floats, side: Side = "red") -> Floats:
         """Return the side's payoff for each pair of strategies, with a row for each of its own."""
 
+    def value(self, red: Mix, blue: Mix) -> float: ...
+
     def oracle(self, side: Side, against: Mix) -> Oracle: ...

@@ -4,6 +4,7 @@ It knows a game only through `interface.py`.
 """
 
 import itertools
+import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
@@ -40,9 +41,9 @@ _JUDGING = 5  # times fewer starts search against the mean, which is about that 
 Phase = Callable[["Loop", Iterator[bool]], Iterator[None]]
 
 
-def first_ledger(game: SearchableGame) -> Ledger:
+def first_ledger(game: SearchableGame, given: Mapping[Side, Mix] | None = None) -> Ledger:
     """Return each side's first mix, with the wide bound that takes no work."""
-    mixes = {side: game.strategies[side].first_mix() for side in SIDES}
+    mixes = given or {side: game.strategies[side].first_mix() for side in SIDES}
     return Ledger({side: first_certificate(game, side, mixes[side]) for side in SIDES})
 
 
@@ -69,7 +70,10 @@ class _Mean:
 
 
 class Loop:
-    """A solve that goes on from a ledger. It stops at `required`, or at `aim` if that is cheap."""
+    """A solve that goes on from a ledger. It stops at `required`, or at `aim` if that is cheap.
+
+    It also stops at bounds that `decide` the caller's question.
+    """
 
     def __init__(
         self,
@@ -79,8 +83,11 @@ class Loop:
         required: float,
         seed: int,
         budget: Budget,
+        decide: Callable[[float, float], bool] = lambda lower, upper: False,
     ) -> None:
         self.game = game
+        self.decide = decide
+        self.against_given: dict[Side, Found] = {}  # responses to mixes from another game
         self.ledger = ledger
         self.aim = aim
         self.required = required
@@ -94,7 +101,17 @@ class Loop:
 
     @property
     def finished(self) -> bool:
-        return bool(self.ledger.history) and self.ledger.gap <= self.schedule.gap
+        return bool(self.ledger.history) and self._narrow_enough
+
+    @property
+    def _narrow_enough(self) -> bool:
+        return self.ledger.gap <= self.schedule.gap or self.decide(*self.ledger.bounds)
+
+    @property
+    def likely_gap(self) -> float:
+        """The proved gap, or what search saw of another game's mixes if that is less."""
+        seen = sum(_best(self.against_given).values()) if self.against_given else math.inf
+        return min(self.ledger.gap, max(seen, self.aim))
 
     def rounds(self, count: int | None, warm_starts: Iterable[Phase] = ()) -> Iterator[None]:
         """Yield after each round, until it is finished or stalls. Round `count` has a proof."""
@@ -111,7 +128,9 @@ class Loop:
         ledger = self.ledger
         restricted = RestrictedGame(game, self.budget)
         restricted.add({side: self._played(side) for side in SIDES})
-        accuracy = Accuracy(restricted, game.tuning.tolerance, game.finite, ledger.gap)
+        if self.against_given:
+            restricted.add({side: found.allocations for side, found in self.against_given.items()})
+        accuracy = Accuracy(restricted, game.tuning.tolerance, game.finite, self.likely_gap)
         mean: _Mean | None = None
         while not (game.tuning.estimates and restricted.crowded):
             mixes, value = self.budget.aside(lambda: accuracy.solve(self.schedule.gap))
@@ -209,7 +228,7 @@ class Loop:
         while goals:
             proved = budget.both(prove)
             met = {side: oracles[side].ranked(proved[side].responses) for side in SIDES}
-            if budget.stopped or self.ledger.gap <= self.schedule.gap:
+            if budget.stopped or self._narrow_enough:
                 break
             goals = self.schedule.further(list(proved.values()), sum(_best(met).values()))
         for side in met:

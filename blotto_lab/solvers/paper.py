@@ -63,11 +63,11 @@ class _WithMilp:
 
 
 def paper_rounds(
-    game: SiteGame, ledger: Ledger, solver: str, gap: float, seed: int, budget: Budget
+    game: SiteGame, ledger: Ledger, solver: str, gap: float, seed: int, cold: bool, budget: Budget
 ) -> Iterator[None]:
-    """Yield after each round. It begins from random allocations, or from a resumed solve's."""
+    """Yield after each round. It begins from random allocations if `cold`, or else the ledger's."""
     first = {side: ledger.best[side].mix.allocations for side in SIDES}
-    if not ledger.history:
+    if cold:
         rngs = zip(SIDES, np.random.default_rng(seed).spawn(2), strict=True)
         first = {side: game.site_sum.networks[side].scattered(1, rng) for side, rng in rngs}
     iterations = iterate(_WithMilp(game, solver, ledger, budget), first, budget.both, budget)

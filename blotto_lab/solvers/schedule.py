@@ -30,6 +30,7 @@ class Schedule:
         self.work = work
         self.budget = budget
         self.final = False  # whether the last proofs could not have been tighter
+        self.warm = False  # whether the first mixes came from a similar game
         self._marks = [(CHEAP / 2, math.inf)]  # the proved gap each time the work has doubled
 
     @property
@@ -61,23 +62,32 @@ class EveryRound(Schedule):
 
     SHARE = 0.1  # of a round's work for a brief proof, and of all work for a serious one
     # After a serious proof fails, search gets this many times its effort: less if the estimate
-    # was within the gap already.
+    # was within the gap already. A warm solve is over in less than that, so there only the effort
+    # that the proof used counts: closing each of Renater's edges then takes 5 s in place of 7.
     REST = 8
     SHORT_REST = 3
     TIGHT = 0.02  # of the estimate: no proof need be closer to search than this
     rested = 0.0  # the work at which the next serious proof may come
+    rest = 0  # that follows this round's proof, in its efforts
 
     def goals(self, scores: Mapping[Side, float], work: float, last: bool) -> dict[Side, Goal]:
         self.work += work
         estimate = sum(scores.values())
         effort = self.SHARE * work
         within = estimate <= self.gap
+        self.rest = 0
         if last or ((self.final or self.work >= self.rested) and (within or self.work > CHEAP)):
             effort = self.SHARE * (CHEAP + self.work)
-            self.rested = self.work + (self.SHORT_REST if within else self.REST) * effort
+            self.rest = self.SHORT_REST if within else self.REST
+            self.rested = self.work + self.rest * effort
         # Each side gets just under half of the room, so that their sum fits despite rounding.
         slack = 0.499 * max(self.gap - estimate, self.TIGHT * estimate)
         return {side: Goal(scores[side] + slack, slack / 2, effort=effort) for side in SIDES}
+
+    def further(self, proofs: Sequence[Proved], estimate: float) -> dict[Side, Goal]:
+        if self.warm and self.rest:
+            self.rested = self.work + self.rest * max(proof.work for proof in proofs)
+        return super().further(proofs, estimate)
 
 
 class Doubling(Schedule):

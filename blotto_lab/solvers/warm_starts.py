@@ -1,10 +1,11 @@
-"""Better first mixes than a restricted game finds, for a game that offers a sum over sites."""
+"""Better first mixes than a restricted game finds: another game's, or any for a sum over sites."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import partial
 
 from blotto_core.model import SIDES, Mix, Side
 
+from . import costs
 from .configuration import Configuration, configuration_for
 from .dual_decomposition.prover import first_annealing
 from .interface import SearchableGame
@@ -21,13 +22,24 @@ _CHECKING_STARTS = 2  # against a trained mix, where search only gives the proof
 _LEFT_OVER = 0.2  # of the gap: a chance that is left over costs each side at most twice as much
 
 
-def warm_starts(game: SearchableGame) -> list[Phase]:
+def warm_starts(game: SearchableGame, given: Mapping[Side, Mix] | None = None) -> list[Phase]:
+    """Mixes that are `given` come first."""
+    first: list[Phase] = [partial(_from_mixes, given)] if given else []
     if game.site_sum is None:
-        return []
+        return first
     configuration = configuration_for(game.site_sum)
     if configuration.classic:
-        return [partial(_from_lotto, game.site_sum)]
-    return [partial(_from_particles, game.site_sum, configuration)]
+        return [*first, partial(_from_lotto, game.site_sum)]
+    return [*first, partial(_from_particles, game.site_sum, configuration)]
+
+
+def _from_mixes(mixes: Mapping[Side, Mix], loop: Loop, lasts: Iterator[bool]) -> Iterator[None]:
+    """Judge mixes that came from another game."""
+    loop.schedule.warm = True
+    found = loop.respond(mixes, loop.game.tuning.starts, costs.ROUND, next(lasts))
+    loop.record(mixes, loop.game.value(mixes["red"], mixes["blue"]), found)
+    loop.against_given = found
+    yield
 
 
 def _from_lotto(game: SiteSum, loop: Loop, lasts: Iterator[bool]) -> Iterator[None]:
@@ -80,7 +92,7 @@ def _train(
     def begin(side: Side) -> Training:
         training = Training(grid, side, game.networks[side], loop.searches[side].rng, budget)
         if ledger.history:
-            training.start_from(ledger.best[side].mix, ledger.gap / game.rule.total_weight)
+            training.start_from(ledger.best[side].mix, loop.likely_gap / game.rule.total_weight)
         return training
 
     def train(side: Side) -> Mix:

@@ -1,28 +1,19 @@
 """`solve`: options in, a result out, with progress and checkpoints on the way."""
 
-import dataclasses
-import itertools
-import math
 import warnings
 from collections.abc import Callable
-from functools import partial
 
 from blotto_core.milp.solvers import usable_solver
-from blotto_core.milp.stopping import Stopped
 from blotto_core.model import Game, InputError, Result, checks
 from blotto_core.model.game import require_plain
 from blotto_core.model.result import Round, interval
 
 from ..io.text import PathLike
 from ..options import METHODS, SOLVERS
-from ..runtime.budget import Budget, is_interrupt
-from ..runtime.progress import GapBar
-from .blind import BlindSolve
-from .checkpoints import Checkpoint
+from .driver import drive
 from .interrupts import InterruptWarning
-from .outlook import Outlook
-from .watched import WatchedSolve
-from .work import SolveOptions, Work
+from .similar import require_similar
+from .work import SolveOptions
 
 
 def solve(
@@ -37,6 +28,7 @@ def solve(
     progress: bool | Callable[[Round], object] = True,
     resume: Result | None = None,
     checkpoint: PathLike | None = None,
+    start_from: Result | None = None,
 ) -> Result:
     """Find an equilibrium, and prove how close it is.
 
@@ -65,6 +57,9 @@ def solve(
         An earlier result or checkpoint of the same game, to go on from.
     checkpoint : path, optional
         A result file to keep up to date as the bounds improve. If that fails, it warns and goes on.
+    start_from : Result, optional
+        That of a similar game, whose mixes are the first to be tried. Sites, types and cases are
+        matched by name, and none of its bounds is used.
     """
     if not isinstance(game, Game):
         raise InputError(f"solve needs a Game, not {type(game).__name__}")
@@ -73,63 +68,26 @@ def solve(
         require_plain(game, "the method `paper`")
     count = None if max_rounds is None else checks.integer(max_rounds, "max_rounds", 1)
 
-    def result(status: str) -> Result:
-        facts = {"method": method, "solver": solver, "seed": int(seed), "target_gap": work.required}
-        seconds = work.seconds_before + budget.elapsed
-        made = work.result(
-            status=status, seconds=seconds, compile_seconds=budget.compile_seconds, **facts
-        )
-        if made.gap <= work.required:
-            return dataclasses.replace(made, status="converged")
-        return dataclasses.replace(made, advice=work.advice(made))
-
-    def report() -> None:
-        with work.held_still():
-            bar.show(work.gap, work.history, budget, work.doing)
-            if work.steady:
-                outlook.update(budget.elapsed, work.gap)
-            stored.update(work.gap, partial(result, "running"), work.may_widen or not work.steady)
-
-    with Budget(time_limit, report) as budget:
-        kind: type[Work] = WatchedSolve if game.watched else BlindSolve
-        work = kind(game, SolveOptions(gap, count, seed, method, solver), resume, budget)
-        outlook = Outlook(work.required, endless=time_limit is None and count is None)
-        played = 0
-        stored = Checkpoint(checkpoint, resume.gap if resume else math.inf, budget)
-        bar = GapBar(bool(progress) and not callable(progress), work.widest, work.required)
-        try:
-            if resume:
-                work.seconds_before = resume.seconds
-                work.adopt(resume)
-                stored.gap = max(stored.gap, work.gap)  # if a stored bound failed
-            budget.check()
-            for _ in itertools.islice(work.rounds(), count):
-                played += 1
-                if work.may_widen:
-                    stored.gap = math.inf
-                if callable(progress):
-                    progress(work.history[-1])
-                report()
-            budget.check()
-            status = "round_limit" if played == count else "stalled"
-        except Stopped:
-            status = "interrupted" if budget.interrupted else "time_limit"
-        except (KeyboardInterrupt, SystemError) as error:
-            if not is_interrupt(error):
-                raise
-            status = "interrupted"
-        finally:
-            budget.stop()
-            bar.close()
-        with work.held_still():
-            stored.write(final := result(status))
-        pressed = budget.interrupted or status == "interrupted"
-        budget.interrupted = False  # the result is the answer to it
+    if start_from is not None:
+        _check_start(game, start_from, resume)
+    options = SolveOptions(gap, count, int(seed), method, solver, start_from)
+    final, pressed, *_ = drive(game, options, time_limit, progress, resume, checkpoint)
     if pressed:
         proved = interval(final.lower, final.upper)
         message = f"the solve was cut short by an interrupt, when it had proved {proved}"
         warnings.warn(InterruptWarning(message, final), stacklevel=2)
     return final
+
+
+def _check_start(game: Game, start_from: Result, resume: Result | None) -> None:
+    require_similar(game, start_from)
+    if resume is not None:
+        raise InputError("give either resume, for the same game, or start_from, not both")
+    if game.watched:
+        warnings.warn(
+            "start_from saves nothing in a watched game, which is solved from its last step back",
+            stacklevel=3,
+        )
 
 
 def check_options(

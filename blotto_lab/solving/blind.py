@@ -14,6 +14,7 @@ from ..solvers.site_game import SiteGame
 from ..solvers.warm_starts import warm_starts
 from .objectives import methods_for
 from .resuming import adopt, resumable
+from .similar import carried_over
 from .work import SolveOptions, Work
 
 
@@ -32,10 +33,15 @@ class BlindSolve(Work):
         self.widest = self.methods.widest
         self.may_widen = self.game.tuning.estimates
         self.ledger = first_ledger(self.game)
+        self.loop: Loop | None = None
 
     @property
-    def gap(self) -> float:
-        return self.ledger.gap
+    def bounds(self) -> tuple[float, float]:
+        return self.ledger.bounds
+
+    @property
+    def counted(self) -> float:
+        return self.loop.schedule.work if self.loop else 0.0
 
     @property
     def history(self) -> list[Round]:
@@ -45,13 +51,20 @@ class BlindSolve(Work):
         adopt(self.methods, self.ledger, earlier, self.claims, self.budget)
 
     def rounds(self) -> Iterator[object]:
-        gap, count, seed, method, solver = self.options
+        gap, count, seed, method, solver, similar, decides = self.options
+        ledger = self.ledger
+        budget = self.budget
+        given = None
+        if similar is not None:
+            given = budget.aside(lambda: carried_over(similar, self.presolve))
+            ledger.best = first_ledger(self.game, given).best
         if method == "paper":
             assert isinstance(self.game, SiteGame)  # `solve` refuses any other objective
-            return paper_rounds(self.game, self.ledger, solver, self.required, seed, self.budget)
+            cold = not (given or ledger.history)
+            return paper_rounds(self.game, ledger, solver, self.required, seed, cold, budget)
         aim = gap or self.methods.finest_gap()
-        loop = Loop(self.game, self.ledger, aim, self.required, seed, self.budget)
-        return loop.rounds(count, warm_starts(self.game))
+        self.loop = Loop(self.game, ledger, aim, self.required, seed, budget, decides)
+        return self.loop.rounds(count, warm_starts(self.game, given))
 
     def result(self, **facts: Any) -> Result:
         both = dict(self.ledger.best)

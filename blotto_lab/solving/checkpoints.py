@@ -45,7 +45,7 @@ class Checkpoint:
                 write(self.path)
         except InputError as error:
             if not self.warned:
-                warnings.warn(f"no checkpoint is kept from now on: {error}", stacklevel=4)
+                warnings.warn(f"no checkpoint is kept from now on: {error}", stacklevel=5)
             self.warned = True
             return False
         return True

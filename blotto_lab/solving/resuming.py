@@ -71,7 +71,7 @@ def adopt(
     ledger.history = no_tighter(history, *ledger.bounds) if any(faults.values()) else history
     budget.check()
     for fault in filter(None, faults.values()):
-        warnings.warn(f"in the result to resume, {fault}; it is not used", stacklevel=4)
+        warnings.warn(f"in the result to resume, {fault}; it is not used", stacklevel=5)
 
 
 def no_tighter(history: Sequence[Round], lower: float, upper: float) -> list[Round]:

@@ -11,6 +11,7 @@ from blotto_core.model.result import Round
 
 from ..io.account import located
 from ..runtime.budget import Budget
+from ..solvers import costs
 from ..watched.checking import first_bound, reproved
 from ..watched.induction import PROVER, Induction
 from ..watched.markov_game import MarkovGame
@@ -31,6 +32,7 @@ class WatchedSolve(Work):
     ) -> None:
         if earlier is not None:
             require_resumable(game, earlier)
+        self.options = options
         self.budget = budget
         self.game = MarkovGame(game)
         if earlier is not None:
@@ -46,8 +48,14 @@ class WatchedSolve(Work):
         self.records: list[Round] = []
 
     @property
-    def gap(self) -> float:
-        return sum(each.concedes for each in self.induction.best.values())
+    def bounds(self) -> tuple[float, float]:
+        return self.induction.bounds
+
+    @property
+    def counted(self) -> float:
+        return costs.WATCHED_POSITION * sum(
+            table.size for table in self.induction.tables["red"].values()
+        )
 
     @property
     def history(self) -> list[Round]:
@@ -78,7 +86,7 @@ class WatchedSolve(Work):
             no_tighter(earlier.history, *induction.bounds) if faults else [*earlier.history]
         )
         for fault in faults:
-            warnings.warn(f"in the result to resume, {fault}; that is not used", stacklevel=3)
+            warnings.warn(f"in the result to resume, {fault}; that is not used", stacklevel=4)
 
     def rounds(self) -> Iterator[object]:
         for _ in self.induction.rounds(self.aim):

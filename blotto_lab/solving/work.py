@@ -2,7 +2,7 @@
 
 import contextlib
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 from blotto_core.model import Game, Result
@@ -17,11 +17,15 @@ class SolveOptions(NamedTuple):
     seed: int
     method: str
     solver: str
+    start_from: Result | None = None
+    # Given `lower` and `upper`, this may tell that no narrower interval is needed.
+    decides: Callable[[float, float], bool] = lambda lower, upper: False
 
 
 class Work(ABC):
     """A solve under way, which has valid bounds from the start."""
 
+    options: SolveOptions
     required: float  # the gap
     widest: float  # that can be
     seconds_before = 0.0  # spent on the result that it resumes
@@ -37,7 +41,21 @@ class Work(ABC):
 
     @property
     @abstractmethod
-    def gap(self) -> float: ...
+    def bounds(self) -> tuple[float, float]: ...
+
+    @property
+    @abstractmethod
+    def counted(self) -> float:
+        """The work so far, which does not depend on the clock."""
+
+    @property
+    def gap(self) -> float:
+        lower, upper = self.bounds
+        return upper - lower
+
+    @property
+    def decided(self) -> bool:
+        return self.options.decides(*self.bounds)
 
     @property
     @abstractmethod

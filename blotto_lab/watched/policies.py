@@ -53,6 +53,7 @@ class StoredPolicy:
         *,
         under_way: Mapping[str, Any] | None = None,
         seed: int | np.random.Generator | None = None,
+        routes: bool = False,
     ) -> "pd.DataFrame":
         """Draw a move, and tabulate it as `orders` does. Without a seed, none can foresee it."""
         moves = self.listed.moves
@@ -60,7 +61,7 @@ class StoredPolicy:
         held, chances = self._choice(step, position)
         drawn = held[checks.generator(seed).choice(len(held), p=chances)]
         found = orders_between(moves, self.side, step, position[self.side], drawn)
-        return with_type_names(moves.game, order_table(moves.game, found, moves.long_edges))
+        return with_type_names(moves.game, order_table(moves.game, found, moves.long_edges, routes))
 
     def _choice(self, step: int, position: Mapping[Side, Held]) -> tuple[Held, Floats]:
         game = self.listed

@@ -15,7 +15,7 @@ def incremental(problem: Problem, most_knots: float) -> Formulation:
     rule = problem.rule
     curves = site_curves(problem)
     curves = curves if len(curves.strength) <= most_knots else relaxed(curves, int(most_knots))
-    moved, constraints = arriving(problem.network)
+    moved, _, constraints = arriving(problem.network)
     allocation = problem.network.garrisons + moved
     knots = len(curves.strength)
     owner = np.repeat(np.arange(problem.network.sites), np.diff(curves.first))

@@ -70,7 +70,8 @@ class Milp:
         return Update(0.0, bound, ranked(problem, np.concatenate([response, known[:1]])), optimal)
 
     def _model(self, problem: Problem, knots: float) -> Any:
-        from blotto_core.formulations.big_m import big_m  # CVXPY takes a second to import
+        # CVXPY takes a second to import.
+        from blotto_core.formulations.big_m import arriving, big_m
         from blotto_core.formulations.choices import choices
 
         from .incremental import incremental
@@ -78,7 +79,8 @@ class Milp:
         with MODELLING:
             if self.formulation == "pieces":
                 return incremental(problem, knots)
-            return {"big_m": big_m, "choices": choices}[self.formulation](problem)
+            write = {"big_m": big_m, "choices": choices}[self.formulation]
+            return write(problem, arriving(problem.network))
 
     def _best_found(self, problem: Problem, response: Floats, known: Floats) -> float:
         """Search to the end, on a budget of its own: a guard that was cut short guards nothing."""
