@@ -41,7 +41,7 @@ def _peak_bytes() -> int:
     return 1024 * int(kilobytes)
 
 
-def _warm_up(game: blotto.Game) -> None:
+def warm_up(game: blotto.Game) -> None:
     """Compile or load every kernel for such robots, on rings that need them all."""
     if game.threshold is None:
         blotto.solve(
@@ -61,7 +61,7 @@ def solve(name: str, method: str, solver: str, gap: float, limit: float) -> dict
     """Time a solve after compilation and imports, and note when each better gap was proved."""
     game = (CASES | LARGER | MAPS | RULES | EXTENDED)[name].game()
     trace = [(0.0, np.inf)]
-    _warm_up(game)
+    warm_up(game)
     if method == "paper":
         small = paper("homogeneous_g2")()
         blotto.solve(small, method=method, solver=solver, max_rounds=1, progress=False)
@@ -135,7 +135,7 @@ def _times(name: str) -> dict[str, Any]:
 def respond(name: str, support: int, gap: float | None, repeats: int) -> dict[str, Any]:
     """Time a proved best response to a mix of random allocations."""
     game = CASES[name].game() if name in CASES else paper(name)()
-    _warm_up(game)
+    warm_up(game)
     mixes = [blotto.Mix(game.reach("blue").sample(support, seed)) for seed in range(repeats)]
     began = time.perf_counter()
     responses = [blotto.best_response(game, "red", mix, gap=gap) for mix in mixes]

@@ -30,6 +30,7 @@ from .cases import (
     Case,
 )
 from .match import SEARCH_SECONDS
+from .questions import MOST_OF_COLD, ROWS
 from .refusals import FILES
 
 PAGE = Path("docs/benchmarks.md")
@@ -43,6 +44,7 @@ _PARTS: dict[str, Iterable[str]] = {
     "steps and hidden starts": EXTENDED,
     "watched steps": WATCHED,
     "the match": MATCHES,
+    "a planner's questions": ["questions"],
     "ten times the sites or support": ["growth"],
     "the first solve": ["first"],
     "input past a limit": ["refusals"],
@@ -120,6 +122,10 @@ def sections(measured: dict[str, Any]) -> dict[str, str]:
         "seeds": _seeded(measured.get("seeds", {})),
         "watched": _watched(measured),
         "matches": _matches(measured),
+        "questions": _table(
+            ["Question", "Answer", "Target", "Time", "Against cold", "MB"],
+            [_question(name, run) for name, run in measured.get("questions", {}).items()],
+        ),
         "pushes": _table(["Game", "Aim", "Proved", "MB"], pushes),
         "first": _table(["Game", "Compiling", "Solving"], first),
         "larger": _table(target, larger),
@@ -249,6 +255,16 @@ def _baseline(run: Run, ours: Run, weight: float) -> str:
         agrees = ours["lower"] - leeway <= run["value"] <= ours["upper"] + leeway
         ending = f"a value {'within' if agrees else 'outside'} our bounds in"
     return f"{ending} {run['seconds']:.0f} s, {run['megabytes']} MB"
+
+
+def _question(name: str, run: Run) -> list[str]:
+    row = ROWS[name]
+    taken = f"{run['seconds']:.1f} s" + ", **missed**" * (run["seconds"] >= row.within)
+    cold = ""
+    if "cold" in run:
+        ratio = run["seconds"] / run["cold"]
+        cold = f"{ratio:.2f} of {run['cold']:.1f} s" + ", **missed**" * (ratio > MOST_OF_COLD)
+    return [row.title, run["answer"], f"{row.within:g} s", taken, cold, _peak(run)]
 
 
 def _up(gap: float) -> str:

@@ -30,6 +30,7 @@ PAGES = {page.name: page for page in [ROOT / "README.md", *ROOT.glob("docs/*.md"
         "files.md",
         "maps.md",
         "match.md",
+        "planning.md",
         "rules.md",
         "steps-and-secrets.md",
         "sweeps.md",

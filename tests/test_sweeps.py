@@ -102,3 +102,29 @@ def test_the_command(tmp_path, capsys):
         assert stored.lower - 1e-6 < lower <= stored.lower < stored.upper <= upper
     assert main([*arguments, "--vary", "ratios=3"]) == 1
     assert "linear robots have no ratios" in capsys.readouterr().err
+
+
+def classic(robots, sites=5):
+    return blotto.Game({"complete": sites}, robots, 9, threshold=2)
+
+
+def test_a_function_builds_the_games_and_each_starts_from_an_earlier_one(tmp_path):
+    vary = {"robots": [8, 9, -1, 10, 11]}
+    table = blotto.sweep(classic, tmp_path / "warm", vary=vary, gap=0.05, workers=2)
+    cold = blotto.sweep(classic, tmp_path / "cold", vary=vary, gap=0.05, cold=True)
+    assert set(table.scenario) == {"classic"} and table.file.tolist() == cold.file.tolist()
+    assert table.status.tolist() == ["converged"] * 2 + ["failed"] + ["converged"] * 2
+    for row, parent in ((1, 0), (3, 0), (4, 3)):
+        similar = blotto.load_result(tmp_path / "warm" / table.file[parent])
+        game = classic(table.robots[row])
+        assert table.lower[row] == reference.solve(game, gap=0.05, start_from=similar).lower
+        assert cold.lower[row] == reference.solve(game, gap=0.05).lower != table.lower[row]
+
+
+@pytest.mark.parametrize(
+    ("vary", "message"),
+    [({"fleet": [1]}, "does not fit classic"), ({"robots": [1], "gap": [1]}, "a column gap")],
+)
+def test_the_varied_keys_must_fit_the_function(vary, message, tmp_path):
+    with pytest.raises(blotto.InputError, match=message):
+        blotto.sweep(classic, tmp_path, vary=vary)

@@ -26,7 +26,7 @@ def plain_graph(graph: Any, length: str = "length") -> nx.Graph:
     require_few_sites(len(graph))
     plain = nx.DiGraph() if graph.is_directed() else nx.Graph()
     for site, attributes in graph.nodes(data=True):
-        position = _position(attributes)
+        position = _position(attributes) if attributes else None
         plain.add_node(site, **({"pos": position} if position else {}))
     for origin, destination, given in graph.edges(data=length):
         if given is None:

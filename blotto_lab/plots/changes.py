@@ -87,6 +87,8 @@ def _draw(axes: Axes, game: Game, title: str, rows: pd.DataFrame, scale: ScalarM
 
 def _draw_sites(canvas: Canvas, sites: Ints, colours: Floats, numbers: dict[int, str]) -> None:
     notes = [""] * canvas.count
+    others = np.delete(canvas.places, sites, axis=0)
+    canvas.axes.plot(*others.T, **dot(_UNPROVED, _UNPROVED, 3, 0))
     for row, site in enumerate(sites):
         canvas.disc(site, tuple(colours[row]), _UNPROVED)
         notes[site] = f": {numbers[row]}" if row in numbers else ""

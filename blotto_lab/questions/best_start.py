@@ -135,6 +135,7 @@ class _StartSearch:
             if amount
         )
         self.least, most = study.own(*monotonicity.payoff_range(game))
+        most = min(most, monotonicity.most_from_anywhere(self.game, side))
         self.heap = [_Waiting(-most, 0, self.root, False)]
         self.numbers = itertools.count(1)
         self.closed = -math.inf

@@ -7,7 +7,8 @@ import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
-from blotto_core.model import SIDES, Floats, Game, Side, opponent
+from blotto_core.model import SIDES, SIGN, Floats, Game, Side, opponent
+from blotto_core.model.robots import Shape
 from blotto_core.model.rules import LEAST_ERROR
 
 from ..compiled.network import compiled_network
@@ -16,7 +17,7 @@ from ..solvers.presolve.sites import site_sum_of
 from ..solvers.stakes import game_rounding
 from .variants import movements_of, starts_of, with_starts, without_limits
 
-_LENIENT = 1 + 1e-9  # of a range, which movement itself exceeds by a little
+_LENIENT = 1 + 1e-9  # for rounding; movement itself exceeds a range by a little
 
 
 def step_count(game: Game) -> int:
@@ -76,6 +77,38 @@ def site_payoffs(game: Game) -> Floats:
     paid = paid.reshape(2, -1, len(game.sites))
     rounding = game_rounding(site_sum) * paid.any(axis=(0, 1))
     return paid.sum(axis=1).T + np.outer(rounding, [-1, 1])
+
+
+def sitewise_range(game: Game) -> tuple[float, float]:
+    """Return bounds on red's payoff that hold for these fleets, whatever they play."""
+    if game.objective != "total":
+        return payoff_range(game)
+    low, high = site_payoffs(game).sum(axis=0)
+    return float(low), float(high)
+
+
+def most_worths(game: Game, side: Side) -> Floats:
+    """Bound what one robot of each type adds to the side's payoff, wherever it starts.
+
+    That needs the side to be free to do without it.
+    """
+    types = game.robots.types
+    if game.objective != "total" or np.any(game.limits.get(side, {}).get("least", 0)):
+        return np.full(types, np.inf)
+    shares = np.full(types, 2.0 if game.whole else np.inf)  # of the one site that it is at
+    rule = game.rule
+    if rule.shape is not Shape.ANY and not rule.contest.jumps and rule.contest.bends(rule.widths):
+        shares = np.minimum(shares, rule.steepness(np.eye(types)))
+    steps = 1 if game.steps is None else game.steps.sum()
+    return _LENIENT * shares * steps * game.weights.max()
+
+
+def most_from_anywhere(game: Game, side: Side) -> float:
+    """Bound a side's own payoff from any start of its fleet: that without it, and its worth."""
+    fleet = getattr(game, side).sum(axis=1)
+    empty = game.replace(**{side: 0 * game.red}, limits=without_limits(game, side))
+    alone = max(SIGN[side] * end for end in sitewise_range(empty))
+    return alone + float(most_worths(game, side)[fleet > 0] @ fleet[fleet > 0])
 
 
 def most_gain(game: Game, side: Side, unit: Floats, count: float) -> float:

@@ -25,7 +25,11 @@ if TYPE_CHECKING:
 _NAMING = {"robots": ["site", "type"], "edges": ["from", "to"], "sites": ["site"]}
 _LEAST_SHARE = 0.1  # of the gap, for any one solve: a still narrower one may be out of reach
 _BASE_TIME = 0.25  # of a time limit is for the game as it is, or its even share if that is more
-_BASE_GAPS = 3  # without a gap, a row that is so many times as wide as that solve is narrow enough
+# Without a gap, a row may be so many times as wide as that solve. Unless that was all but exact, it
+# may also have this share of the default gap, in place of a second's work for each row.
+_BASE_GAPS = 3
+_OF_DEFAULT = 0.25
+_EXACT = 1e-3  # of the default gap
 _DIGITS = 2  # beyond the first of an interval's width, to which its ends are rounded outwards
 _ROUNDED = 1 + 3 * 10.0**-_DIGITS  # times its width is the most that it then has
 
@@ -118,25 +122,29 @@ def _more_robots(game: Game, side: Side, columns: list[int], kinds: list[int]) -
         return with_starts(game, side, starts + added(kind, column))
 
     fleets = starts.sum(axis=2).max(axis=0) + 1
+    worths = monotonicity.most_worths(game, side)
     for column in columns:
         for kind in kinds:
             safe = monotonicity.never_hurts(game, side, added(kind, column), fleets[kind])
             label = game.sites[column], kind + 1
-            yield _Row(label, partial(changed, kind, column), low=0.0 if safe else -math.inf)
+            low = 0.0 if safe else -math.inf
+            yield _Row(label, partial(changed, kind, column), low, float(worths[kind]))
 
 
 def _closed_edges(study: Study, columns: list[int]) -> Iterator[_Row]:
     game = study.game
     roads = Roads(game, study.side)
     near = monotonicity.within_range(game, study.side)
+    in_order = [site for site in game.sites if site in near]
+    low, high = monotonicity.sitewise_range(game)  # which holds with fewer moves too
     asked = {game.sites[column] for column in columns}
 
     def changed(edge: tuple[Hashable, Hashable]) -> Game | None:
-        closed = roads.closed(edge)
+        closed = roads.closed(edge, in_order)
         return None if monotonicity.same_moves(game, closed, study.side) else closed
 
     for edge in filter(asked.issuperset, roads.edges):
-        yield _Row(edge, partial(changed, edge), -math.inf if near.issuperset(edge) else 0.0, 0.0)
+        yield _Row(edge, partial(changed, edge), low - high if near.issuperset(edge) else 0.0, 0.0)
 
 
 def _lost_sites(study: Study, columns: list[int]) -> Iterator[_Row]:
@@ -188,7 +196,7 @@ def _solve_all(study: Study, rows: list[_Row], over: str) -> None:
 def _solve_row(study: Study, row: _Row, base: Result, gap: float | None, share: float) -> None:
     game = row.changed()
     before = study.own(base.lower, base.upper)
-    enough = gap or _BASE_GAPS * min(base.gap, study.required)
+    enough = gap or _default_width(base.gap, study.required)
 
     def decides(low: float, high: float) -> bool:
         least, most = row.narrowed(before, low, high)
@@ -210,6 +218,12 @@ def _solve_row(study: Study, row: _Row, base: Result, gap: float | None, share: 
         row.unfinished = result
     else:
         row.status = "stalled"
+
+
+def _default_width(base_gap: float, required: float) -> float:
+    if base_gap < _EXACT * required:
+        return _BASE_GAPS * base_gap
+    return max(_BASE_GAPS * min(base_gap, required), _OF_DEFAULT * required)
 
 
 def _printable(study: Study, row: _Row) -> tuple[float, float]:

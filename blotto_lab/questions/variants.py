@@ -76,12 +76,16 @@ class Roads:
     def edges(self) -> list[Edge]:
         return list(nx.compose_all(self.graphs).edges)
 
-    def closed(self, edge: Edge) -> Game:
-        """Return the game in which none of the side's robots may take an edge."""
+    def closed(self, edge: Edge, near: Iterable[Hashable] | None = None) -> Game:
+        """Return the game in which none of the side's robots may take an edge.
+
+        Given all the sites that are `near` enough to be passed, it copies no more of a large map.
+        """
         rules = list(self.game.movement)
         for kind, graph in enumerate(self.graphs, 1):
             if graph.has_edge(*edge):
-                rest = graph.copy()
+                rest = graph.edge_subgraph([]).copy()
+                rest.add_edges_from(graph.edges(near, data=True))
                 rest.remove_edge(*edge)
                 rules.append(Movement(side=self.side, robot_type=kind, graph=rest))
         return self.game.replace(movement=rules)

@@ -4,7 +4,6 @@ It knows a game only through `interface.py`.
 """
 
 import itertools
-import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
@@ -101,17 +100,10 @@ class Loop:
 
     @property
     def finished(self) -> bool:
-        return bool(self.ledger.history) and self._narrow_enough
+        return bool(self.ledger.history) and self._would_do(*self.ledger.bounds)
 
-    @property
-    def _narrow_enough(self) -> bool:
-        return self.ledger.gap <= self.schedule.gap or self.decide(*self.ledger.bounds)
-
-    @property
-    def likely_gap(self) -> float:
-        """The proved gap, or what search saw of another game's mixes if that is less."""
-        seen = sum(_best(self.against_given).values()) if self.against_given else math.inf
-        return min(self.ledger.gap, max(seen, self.aim))
+    def _would_do(self, lower: float, upper: float) -> bool:
+        return upper - lower <= self.schedule.gap or self.decide(lower, upper)
 
     def rounds(self, count: int | None, warm_starts: Iterable[Phase] = ()) -> Iterator[None]:
         """Yield after each round, until it is finished or stalls. Round `count` has a proof."""
@@ -128,9 +120,11 @@ class Loop:
         ledger = self.ledger
         restricted = RestrictedGame(game, self.budget)
         restricted.add({side: self._played(side) for side in SIDES})
+        gap = ledger.gap
         if self.against_given:
+            gap = min(gap, max(sum(_best(self.against_given).values()), self.aim))
             restricted.add({side: found.allocations for side, found in self.against_given.items()})
-        accuracy = Accuracy(restricted, game.tuning.tolerance, game.finite, self.likely_gap)
+        accuracy = Accuracy(restricted, game.tuning.tolerance, game.finite, gap)
         mean: _Mean | None = None
         while not (game.tuning.estimates and restricted.crowded):
             mixes, value = self.budget.aside(lambda: accuracy.solve(self.schedule.gap))
@@ -206,14 +200,20 @@ class Loop:
         return budget.both(lambda s: self.searches[s].search(oracles[s], mixes[s], starts, budget))
 
     def respond(
-        self, mixes: Mapping[Side, Mix], starts: int, work: float, last: bool
+        self, mixes: Mapping[Side, Mix], starts: int, work: float, last: bool, sparing: bool = False
     ) -> dict[Side, Found]:
-        """Search for each side's responses, and prove bounds on them if that is due."""
+        """Search for each side's responses, and prove bounds on them if that is due.
+
+        If `sparing`, it is due only if it might end the solve.
+        """
         budget = self.budget
         oracles = self._oracles(mixes)
         found = self._search(oracles, mixes, starts)
         work += max(each.work for each in found.values())
-        goals = self.schedule.goals(_best(found), work, last)
+        best = _best(found)
+        goals = self.schedule.goals(best, work, last)
+        if sparing and not (last or self._would_do(-best["blue"], best["red"])):
+            return found
         proofs: dict[Side, Proof] = {}
         met: dict[Side, Found] = {}
 
@@ -228,7 +228,7 @@ class Loop:
         while goals:
             proved = budget.both(prove)
             met = {side: oracles[side].ranked(proved[side].responses) for side in SIDES}
-            if budget.stopped or self._narrow_enough:
+            if budget.stopped or self._would_do(*self.ledger.bounds):
                 break
             goals = self.schedule.further(list(proved.values()), sum(_best(met).values()))
         for side in met:

@@ -19,6 +19,9 @@ from .schedule import Epochs, FirstCosts
 from .site_sum import SiteSum
 
 _CHECKING_STARTS = 2  # against a trained mix, where search only gives the proof a start
+# Particles take up another game's mixes at this turn. Later they move too little: at the turn that
+# those mixes' gap stands for, a 10 x 10 grid takes ten times as long.
+_GIVEN_TURNS = 20
 _LEFT_OVER = 0.2  # of the gap: a chance that is left over costs each side at most twice as much
 
 
@@ -30,13 +33,15 @@ def warm_starts(game: SearchableGame, given: Mapping[Side, Mix] | None = None) -
     configuration = configuration_for(game.site_sum)
     if configuration.classic:
         return [*first, partial(_from_lotto, game.site_sum)]
-    return [*first, partial(_from_particles, game.site_sum, configuration)]
+    return [partial(_from_particles, game.site_sum, configuration, given)]
 
 
 def _from_mixes(mixes: Mapping[Side, Mix], loop: Loop, lasts: Iterator[bool]) -> Iterator[None]:
     """Judge mixes that came from another game."""
     loop.schedule.warm = True
-    found = loop.respond(mixes, loop.game.tuning.starts, costs.ROUND, next(lasts))
+    large = isinstance(loop.schedule, Epochs)
+    starts = _CHECKING_STARTS if large else loop.game.tuning.starts
+    found = loop.respond(mixes, starts, costs.ROUND, next(lasts), sparing=large)
     loop.record(mixes, loop.game.value(mixes["red"], mixes["blue"]), found)
     loop.against_given = found
     yield
@@ -64,14 +69,33 @@ def _from_lotto(game: SiteSum, loop: Loop, lasts: Iterator[bool]) -> Iterator[No
 
 
 def _from_particles(
-    game: SiteSum, configuration: Configuration, loop: Loop, lasts: Iterator[bool]
+    game: SiteSum,
+    configuration: Configuration,
+    given: Mapping[Side, Mix] | None,
+    loop: Loop,
+    lasts: Iterator[bool],
 ) -> Iterator[None]:
     """Train particles on one grid after another."""
     grids = loop.budget.aside(lambda: configuration.particle_grids(game))
+    if given:
+        if grids:  # on such maps, only an epoch's provers come near
+            loop.schedule = _epochs(game, grids[0], loop)
+        yield from _from_mixes(given, loop, lasts)
     for grid in grids:
-        yield from _train(game, grid, grid is grids[-1], loop, lasts)
         if loop.finished:
             return
+        yield from _train(game, grid, grid is grids[-1], loop, lasts)
+
+
+def _epochs(game: SiteSum, grid: Scaled, loop: Loop) -> Epochs:
+    relaxing, annealing = (
+        min(sum(map(first, network.cases)) for network in game.networks.values())
+        for first in (first_relaxation, first_annealing)
+    )
+    first_costs = FirstCosts(relaxing if grid.plain_prices else annealing, annealing)
+    epochs = Epochs(loop.aim, loop.required, first_costs, loop.budget)
+    epochs.work = loop.schedule.work
+    return epochs
 
 
 def _train(
@@ -80,19 +104,14 @@ def _train(
     """Train particles for each side, for as long as that narrows the gap."""
     budget = loop.budget
     ledger = loop.ledger
-    relaxing, annealing = (
-        min(sum(map(first, network.cases)) for network in game.networks.values())
-        for first in (first_relaxation, first_annealing)
-    )
-    first_costs = FirstCosts(relaxing if grid.plain_prices else annealing, annealing)
-    epochs = Epochs(loop.aim, loop.required, first_costs, budget)
-    epochs.work = loop.schedule.work
-    loop.schedule = epochs
+    loop.schedule = epochs = _epochs(game, grid, loop)
+    untrained = loop.against_given and len(ledger.history) == 1
+    gap = 1 / _GIVEN_TURNS if untrained else ledger.gap / game.rule.total_weight
 
     def begin(side: Side) -> Training:
         training = Training(grid, side, game.networks[side], loop.searches[side].rng, budget)
         if ledger.history:
-            training.start_from(ledger.best[side].mix, loop.likely_gap / game.rule.total_weight)
+            training.start_from(ledger.best[side].mix, gap)
         return training
 
     def train(side: Side) -> Mix:

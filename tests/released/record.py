@@ -57,6 +57,8 @@ def interface():
     objects += [blotto.exploitability(game, game.red, game.blue)]
     secret = blotto.secret_worth(game.replace(blue_cases=[{"start": game.blue}]), "blue")
     objects += [secret, secret.hidden.blue, secret.hidden.blue.cases[0]]
+    objects += [blotto_lab.least_fleet(game, "red", 0.1, at=0), blotto_lab.best_start(game, "red")]
+    objects += [blotto.formulations.best_response(game, "red", game.blue)]
     for thing in objects:
         title = type(thing).__name__
         for name in set(dir(thing)) - set(dir(())) - {"rule", "network"}:
