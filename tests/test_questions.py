@@ -17,7 +17,7 @@ import reference
 pytestmark = pytest.mark.slow
 
 QUESTIONS = {
-    "fleet": lambda game, **options: blotto.least_fleet(game, "red", 1.1, at=0, **options),
+    "fleet": lambda game, **options: blotto.least_fleet(game, "red", 4.1, at=3, **options),
     "start": lambda game, **options: blotto.best_start(game, "red", **options),
     "edges": lambda game, **options: blotto.sensitivity(game, "red", over="edges", **options),
 }
@@ -176,7 +176,7 @@ def test_a_bad_question_is_refused(ask, message):
 
 
 def test_start_from_trusts_no_bound_and_needs_shared_names():
-    similar = reference.solve(ring(red={0: 9}))
+    similar = reference.solve(ring(red={0: 9, 3: 9}))
     result = reference.solve(ring(), start_from=similar, max_rounds=1)
     assert result.lower <= reference.solve(ring()).value <= result.upper and similar.lower > 0
     assert blotto.verify(result)

@@ -117,8 +117,10 @@ def test_a_function_builds_the_games_and_each_starts_from_an_earlier_one(tmp_pat
     for row, parent in ((1, 0), (3, 0), (4, 3)):
         similar = blotto.load_result(tmp_path / "warm" / table.file[parent])
         game = classic(table.robots[row])
-        assert table.lower[row] == reference.solve(game, gap=0.05, start_from=similar).lower
-        assert cold.lower[row] == reference.solve(game, gap=0.05).lower != table.lower[row]
+        warm = reference.solve(game, gap=0.05, start_from=similar)
+        assert (table.lower[row], table.rounds[row]) == (warm.lower, len(warm.history))
+        assert cold.rounds[row] == len(reference.solve(game, gap=0.05).history)
+    assert not table.rounds.equals(cold.rounds)
 
 
 @pytest.mark.parametrize(

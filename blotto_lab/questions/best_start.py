@@ -25,6 +25,7 @@ _PATIENCE = 10  # otherwise, the work of local search, and again that of branchi
 _CLIMBING = 0.5  # of a time limit is the most for local search
 _TIME = 0.1  # of what is left is the most for one solve
 _ROUGH = 0.25  # of its lead on the best start: the gap of a bound that cannot prune its set
+_HALF = 0.49  # of the gap is for a solve, as the answer's two bounds come from different ones
 _NAMED = 12  # sites in the summary
 
 Node = tuple[Group, ...]
@@ -255,7 +256,7 @@ class _StartSearch:
     ) -> Result:
         study = self.study
         study.doing = f"the best is within {interval(*study.own(self.lower, self.upper), 3)}"
-        return study.solve(game, study.gap, _TIME, similar, decides)
+        return study.solve(game, study.gap and _HALF * study.gap, _TIME, similar, decides)
 
     def answer(self) -> BestStart:
         study = self.study

@@ -71,7 +71,7 @@ class LeastFleet:
         )
 
 
-class _Trial(NamedTuple):
+class _Tried(NamedTuple):
     verdict: str  # enough, too few, too many or undecided
     result: Result | None = None
     note: str = ""  # why there is no result
@@ -123,7 +123,7 @@ class _Bisection:
         self.study = study
         self.value = value
         self.target = study.sign * value
-        self.trials: dict[float, _Trial] = {}
+        self.trials: dict[float, _Tried] = {}
         self.refusal = ""  # why some fleet's game could not be solved, such as its size
         starts = starts_of(game, study.side)
         kinds = rows_of(game, robot_type)
@@ -206,18 +206,18 @@ class _Bisection:
         wide = (pair for pair in ends if finest < pair[1] - pair[0] < math.inf)
         return next((_middle(*pair, study.game.whole) for pair in wide), None)
 
-    def trial(self, fleet: float) -> _Trial:
+    def trial(self, fleet: float) -> _Tried:
         try:
             return self._solved(fleet)
         except Infeasible as error:
-            return _Trial("too many" if self._overflows(fleet) else "too few", note=str(error))
+            return _Tried("too many" if self._overflows(fleet) else "too few", note=str(error))
         except InputError as error:
             if not self.study.solves:
                 raise
             self.refusal = f"a fleet of {fleet:.12g} cannot be solved: {error}"
-            return _Trial("undecided")
+            return _Tried("undecided")
 
-    def _solved(self, fleet: float) -> _Trial:
+    def _solved(self, fleet: float) -> _Tried:
         study = self.study
         game = with_starts(study.game, study.side, self.fixed + fleet * self.unit)
         gain = math.inf
@@ -237,7 +237,7 @@ class _Bisection:
         verdict = (
             "enough" if low >= self.target else "too few" if high < self.target else "undecided"
         )
-        return _Trial(verdict, result, result.status, high + gain)
+        return _Tried(verdict, result, result.status, high + gain)
 
     def _overflows(self, fleet: float) -> bool:
         """Each case's lawful fleets form an interval, which holds the present one."""
