@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import blotto_lab as blotto
 from blotto_lab.questions.variants import Roads
+from blotto_lab.runtime.compilation import COMPILATION
 
 from .cases import RENATER, by_degree, real_map, scattered
 from .measure import warm_up
@@ -73,9 +74,9 @@ def ask(name: str) -> dict[str, Any]:
     warm_up(game)
     blotto.solve(game, start_from=blotto.solve(game, **options), **options)
     blotto.site_chances(blotto.solve(game, **options))  # which loads pandas
-    began = time.perf_counter()
+    began = time.perf_counter() - COMPILATION.seconds
     run = row.ask(game, time_limit=row.within, **options)
-    run["seconds"] = time.perf_counter() - began
+    run["seconds"] = time.perf_counter() - COMPILATION.seconds - began
     if row.ask is _edges:
         roads = Roads(game, "red")
         games = [game, *map(roads.closed, roads.edges)]

@@ -85,7 +85,14 @@ class Study:
         if limit is not None:
             limit = max(limit, min(_LEAST_SECONDS, self.clock.remaining), AT_ONCE)
         options = SolveOptions(
-            gap, None, self.seed, "auto", "highs", similar, lambda *red: decides(*self.own(*red))
+            gap,
+            None,
+            self.seed,
+            "auto",
+            "highs",
+            similar,
+            in_family=True,
+            decides=lambda *red: decides(*self.own(*red)),
         )
         driven = drive(game, options, limit, tick=self._show)
         self.clock.interrupted |= driven.interrupted

@@ -30,7 +30,7 @@ class Schedule:
         self.work = work
         self.budget = budget
         self.final = False  # whether the last proofs could not have been tighter
-        self.warm = False  # whether the first mixes came from a similar game
+        self.in_family = False  # whether the solve is one of many similar, short ones
         self._marks = [(CHEAP / 2, math.inf)]  # the proved gap each time the work has doubled
 
     @property
@@ -62,11 +62,15 @@ class EveryRound(Schedule):
 
     SHARE = 0.1  # of a round's work for a brief proof, and of all work for a serious one
     # After a serious proof fails, search gets this many times its effort: less if the estimate
-    # was within the gap already. A warm solve is over in less than that, so there only the effort
-    # that the proof used counts: closing each of Renater's edges then takes 5 s in place of 7.
+    # was within the gap already. A solve in a family is over in less than that, so there only the
+    # effort that the proof used counts: closing each of Renater's edges takes 5 s in place of 7.
     REST = 8
     SHORT_REST = 3
     TIGHT = 0.02  # of the estimate: no proof need be closer to search than this
+    # Where its mixes use under this share of the gap, only a dearer prover can help, so each
+    # serious proof gets twice the last one's effort: whole linear robots take 1 s in place of 12.
+    GOOD = 0.3
+    effort = 0.0
     rested = 0.0  # the work at which the next serious proof may come
     rest = 0  # that follows this round's proof, in its efforts
 
@@ -79,13 +83,16 @@ class EveryRound(Schedule):
         if last or ((self.final or self.work >= self.rested) and (within or self.work > CHEAP)):
             effort = self.SHARE * (CHEAP + self.work)
             self.rest = self.SHORT_REST if within else self.REST
+            if self.in_family and estimate < self.GOOD * self.gap:
+                effort = self.effort = max(effort, 2 * self.effort)
+                self.rest = 1
             self.rested = self.work + self.rest * effort
         # Each side gets just under half of the room, so that their sum fits despite rounding.
         slack = 0.499 * max(self.gap - estimate, self.TIGHT * estimate)
         return {side: Goal(scores[side] + slack, slack / 2, effort=effort) for side in SIDES}
 
     def further(self, proofs: Sequence[Proved], estimate: float) -> dict[Side, Goal]:
-        if self.warm and self.rest:
+        if self.in_family and self.rest:
             self.rested = self.work + self.rest * max(proof.work for proof in proofs)
         return super().further(proofs, estimate)
 

@@ -38,7 +38,6 @@ def warm_starts(game: SearchableGame, given: Mapping[Side, Mix] | None = None) -
 
 def _from_mixes(mixes: Mapping[Side, Mix], loop: Loop, lasts: Iterator[bool]) -> Iterator[None]:
     """Judge mixes that came from another game."""
-    loop.schedule.warm = True
     large = isinstance(loop.schedule, Epochs)
     starts = _CHECKING_STARTS if large else loop.game.tuning.starts
     found = loop.respond(mixes, starts, costs.ROUND, next(lasts), sparing=large)

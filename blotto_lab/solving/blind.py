@@ -51,7 +51,7 @@ class BlindSolve(Work):
         adopt(self.methods, self.ledger, earlier, self.claims, self.budget)
 
     def rounds(self) -> Iterator[object]:
-        gap, count, seed, method, solver, similar, decides = self.options
+        gap, count, seed, method, solver, similar, in_family, decides = self.options
         ledger = self.ledger
         budget = self.budget
         given = None
@@ -64,6 +64,7 @@ class BlindSolve(Work):
             return paper_rounds(self.game, ledger, solver, self.required, seed, cold, budget)
         aim = gap or self.methods.finest_gap()
         self.loop = Loop(self.game, ledger, aim, self.required, seed, budget, decides)
+        self.loop.schedule.in_family = in_family or similar is not None
         return self.loop.rounds(count, warm_starts(self.game, given))
 
     def result(self, **facts: Any) -> Result:

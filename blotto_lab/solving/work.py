@@ -18,6 +18,7 @@ class SolveOptions(NamedTuple):
     method: str
     solver: str
     start_from: Result | None = None
+    in_family: bool = False  # which `start_from` implies
     # Given `lower` and `upper`, this may tell that no narrower interval is needed.
     decides: Callable[[float, float], bool] = lambda lower, upper: False
 
