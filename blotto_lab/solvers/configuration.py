@@ -79,6 +79,13 @@ class Configuration(NamedTuple):
             return Lineup(self.provers)
         return Lineup((*self.provers, self.milp_role(self.formulation, solver, self.search)))
 
+    def from_nearby(self) -> "Configuration":
+        """Near an equilibrium, many short climbs on curves take a quarter off a solve's time."""
+        if self.search is not along_curves.SEARCH:
+            return self
+        tuning = self.tuning._replace(starts=2 * self.tuning.starts)
+        return self._replace(search=along_curves.SHORT_SEARCH, tuning=tuning)
+
     def particle_grids(self, game: SiteSum) -> list[Scaled]:
         """Return the game on the grids for particles, if they are the better start."""
         sites = max(len(network.mobile.sites) for network in game.networks.values())

@@ -34,6 +34,7 @@ _AVERAGED_ITERATIONS = 60
 _LONG_MIX = 900
 _PROVED_LENGTHS = 2  # times a round's mix: their mean is cut to that, to keep its proof cheap
 _WINDOW = 7  # rounds in that mean. With many more, the cut would take too much of it.
+_PROOF_ERROR = 0.125  # of search's gap, on each side: a proof that has less room seldom succeeds
 _JUDGING = 5  # times fewer starts search against the mean, which is about that much longer
 
 # Proposes mixes for some rounds, and yields after each. It is told whether a round is the last.
@@ -105,6 +106,13 @@ class Loop:
     def _would_do(self, lower: float, upper: float) -> bool:
         return upper - lower <= self.schedule.gap or self.decide(lower, upper)
 
+    def _may_finish(self, found: Mapping[Side, Found]) -> bool:
+        """Tell whether a proof that comes near these responses would do."""
+        best = _best(found)
+        error = _PROOF_ERROR * sum(best.values())
+        lower, upper = self.ledger.bounds
+        return self._would_do(max(-best["blue"] - error, lower), min(best["red"] + error, upper))
+
     def rounds(self, count: int | None, warm_starts: Iterable[Phase] = ()) -> Iterator[None]:
         """Yield after each round, until it is finished or stalls. Round `count` has a proof."""
         lasts = (number == count for number in itertools.count(1))
@@ -137,7 +145,7 @@ class Loop:
             if mean:
                 found = self._offer_mean(mean, Equilibrium(mixes, value), starts, work, next(lasts))
             else:
-                found = self.respond(mixes, starts, work, next(lasts))
+                found = self.respond(mixes, starts, work, next(lasts), self.schedule.sparing)
                 self.record(mixes, value, found)
             yield
             if self.finished:
@@ -210,10 +218,10 @@ class Loop:
         oracles = self._oracles(mixes)
         found = self._search(oracles, mixes, starts)
         work += max(each.work for each in found.values())
-        best = _best(found)
-        goals = self.schedule.goals(best, work, last)
-        if sparing and not (last or self._would_do(-best["blue"], best["red"])):
+        if sparing and not (last or self._may_finish(found)):
+            self.schedule.skip(work)
             return found
+        goals = self.schedule.goals(_best(found), work, last)
         proofs: dict[Side, Proof] = {}
         met: dict[Side, Found] = {}
 

@@ -38,6 +38,16 @@ class Schedule:
         """The gap to stop at. It is narrower than required only while the work is cheap."""
         return self._gap if self.work <= CHEAP else self._required
 
+    @property
+    def sparing(self) -> bool:
+        """Whether a round may go without a proof that could not end the solve."""
+        return False
+
+    def skip(self, work: float) -> None:
+        """Count the `work` of such a round."""
+        self.work += work
+        self.final = False
+
     def goals(self, scores: Mapping[Side, float], work: float, last: bool) -> dict[Side, Goal]:
         """Count a round's `work`, and say what to prove, given each side's best from search."""
         raise NotImplementedError
@@ -73,6 +83,11 @@ class EveryRound(Schedule):
     effort = 0.0
     rested = 0.0  # the work at which the next serious proof may come
     rest = 0  # that follows this round's proof, in its efforts
+
+    @property
+    def sparing(self) -> bool:
+        """In a family that saves a seventh of the time, while no bound can go stale for long."""
+        return self.in_family and self.work < CHEAP < self.budget.remaining
 
     def goals(self, scores: Mapping[Side, float], work: float, last: bool) -> dict[Side, Goal]:
         self.work += work

@@ -36,10 +36,13 @@ def over_cases(network: CompiledNetwork, parts: Sequence[CaseOracle]) -> Oracle:
 class SiteGame:
     """A `SearchableGame`. It gives a hidden start its own strategies and oracle."""
 
-    def __init__(self, site_sum: SiteSum, solver: str = "highs") -> None:
+    def __init__(self, site_sum: SiteSum, solver: str = "highs", nearby: bool = False) -> None:
+        """`nearby` says that the solve begins with the mixes of a similar game."""
         self.site_sum = site_sum
         self.configuration = configuration_for(site_sum)
         self.lineup = self.configuration.lineup(solver)
+        if nearby:
+            self.configuration = self.configuration.from_nearby()
         self.tuning = self.configuration.tuning
         self.finite = site_sum.whole or self.configuration.exact_sites > 0
         self.entry_cost = site_sum.networks["red"].start.size * site_sum.rule.relative_cost

@@ -63,9 +63,12 @@ class BlindSolve(Work):
             cold = not (given or ledger.history)
             return paper_rounds(self.game, ledger, solver, self.required, seed, cold, budget)
         aim = gap or self.methods.finest_gap()
-        self.loop = Loop(self.game, ledger, aim, self.required, seed, budget, decides)
+        game = self.game
+        if given and isinstance(game, SiteGame):
+            game = SiteGame(game.site_sum, solver, nearby=True)
+        self.loop = Loop(game, ledger, aim, self.required, seed, budget, decides)
         self.loop.schedule.in_family = in_family or similar is not None
-        return self.loop.rounds(count, warm_starts(self.game, given))
+        return self.loop.rounds(count, warm_starts(game, given))
 
     def result(self, **facts: Any) -> Result:
         both = dict(self.ledger.best)

@@ -15,19 +15,21 @@ from .climbing import Search
 from .moves import Batch, State, allowed, between, capacity, draw_sites, shift, uniform
 
 _MOVES_A_SITE = 30  # and type, in one climb. Few will do, since each lands on a knot.
+_MOVES_NEARBY = 8  # from the mixes of a similar game, most of which are still right
 
 
-def _prepare(problem: Problem) -> tuple[partial, float]:
+def _prepare(moves_a_site: int, problem: Problem) -> tuple[partial, float]:
     network = problem.network
     curves = site_curves(problem)
     strengths = problem.rule.robots.forms[0]
-    moves = _MOVES_A_SITE * network.sites * network.types
+    moves = moves_a_site * network.sites * network.types
     return partial(
         _climb, curves, strengths, moves, np.empty(network.sites)
     ), moves * costs.CURVE_MOVE
 
 
-SEARCH = Search(_prepare)
+SEARCH = Search(partial(_prepare, _MOVES_A_SITE))
+SHORT_SEARCH = Search(partial(_prepare, _MOVES_NEARBY))
 
 
 @inlined
