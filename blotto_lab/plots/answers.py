@@ -10,9 +10,9 @@ from blotto_core.model.result import interval
 from ..questions.best_start import BestStart
 from ..questions.least_fleet import LeastFleet
 from .maps import allocation_maps
-from .style import GREEN, GREY, INK, ORANGE, PURPLE, Figure, Given, blank, dot, given_panels, styled
+from .style import GREEN, GREY, INK, ORANGE, Figure, Given, blank, dot, given_panels, legend, styled
 
-_VERDICTS = {"too few": ORANGE, "undecided": GREY, "enough": GREEN, "too many": PURPLE}
+_VERDICTS = {"too few": ORANGE, "undecided": GREY, "enough": GREEN}
 
 
 @styled
@@ -26,7 +26,7 @@ def fleet_bounds(answer: LeastFleet, *, ax: Given = None) -> Figure:
     else:
         figure, [axes] = given_panels(ax, 1)
     handles = [axes.axhline(answer.value, color=INK, ls="--", lw=1, label="target")]
-    for verdict, rows in answer.tried.groupby("verdict", sort=False):
+    for verdict, rows in answer.tried.dropna().groupby("verdict", sort=False):
         colour = _VERDICTS[str(verdict)]
         axes.vlines(rows.fleet, rows.lower, rows.upper, color=colour, lw=2)
         axes.plot(
@@ -42,7 +42,7 @@ def fleet_bounds(answer: LeastFleet, *, ax: Given = None) -> Figure:
     title = f"{answer.side.capitalize()}'s fleet: {', and '.join(proved) or 'nothing is proved'}"
     axes.set(title=title + doubt, xlabel=answer.unit, ylabel="red's payoff, as far as proved")
     axes.xaxis.set_major_locator(MaxNLocator(integer=answer.tried.fleet.dtype.kind == "i"))
-    axes.legend(handles=handles)
+    legend([axes], ax, handles, loc="outside lower center", ncols=len(handles))
     return figure
 
 

@@ -47,6 +47,7 @@ _SETTINGS: dict[Any, Any] = {
 }
 # Without dates, the same figure gives the same file.
 _METADATA: dict[str, Any] = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
+_LONG_LABEL = 25  # letters: two such side by side are wider than a panel
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -104,13 +105,14 @@ def legend_below(axes: Axes, handles: list[Any], columns: int, **spacing: Any) -
 
 
 def legend(panels: Sequence[Axes], ax: Given, handles: list[Any], **placing: Any) -> None:
-    """Give a figure of ours one legend. In a caller's figure, it stays within the last panel."""
+    """Give a figure of ours one legend. In a caller's figure, it goes under the last panel."""
+    last = panels[-1]
     if ax is None:
-        panels[0].figure.legend(handles=handles, **placing)
-    elif panels[-1].axison:
-        panels[-1].legend(handles=handles, fontsize="x-small", frameon=True, edgecolor="none")
-    else:
-        legend_below(panels[-1], handles, 2)
+        last.figure.legend(handles=handles, **placing)
+        return
+    columns = 1 if any(len(handle.get_label()) > _LONG_LABEL for handle in handles) else 2
+    below_ticks = {"borderaxespad": 5} if last.axison or last.name == "3d" else {}
+    legend_below(last, handles, columns, **below_ticks)
 
 
 def lighter(colour: str, share: float) -> tuple[float, float, float]:

@@ -17,7 +17,7 @@ from blotto_core.model.robots import titles
 from . import monotonicity
 from .placements import Group, Placements
 from .starts import branches, guessed, neighbours, start_count
-from .study import Study
+from .study import Study, counted
 from .variants import columns_among, starts_of
 
 _SMALL = 3000  # starts: up to so many, the search goes on to the end even without a time limit
@@ -63,7 +63,7 @@ class BestStart:
             rows.append(("this start", interval(self.result.lower, self.result.upper)))
         rows.append(("best of all", interval(self.lower, self.upper)))
         doubt = "; a better start is not ruled out" * (self.status != "converged")
-        rows.append(("status", f"{self.status} after {self.solves} solves{doubt}"))
+        rows.append(("status", f"{self.status} after {counted(self.solves)}{doubt}"))
         width = 2 + max(len(label) for label, _ in rows)
         return "\n".join(f"{label:<{width}}{text}" for label, text in rows)
 

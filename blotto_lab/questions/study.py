@@ -20,6 +20,10 @@ from ..solving.work import SolveOptions
 _LEAST_SECONDS = 0.2  # for a solve, while there are any: in less it would hardly begin
 
 
+def counted(solves: int) -> str:
+    return f"{solves} solve{'s' * (solves != 1)}"
+
+
 class Study:
     """Within `with`, Ctrl-C ends the block and nothing more, so its state must always be valid."""
 
@@ -103,7 +107,7 @@ class Study:
 
     def warn_if_interrupted(self, answer: Any) -> None:
         if self.clock.interrupted:
-            message = f"an interrupt cut the question short after {self.solves} solves"
+            message = f"an interrupt cut the question short after {counted(self.solves)}"
             warnings.warn(InterruptWarning(message, answer), stacklevel=3)
 
     def _show(self) -> None:
