@@ -37,7 +37,8 @@ _SOLVING = (
     ),
 )
 _DRAWING = tuple(
-    f"blotto_lab/{name}" for name in ("__init__", "analysis", "baselines", "plots", "rl")
+    f"blotto_lab/{name}"
+    for name in ("__init__", "analysis", "questions", "baselines", "plots", "rl")
 )
 CODE = {
     "numbers": (*_SOLVING, "pipeline/outputs", "pipeline/settings"),

@@ -152,6 +152,9 @@ FIGURES = {
     "chance_map": plots.chance_map,
     "convergence_and_time": lambda result: plots.convergence_and_time({ODD: result}),
     "elimination": lambda result: plots.elimination(result.game.robots, [-2, 1, 1]),
+    "fleet_bounds": lambda r: plots.fleet_bounds(
+        blotto.least_fleet(r.game, "red", 1, at=ODD, robot_type=1, time_limit=1e-9)
+    ),
     "graph_maps": lambda result: plots.graph_maps({ODD: result.game}),
     "moves_map": lambda result: plots.moves_map(result.game, "red", result.red.draw()),
     "outcome_bars": lambda r: plots.outcome_bars({ODD: blotto.outcomes(r.game, r.red, r.blue)}),
@@ -161,7 +164,15 @@ FIGURES = {
     "play_strip": lambda r: plots.play_strip(
         r.game.replace(whole=True, steps=1, watched=True), r.red, r.blue
     ),
+    "sensitivity_map": lambda r: plots.sensitivity_map(
+        r.game, blotto.sensitivity(r.game, "red", time_limit=1e-9)
+    ),
     "simplices": plots.simplices,
+    "start_map": lambda _: plots.start_map(
+        blotto.best_start(
+            blotto.Game(nx.path_graph([ODD, "B"]), [1, 0], [0, 1], threshold=1), "red"
+        )
+    ),
     "utility_surfaces": lambda result: plots.utility_surfaces(result.game.robots, 0.25),
 }
 
