@@ -216,8 +216,8 @@ def root_margins(count):
         cache.finer_site = tree.finer_site
         divisions = np.rint(30 * game.red.sum(axis=1)).astype(int)  # so no face lies between points
         node = branching.root(tree, cache, tuple(divisions.tolist()))
-        orders = branching._orders(tree, cache, node, np.zeros((3, tree.nodes)))
-        bound, totals, _ = branching._best_sum(tree, cache, node, orders)
+        requests = branching._requests(tree, cache, node, np.zeros((3, tree.nodes)))
+        bound, totals, _ = branching._best_sum(tree, cache, node, requests)
         assert (totals[:, :3].sum(axis=1) == divisions).all()
         found.append((bound - float(optimum.best(game, "red", mix))) / game.weights.sum())
     return np.array(found)
