@@ -6,7 +6,7 @@ stages:
   # Each list stands for the packages and the code that a kind of stage runs.
   pins:
     cmd: python -m pipeline.pins
-    deps: [requirements.txt, blotto_core, blotto_lab, pipeline]
+    deps: [requirements.txt, blotto_check.py, blotto_core, blotto_lab, pipeline]
     outs:
       - results/pins/numbers.txt: &uncached {cache: false}
       - results/pins/figures.txt: *uncached
@@ -29,6 +29,15 @@ stages:
       metrics:
         - tables/metrics/${key}.json: *kept
 
+  certify:
+    foreach: ${certified}
+    do:
+      cmd: python -m pipeline.certify ${item}
+      deps: [results/pins/numbers.txt, pipeline/certify.py, blotto_check.py,
+             blotto_lab/certificates, "results/${item}.json"]
+      outs:
+        - certificates/${item}.json: *kept
+
   random_starts:
     cmd: python -m pipeline.random_starts
     deps: [results/pins/numbers.txt, pipeline/random_starts.py, pipeline/solve.py,
@@ -50,7 +59,8 @@ stages:
   findings:
     cmd: python -m pipeline.findings
     deps: [results/pins/numbers.txt, pipeline/findings.py, pipeline/findings.template,
-           pipeline/verdicts.py, results/scenarios, tables/metrics, tables/baselines]
+           pipeline/verdicts.py, results/scenarios, tables/metrics, tables/baselines,
+           certificates]
     outs: [docs/findings.md: *kept]
 
   notebook_02_game_and_reach:

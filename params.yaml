@@ -21,6 +21,9 @@ games:
   reading_type_2_alone: {gap: 1.0e-6}
   reading_type_3_alone: {gap: 1.0e-6}
 
+# Figs. 6 and 9 get exact certificates, in certificates/.
+certified: [homogeneous_g2, cyclic_g2]
+
 # Fig. 7: the homogeneous game from starts drawn uniformly from the simplex.
 random_starts: {trials: 10, gap: 1.0e-6}
 

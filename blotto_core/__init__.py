@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from .model.robots import Linear as Linear
     from .model.robots import Robots as Robots
 
-__version__ = "0.12.0"
+__version__ = "0.13.0"
 
 # Each name loads at its first use, so that the command starts at once.
 _OWN = {

@@ -38,6 +38,7 @@ if TYPE_CHECKING:
     from .analysis.simulation import simulate as simulate
     from .analysis.sweeps import sweep as sweep
     from .analysis.verification import verify as verify
+    from .certificates.writing import certify as certify
     from .io.by_site.plans import load_plans as load_plans
     from .io.exports import matrix_game as matrix_game
     from .io.exports import save_matrix_game as save_matrix_game
@@ -75,6 +76,7 @@ _HOMES = {
     "MoveMix": ".watched.tables",
     "best_response": ".analysis.responses",
     "best_start": ".questions.best_start",
+    "certify": ".certificates.writing",
     "environment": ".rl",
     "exploitability": ".analysis.responses",
     "least_fleet": ".questions.least_fleet",

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -31,12 +32,14 @@ _SIDE = {
 
 
 def evidence(root: Path) -> tuple[dict[str, Any], dict[str, pd.DataFrame]]:
-    """Read each game's metrics, and the tables of baselines."""
+    """Read each game's metrics and certified interval, and the tables of baselines."""
     metrics = (root / "tables/metrics").glob("*.json")
     games = {path.stem: json.loads(path.read_text()) for path in metrics}
     del games["random_starts"]
     for name in (*_FALLING_THRESHOLDS, "cyclic_g2", "cyclic_g3", "cyclic_g2_ratio_500"):
         games[name]["symmetric"] = judge.is_symmetric(load_scenario(root / f"data/{name}.yaml"))
+    for path in (root / "certificates").glob("*.json"):
+        games[path.stem]["certified"] = json.loads(path.read_text())["claim"]
     tables = {path.stem: pd.read_csv(path) for path in (root / "tables/baselines").glob("*.csv")}
     return games, tables
 
@@ -97,10 +100,16 @@ def _of_game(game: Facts) -> dict[str, Any]:
     zero = "contains 0" if game["lower"] <= 0 <= game["upper"] else "excludes 0"
     return {
         **game,
+        **(_of_certificate(*game["certified"]) if "certified" in game else {}),
         "found": f"{game['value']:z.3f}, proved in {interval(game['lower'], game['upper'], 3)}",
         "as_fig_9": _AS_FIG_9[judge.is_worth(game, _FIG_9)],
         "zero": zero + ("; the game is symmetric" if game.get("symmetric") else ""),
     }
+
+
+def _of_certificate(lower: str, upper: str) -> dict[str, str]:
+    verdict = judge.is_worth({"lower": Fraction(lower), "upper": Fraction(upper)}, _FIG_9)
+    return {"exactly": f"[{lower}, {upper}]", "exactly_as_fig_9": _AS_FIG_9[verdict]}
 
 
 def _of_table(table: pd.DataFrame) -> dict[str, Any]:

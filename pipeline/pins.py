@@ -38,11 +38,11 @@ _SOLVING = (
 )
 _DRAWING = tuple(
     f"blotto_lab/{name}"
-    for name in ("__init__", "analysis", "questions", "baselines", "plots", "rl")
+    for name in ("__init__", "analysis", "questions", "certificates", "baselines", "plots", "rl")
 )
 CODE = {
     "numbers": (*_SOLVING, "pipeline/outputs", "pipeline/settings"),
-    "figures": (*_SOLVING, *_DRAWING, "pipeline/notebook", "pipeline/settings"),
+    "figures": (*_SOLVING, *_DRAWING, "blotto_check", "pipeline/notebook", "pipeline/settings"),
 }
 
 

@@ -19,6 +19,7 @@ from reference import ROOT
 pytestmark = pytest.mark.slow
 
 SOURCES = [
+    "blotto_check.py",
     "blotto_core",
     "blotto_lab",
     "pipeline",

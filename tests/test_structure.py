@@ -22,6 +22,7 @@ from test_stages import imports, reached
 FILES = {path.relative_to(ROOT).as_posix(): path for path in sorted(ROOT.glob("blotto_*/**/*.py"))}
 TEXTS = {name: path.read_text(encoding="utf-8") for name, path in FILES.items()}
 LAYERS = [
+    "blotto_check.__init__",  # which is one file
     *(
         f"blotto_core.{name}"
         for name in (
@@ -33,8 +34,8 @@ LAYERS = [
         f"blotto_lab.{name}"
         for name in (
             *("options", "runtime", "compiled", "games", "solvers", "match", "watched", "io"),
-            *("solving", "analysis", "questions", "baselines", "plots", "rl", "__init__", "cli"),
-            "__main__",
+            *("solving", "analysis", "questions", "certificates", "baselines", "plots", "rl"),
+            *("__init__", "cli", "__main__"),
         )
     ),
 ]

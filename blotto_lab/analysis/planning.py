@@ -40,12 +40,14 @@ def orders(
     for any later one, see a policy's `orders`.
     """
     known = known_start(game, side, case)
-    return with_type_names(game, order_table(known, *order_list(known, side, allocation), routes))
+    return with_type_names(game, numbered_orders(known, side, allocation, routes))
 
 
-def numbered_orders(game: Game, side: Side, allocation: Mix | ArrayLike) -> "pd.DataFrame":
+def numbered_orders(
+    game: Game, side: Side, allocation: Mix | ArrayLike, routes: bool = False
+) -> "pd.DataFrame":
     """Return `orders` from a known start, with every type as its number."""
-    return order_table(game, *order_list(game, side, allocation))
+    return order_table(game, *order_list(game, side, allocation), routes)
 
 
 def order_list(game: Game, side: Side, allocation: Mix | ArrayLike) -> tuple[list[Order], bool]:

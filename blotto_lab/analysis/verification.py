@@ -5,13 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from blotto_core.milp.stopping import Stopped
-from blotto_core.model import SIDES, InputError, Result, checks
+from blotto_core.model import SIDES, SIGN, InputError, Result, checks, opponent
+from blotto_core.model.certificates import BOUND_OF
 from blotto_core.model.result import interval
 
 from ..runtime.budget import Budget
 from ..solvers.overreach import out_of_reach
 from ..solvers.presolve.sites import Presolve
-from ..solvers.reproving import crossed
+from ..solvers.reproving import Unchecked, crossed
 from ..solving.objectives import Methods, methods_for
 from ..watched.checking import first_bound, reproved
 from ..watched.markov_game import MarkovGame
@@ -20,7 +21,10 @@ from ..watched.tables import WatchedResult
 
 @dataclass(frozen=True, repr=False)
 class Verdict:
-    """True if no fault was found. `lower` and `upper` are the bounds that were proved anew."""
+    """True if no fault was found. `lower` and `upper` are the bounds that were proved anew.
+
+    Among the `faults`, those in `unchecked` say only that a bound could not be proved again.
+    """
 
     faults: tuple[str, ...]
     lower: float = -np.inf
@@ -29,17 +33,25 @@ class Verdict:
     def __bool__(self) -> bool:
         return not self.faults
 
+    @property
+    def unchecked(self) -> tuple[str, ...]:
+        return tuple(fault for fault in self.faults if isinstance(fault, Unchecked))
+
     def __repr__(self) -> str:
-        if self.faults:
-            return "\n".join(f"fault: {fault}" for fault in self.faults)
-        return f"verified: mixes, value and bounds hold; proved {interval(self.lower, self.upper)}"
+        if not self.faults:
+            proved = interval(self.lower, self.upper)
+            return f"verified: mixes, value and bounds hold; proved {proved}"
+        lines = [f"{'not checked' if f in self.unchecked else 'fault'}: {f}" for f in self.faults]
+        if self.unchecked == self.faults:
+            lines.append("nothing was found false, but the result is not verified")
+        return "\n".join(lines)
 
 
 def verify(result: Result, *, time_limit: float | None = None) -> Verdict:
     """Recheck reachability, value and status, and prove both bounds again.
 
-    That takes about as long as the solve's last proof did. A bound that cannot be proved again is a
-    fault, even if no response is found that breaks it.
+    That takes about as long as the solve's last proof did. A bound that cannot be proved again
+    fails too, as `unchecked`, if no response is found that breaks it.
     """
     limit = None if time_limit is None else checks.positive(time_limit, "time_limit")
     try:
@@ -53,8 +65,8 @@ def verify(result: Result, *, time_limit: float | None = None) -> Verdict:
                 return Verdict(faults)
             repeated = budget.both(lambda side: methods.repeat_proof(claims, side, budget))
     except Stopped:
-        late = [crossed(result), "the bounds were not proved again within the time limit"]
-        return Verdict(tuple(filter(None, late)))
+        late = Unchecked("the bounds were not proved again within the time limit")
+        return Verdict(tuple(filter(None, [crossed(result), late])))
     (low, low_fault), (high, high_fault) = repeated.values()
     faults = tuple(filter(None, [crossed(result), low_fault, high_fault]))
     return Verdict(faults, -low.bound, high.bound)
@@ -91,7 +103,10 @@ def _verify_watched(result: Result, budget: Budget) -> Verdict:
         bounds = {side: first_bound(game, result, side, proof.tables, last) for side in SIDES}
     except InputError as error:
         return Verdict((str(error),))
-    faults = [crossed(result), *proof.faults, *(fault for _, fault in bounds.values())]
+    faults = [crossed(result), *proof.faults]
+    for side, (_, fault) in bounds.items():
+        beyond = SIGN[side] * (getattr(result, BOUND_OF[side]) - bounds[opponent(side)][0]) > 0
+        faults.append(f"{fault}; it is false" if fault and beyond else Unchecked(fault))
     if not abs(result.value - (result.lower + result.upper) / 2) <= game.allowance:
         faults.append(f"value is {result.value:.9g}, which is not the middle of the interval")
     faults.append(_false_status(result))

@@ -57,6 +57,12 @@ def parser() -> argparse.ArgumentParser:
     sub.add_argument("--time-limit", type=float, metavar="SECONDS")
 
     sub = command(
+        "certifying", "certify", "Write a proof that `python -m blotto_check` checks exactly."
+    )
+    sub.add_argument("--out", metavar="FILE", help="default: RESULT's name + .certificate.json")
+    sub.add_argument("--time-limit", type=float, metavar="SECONDS")
+
+    sub = command(
         "solving", "secret", "Bound what a side's hidden start is worth to it.", on_result=False
     )
     sub.add_argument("scenario", metavar="SCENARIO", help="or a result, for its game")

@@ -24,7 +24,7 @@ from ..runtime.compilation import COMPILATION
 
 # These parts hold no kernel, and no module that does imports them. A test checks both.
 NOT_COMPILED = (
-    *("io", "solving", "analysis", "questions", "plots", "rl", "cli"),
+    *("io", "solving", "analysis", "questions", "certificates", "plots", "rl", "cli"),
     *("baselines.py", "__init__.py", "__main__.py"),
 )
 

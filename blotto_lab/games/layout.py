@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 
 import numpy as np
-from numpy.typing import NDArray
 
 from blotto_core.model import Floats, InputError, Ints, networks
 from blotto_core.model.movement import Destinations
@@ -33,8 +32,7 @@ def networks_of(
         if steps == 1:
             found.append(compiled_network(network_of(who, start, mobility)))
             continue
-        arcs, usable = _shared(moves, steps, len(ends[0]))
-        network = TimeExpandedNetwork(start, arcs, usable, mobility.whole, mobility.limits)
+        network = time_expanded(start, moves, steps, mobility.whole, mobility.limits)
         if network.limited:
             mobility.require_consistent(who)
             _require_feasible(who, network, mobility)
@@ -61,14 +59,18 @@ def _require_feasible(who: str, network: TimeExpandedNetwork, mobility: Mobility
         raise mobility.unmet(who, kind, [column], must, but)
 
 
-def _shared(moves: list[Ints], steps: int, sites: int) -> tuple[Ints, NDArray]:
-    """Return the moves of all types in order, and which types may make each."""
+def time_expanded(
+    start: Floats, moves: list[Ints], steps: int, whole: bool, limits: Floats
+) -> TimeExpandedNetwork:
+    """Join the moves (2, count) of each type into one network."""
+    sites = start.shape[1]
     size = (steps + 1) * sites
     keys = [origins * size + arrivals for origins, arrivals in moves]
     every = np.unique(np.concatenate(keys))
     if not len(every):  # a side without robots stays on the first site, so that no array is empty
         every = sites * np.arange(steps) * (size + 1) + sites
-    return np.array(np.divmod(every, size)), np.array([np.isin(every, own) for own in keys])
+    usable = np.array([np.isin(every, own) for own in keys])
+    return TimeExpandedNetwork(start, np.array(np.divmod(every, size)), usable, whole, limits)
 
 
 def _moves(start: Floats, ends: Destinations, most: int, steps: int, who: str) -> Ints:

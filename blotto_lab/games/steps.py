@@ -33,6 +33,15 @@ def steps_from(given: Any) -> Floats:
     return checks.frozen(weights)
 
 
+def step_weights(game: Game) -> Floats:
+    """Return the weight of each step. A game without `steps` has one."""
+    return np.ones(1) if game.steps is None else game.steps
+
+
+def step_count(game: Game) -> int:
+    return len(step_weights(game))
+
+
 def require_watchable(game: Game, hidden: bool) -> None:
     """Refuse what a watched game cannot have."""
     if game.steps is None:

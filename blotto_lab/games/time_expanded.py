@@ -188,7 +188,8 @@ def timed_arcs(network: CompiledNetwork, kind: int) -> Ints:
         return np.array([origins[arcs.source], width + arcs.site])[:, usable[kind]]
     occupied = np.flatnonzero(network.start[kind]).tolist()
     ends = network.destinations[kind]
-    return np.transpose([(at, network.sites + end) for at in occupied for end in ends[at]])
+    moves = [(at, network.sites + end) for at in occupied for end in ends[at]]
+    return np.array(moves, np.int64).reshape(-1, 2).T
 
 
 def _indexed(sources: Ints, places: Ints, count: int, sites: int) -> Arcs:

@@ -9,11 +9,12 @@ from matplotlib.patches import Patch, Rectangle
 
 from blotto_core.model import SIDES, Game
 
+from ..games.steps import step_count
 from ..solvers.presolve.payoffs import lead_chances
 from . import large_maps
 from .canvas import Canvas
 from .style import LEADERS, SIDE_COLOURS, lighter
-from .views import Placed, View, is_still, step_count
+from .views import Placed, View, is_still
 
 
 def shade(side: str, kind: int, types: int) -> tuple[float, float, float]:

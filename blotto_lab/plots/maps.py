@@ -13,6 +13,7 @@ from blotto_core.model import SIDES, Game, InputError, Mix, Result, Side
 from blotto_core.model.robots import titles
 
 from ..games.mixes import HiddenMix, compact, is_one_move, widened
+from ..games.steps import step_count
 from ..solvers.presolve.payoffs import lead_chances
 from ..watched.expectations import expected
 from ..watched.tables import single
@@ -35,7 +36,7 @@ from .style import (
     lettered,
     styled,
 )
-from .views import Placed, View, step_count
+from .views import Placed, View
 
 Scenes = Mapping[str, tuple[Game, Placed, Placed]]
 

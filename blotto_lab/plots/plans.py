@@ -7,13 +7,14 @@ from blotto_core.model import SIDES, Game, Side
 from blotto_core.model.game import opponent
 
 from ..games.cases import known_start
+from ..games.steps import step_count
 from . import large_maps
 from .film import Animation
 from .scenes import explain, filmed, moment, screen, strip
 from .stage import Stage, largest
 from .style import Figure, styled
 from .timeline import Timeline, faced, followed
-from .views import Placed, step_count
+from .views import Placed
 
 
 @styled

@@ -10,6 +10,7 @@ from blotto_core.model.game import cases_of
 
 from ..games.cases import position
 from ..games.mixes import HiddenMix, as_mix, is_one_move
+from ..games.steps import step_count
 
 Placed = Mix | ArrayLike
 
@@ -65,10 +66,6 @@ class View(NamedTuple):
         if means := [f"{side}'s" for side, placed in sides if self.is_mean(game, side, placed)]:
             lines += [f"mean over {' and '.join(means)} cases"]
         return "\n".join(lines)
-
-
-def step_count(game: Game) -> int:
-    return 1 if game.steps is None else len(game.steps)
 
 
 def is_still(game: Game, placed: Placed) -> bool:

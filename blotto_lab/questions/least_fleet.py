@@ -13,6 +13,7 @@ from blotto_core.model.game import cases_of
 from blotto_core.model.result import interval
 from blotto_core.model.robots import titles
 
+from ..games.steps import step_weights
 from . import monotonicity
 from .study import Study
 from .variants import column_of, rows_of, starts_of, with_starts
@@ -140,7 +141,7 @@ class _Bisection:
         size = self.unit.sum(axis=(1, 2)).max()
         self.largest = _MOST_TIMES * (rival + rule.threshold * rule.extents.max()) / size
         # The most that one unit of the fleet adds to the payoff.
-        steps = 1 if game.steps is None else game.steps.sum()
+        steps = step_weights(game).sum()
         self.slope = steps * game.weights.max() * rule.steepness(self.unit).sum(axis=1).max()
 
     def fleets(self, *verdicts: str) -> list[float]:

@@ -12,6 +12,7 @@ from blotto_core.model.robots import Shape
 from blotto_core.model.rules import LEAST_ERROR
 
 from ..compiled.network import compiled_network
+from ..games.steps import step_count, step_weights
 from ..games.time_expanded import timed_arcs
 from ..solvers.presolve.sites import site_sum_of
 from ..solvers.stakes import game_rounding
@@ -20,15 +21,11 @@ from .variants import movements_of, starts_of, with_starts, without_limits
 _LENIENT = 1 + 1e-9  # for rounding; movement itself exceeds a range by a little
 
 
-def step_count(game: Game) -> int:
-    return 1 if game.steps is None else len(game.steps)
-
-
 def payoff_range(game: Game) -> tuple[float, float]:
     """Return bounds on red's payoff that hold for any fleets and moves."""
     if game.objective != "total":
         return (-1.0 if isinstance(game.objective, str) else 0.0), 1.0
-    weight = float(game.weights.sum() * (1 if game.steps is None else game.steps.sum()))
+    weight = float(game.weights.sum() * step_weights(game).sum())
     return -weight, weight
 
 
@@ -99,8 +96,7 @@ def most_worths(game: Game, side: Side) -> Floats:
     rule = game.rule
     if rule.shape is not Shape.ANY and not rule.contest.jumps and rule.contest.bends(rule.widths):
         shares = np.minimum(shares, rule.steepness(np.eye(types)))
-    steps = 1 if game.steps is None else game.steps.sum()
-    return _LENIENT * shares * steps * game.weights.max()
+    return _LENIENT * shares * step_weights(game).sum() * game.weights.max()
 
 
 def most_from_anywhere(game: Game, side: Side) -> float:

@@ -16,7 +16,7 @@ from blotto_core.model import Floats, Game, Side
 from blotto_core.model.limits import FREE
 from blotto_core.model.movement import Destinations, Movement
 
-from .monotonicity import step_count
+from ..games.steps import step_count
 from .variants import movements_of
 
 

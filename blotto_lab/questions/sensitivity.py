@@ -78,7 +78,7 @@ def sensitivity(
     robot_type : int or str, optional
         The type of robot to add. By default each has its rows.
     gap : float, optional
-        The width to reach in each row. By default each solve has its own default gap.
+        The width to reach in each row. By default, a few times the gap of the unchanged game.
     time_limit : float, optional
         For all the solves together. Rows that it or Ctrl-C cuts short have wider bounds that hold.
     """
@@ -105,7 +105,7 @@ def sensitivity(
     table["note"] = [row.note for row in rows]
     if over == "robots":
         table = with_type_names(game, table.astype({"type": int}))
-    table.attrs.update(side=side, over=over)
+    table.attrs.update(side=side)
     study.warn_if_interrupted(table)
     return table
 

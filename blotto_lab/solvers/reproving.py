@@ -30,6 +30,10 @@ _MILP_SUPPORT = 60
 _MILP_NODES = 100_000
 
 
+class Unchecked(str):
+    """Says that a bound could not be checked, which does not make it false."""
+
+
 def crossed(result: Result) -> str:
     """Say so if the bounds are the wrong way round, or return nothing."""
     if result.lower <= result.upper:
@@ -51,7 +55,7 @@ def shortfall(side: Side, claim: float, proved: float, earned: float, allowed: f
             f"{BOUND_OF[side]} is false: {says}, but a reachable {opponent(side)} allocation makes "
             f"red's payoff {sign * earned:z.9g}"
         )
-    return (
+    return Unchecked(
         f"{BOUND_OF[side]} could not be proved again: {says}, and the proof got as far as "
         f"{sign * proved:z.9g}"
     )
@@ -91,7 +95,7 @@ def repeat_proof(
         return proof, ""
     refuted_above = claim + oracle.rounding()
     if earned <= refuted_above and unearned > oracle.rounding():
-        return proof, (
+        return proof, Unchecked(
             f"{BOUND_OF[side]} is not proved: it says {-SIGN[side] * claim:z.9g}, but {side}'s mix "
             f"is just out of reach, which in so steep a game may be worth {unearned:.3g}"
         )

@@ -45,7 +45,7 @@ class Moves:
         self.arcs: dict[Side, list[Ints]] = {side: [] for side in SIDES}
         for side, network in networks.items():
             for kind in range(network.types):
-                origins, ends = np.reshape(timed_arcs(network, kind), (2, -1)).astype(np.int64)
+                origins, ends = timed_arcs(network, kind)
                 timed = [*np.divmod(origins, len(game.sites)), *np.divmod(ends, len(game.sites))]
                 self.arcs[side].append(np.array(timed))
         every = np.hstack([*self.arcs["red"], *self.arcs["blue"]])

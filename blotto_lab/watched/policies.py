@@ -64,25 +64,9 @@ class StoredPolicy:
         return with_type_names(moves.game, order_table(moves.game, found, moves.long_edges, routes))
 
     def _choice(self, step: int, position: Mapping[Side, Held]) -> tuple[Held, Floats]:
-        game = self.listed
         numbers = {side: self._number(step, side, position[side]) for side in SIDES}
-        held = game.formations[self.side].held[step]
-        if step == 1:
-            targets, chances = first_choice(game, self.side, self.first)
-            return held[targets], chances
-        moves = game.transitions(step)
-        ends = {side: moves[side].of(numbers[side]) for side in SIDES}
-        if step < game.steps:
-            matrix = self.tables[step - 1][np.ix_(ends["red"], ends["blue"])]
-        else:
-            matrix = game.rewards.joined(step, game.sums(step).block(ends["red"], ends["blue"]))
-        red, blue = (_alone(ends[side], moves[side].idle[numbers[side]]) for side in SIDES)
-        only = np.zeros(1, np.int64)
-        solved = MatrixGames(matrix, red, blue, game.rewards.span(step)).mixes(
-            only, only, StopSignal()
-        )
-        targets = ends[self.side][solved.targets[0, SIDES.index(self.side)]]
-        return held[targets], solved.chances[0, SIDES.index(self.side)]
+        targets, chances = numbered_choice(self, step, numbers)
+        return self.listed.formations[self.side].held[step][targets], chances
 
     def _number(self, step: int, side: Side, held: Held) -> int:
         moves = self.listed.moves
@@ -99,6 +83,26 @@ class StoredPolicy:
             f"{side} cannot have {described(moves, step - 1, held)} before step {step}: "
             f"{reason}{hint}"
         )
+
+
+def numbered_choice(
+    policy: StoredPolicy, step: int, numbers: Mapping[Side, int]
+) -> tuple[Ints, Floats]:
+    """Return a policy's moves and their chances, with each formation as its number in the list."""
+    game = policy.listed
+    if step == 1:
+        return first_choice(game, policy.side, policy.first)
+    moves = game.transitions(step)
+    ends = {side: moves[side].of(numbers[side]) for side in SIDES}
+    if step < game.steps:
+        matrix = policy.tables[step - 1][np.ix_(ends["red"], ends["blue"])]
+    else:
+        matrix = game.rewards.joined(step, game.sums(step).block(ends["red"], ends["blue"]))
+    red, blue = (_alone(ends[side], moves[side].idle[numbers[side]]) for side in SIDES)
+    only = np.zeros(1, np.int64)
+    solved = MatrixGames(matrix, red, blue, game.rewards.span(step)).mixes(only, only, StopSignal())
+    targets = ends[policy.side][solved.targets[0, SIDES.index(policy.side)]]
+    return targets, solved.chances[0, SIDES.index(policy.side)]
 
 
 def first_choice(game: MarkovGame, side: Side, mix: Mix) -> tuple[Ints, Floats]:

@@ -13,7 +13,7 @@ from blotto_core.model.game import cases_of
 from blotto_core.model.rows import by_type
 
 from ...games.cases import allocation_from, known_start
-from ...games.steps import flat
+from ...games.steps import flat, step_count
 from ...solvers.overreach import miscount, out_of_reach
 from ...solvers.presolve.sites import site_sum_of
 from ...solvers.site_sum import SiteSum
@@ -91,18 +91,14 @@ def read_plans(
     return plans
 
 
-def _count(game: Game) -> int:
-    return 1 if game.steps is None else len(game.steps)
-
-
 def _in_step(step: int, game: Game) -> contextlib.AbstractContextManager[None]:
-    return account.located(f"step {step}") if _count(game) > 1 else contextlib.nullcontext()
+    return account.located(f"step {step}") if step_count(game) > 1 else contextlib.nullcontext()
 
 
 def _allocation(steps: Steps, game: Game, side: Side) -> Floats:
     read = []
-    for step, fleet in enumerate(in_sequence(steps, _count(game)), 1):
-        if fleet.rows == [{}] and _count(game) > 1:  # all the robots are on their way
+    for step, fleet in enumerate(in_sequence(steps, step_count(game)), 1):
+        if fleet.rows == [{}] and step_count(game) > 1:  # all the robots are on their way
             fleet = Fleet([], [{}] * game.robots.types)
         with _in_step(step, game):
             rows = matched(fleet._replace(file=""), game.robots, "the plan")
@@ -122,7 +118,7 @@ def _require_reach(one_move: SiteSum, side: Side, plan: Floats) -> None:
 def _entries(path: Path, game: Game, request: Request) -> Iterator[list[Entry]]:
     sites = Sites(game.graph)
     types = game.robots.types
-    count = _count(game)
+    count = step_count(game)
 
     def read(plan: Any) -> Steps:
         stepwise = count > 1 or names_steps(plan) or (game.steps is not None and depth(plan) > 2)
