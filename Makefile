@@ -64,6 +64,7 @@ test-oldest:
 fuzz: $(READY)
 	.venv/bin/pytest tests/test_fuzz.py tests/test_any_rule.py tests/test_any_plan.py \
 		tests/test_any_watched.py tests/test_any_match.py tests/test_any_question.py \
+		tests/test_any_certificate.py \
 		--games $(GAMES) --numprocesses 2
 
 lint: $(READY)

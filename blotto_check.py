@@ -17,6 +17,7 @@ import re
 import sys
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import cache
 from itertools import accumulate, chain, combinations_with_replacement, pairwise, product
@@ -25,6 +26,7 @@ from typing import Any
 
 FORMAT = "blotto certificate 1"
 MOST_BYTES = 100_000_000
+MOST_VALUES = 12_000_000  # in a file, counted by its commas and brackets: seconds to parse
 MOST_WORK = 5 * 10**9  # operations on small integers: about ten minutes
 ENTRY = 2000  # the work charged for a thing that is kept, so that 2.5 million fit in memory
 FRACTION = 30  # and for an operation on fractions
@@ -99,11 +101,11 @@ class Item:
         self.must(bool(named) or self.value in words, f"be {' or '.join(options)}")
         return (named[0], self[named[0]]) if named else (words[words.index(self.value)], self)
 
-    def items(self, count: int | range = NATURAL) -> list["Item"]:
+    def items(self, count: int | range = NATURAL) -> Iterator["Item"]:
         among = range(count, count + 1) if isinstance(count, int) else count
         self.must(isinstance(self.value, list), "be a list")
         self.must(len(self.value) in among, "have another number of entries", among)
-        return [Item(value, f"{self.path}[{n}]") for n, value in enumerate(self.value)]
+        return (Item(value, f"{self.path}[{n}]") for n, value in enumerate(self.value))
 
     def integer(self, among: range) -> int:
         self.must(type(self.value) is int and self.value in among, "be a whole number", among)
@@ -277,7 +279,7 @@ class Player:
             (site.integer(sites), kind.integer(types)): (game.amount(least), game.amount(most))
             for kind, site, least, most in (limit.items(4) for limit in side["limits"].items())
         }
-        starts = side["starts"].items(1 if game.watched else range(1, 21))
+        starts = list(side["starts"].items(1 if game.watched else range(1, 21)))
         size = len(game.places) * len(types) + game.last * (len(self.moves) + len(self.limits))
         game.spend(len(starts) * size * ENTRY // 4, "its map")
         self.fleets = [Fleet(game, self, start) for start in starts]
@@ -316,14 +318,14 @@ class Fleet:
                 self.least[end] += self.least[node] if len(onward[node]) == 1 else 0
         self.most = Counter({node: sum(self.start[o] for o in origins[node]) for node in origins})
         for step, (where, (least, most)) in product(range(1, game.last + 1), side.limits.items()):
-            self.least[step, *where] = max(self.least[step, *where], least)
-            self.most[step, *where] = min(self.most[step, *where], most)
+            self.least[(step, *where)] = max(self.least[(step, *where)], least)
+            self.most[(step, *where)] = min(self.most[(step, *where)], most)
         self.places = sorted({(step, site) for step, site, _ in origins if step})
         self.moves = cache(self.list_moves)
 
     def keeps_limits(self, held: Counter[Node], step: int) -> bool:
         limits = self.side.limits.items()
-        return all(least <= held[step, *where] <= most for where, (least, most) in limits)
+        return all(least <= held[(step, *where)] <= most for where, (least, most) in limits)
 
     def follow(self, flow: Item) -> Counter[Node]:
         """Check a flow, and return the robots that it brings to each node."""
@@ -418,6 +420,7 @@ def by_tree(game: ExactGame, fleet: Fleet, mix: Mixture, tree: Item) -> Exact:
             return priced(given.integers(*[ANY] * len(curves)), curves)
         n = given.having("place, at, below, above")["place"].integer(range(len(curves)))
         at = round(given["at"].number((0, 1)) * rule.scale)
+        mix.afford({fleet.places[n]: 1})
         both = curves[n] | curve(fleet.places[n], [at])
         below = [*curves[:n], {x: both[x] for x in both if x <= at}, *curves[n + 1 :]]
         above = [*curves[:n], {x: both[x] for x in both if x >= at}, *curves[n + 1 :]]
@@ -447,7 +450,7 @@ def by_grid(game: ExactGame, fleet: Fleet, mix: Mixture, given: Item) -> int:
     room = tuple(max(total, 0) for total in map(floordiv, totals, spacings))
 
     def cells(held: Counter[Node], place: Place) -> list[int]:
-        return [math.ceil(Fraction(held[*place, kind], h)) for kind, h in enumerate(spacings)]
+        return [math.ceil(Fraction(held[(*place, kind)], h)) for kind, h in enumerate(spacings)]
 
     def table(place: Place) -> Table:
         most = game.amounts(fleet.most, place)
@@ -479,7 +482,9 @@ def by_tables(game: ExactGame, fleet: Fleet, mix: Mixture, given: Item) -> int:
     leaving: dict[Place, list[Table]] = defaultdict(list)
     arriving: dict[Place, list[Table]] = defaultdict(list)
     for move, item in zip(sorted(loads), given.items(len(loads)), strict=True):
-        prices = [price.integer(ANY) for price in item.items(size_of(box(loads[move])))]
+        size = size_of(box(loads[move]))
+        game.spend(size * ENTRY // 2, "its prices")
+        prices = [price.integer(ANY) for price in item.items(size)]
         leaving[move[0]].append(dict(zip(product(*box(loads[move])), prices, strict=True)))
         arriving[move[1]].append({load: -price for load, price in leaving[move[0]][-1].items()})
     sizes = {place: size_of(box(game.amounts(fleet.most, place))) for place in leaving | arriving}
@@ -541,6 +546,7 @@ def against_mix(game: ExactGame, mix: Mixture, reasons: Item) -> Exact:
         reason.must(game.whole or name in ("tree", "grid"), "be a tree or a grid, as robots divide")
         reason.must(game.objective == "total" or name == "listing", "be a listing, for a match")
         idle = set(game.places) - set(fleet.places) if game.objective == "total" else set()
+        mix.afford(dict.fromkeys(idle, 1))
         unreached = sum(mix.pays(place, game.rule.force(game.nobody)) for place in idle)
         bounds.append(methods[name](game, fleet, mix, given) + unreached)
     return max(bounds) if side.chances is None else dot(side.chances, bounds)
@@ -634,7 +640,7 @@ def proved(document: Any) -> tuple[ExactGame, Fraction, Fraction]:
 
 def outwards(lower: Fraction, upper: Fraction) -> list[str]:
     ends = ((lower, decimal.ROUND_FLOOR), (upper, decimal.ROUND_CEILING))
-    return [f"{decimal.Context(DIGITS, way).divide(*n.as_integer_ratio()):zf}" for n, way in ends]
+    return [f"{decimal.Context(DIGITS, way).divide(*n.as_integer_ratio()):f}" for n, way in ends]
 
 
 def described(game: ExactGame) -> Iterator[tuple[str, Any]]:
@@ -672,19 +678,19 @@ def shown(value: Any) -> str:
     return str(value) if isinstance(value, Fraction) else json.dumps(value)
 
 
-def read(path: str) -> Any:
-    """Decimals stay text, so that no float is ever made."""
+def parsed(data: bytes) -> Any:
+    """Read JSON. Decimals stay text, so that no float is ever made."""
 
     def once_each(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         Item(pairs, "an object").must(len(dict(pairs)) == len(pairs), "have each key once")
         return dict(pairs)
 
+    file = Item(data, "file")
+    file.must(len(data) <= MOST_BYTES, f"have at most {MOST_BYTES:,} bytes")
+    file.must(sum(map(data.count, b",[{")) <= MOST_VALUES, f"have at most {MOST_VALUES:,} values")
     try:
-        with open(path, "rb") as file:
-            data = file.read(MOST_BYTES + 1)
-        Item(data, "the file").must(len(data) <= MOST_BYTES, f"be at most {MOST_BYTES:,} bytes")
         return json.loads(data, parse_float=str, object_pairs_hook=once_each)
-    except (OSError, ValueError) as error:
+    except ValueError as error:
         raise BadFile(f"it cannot be read as JSON: {error}") from None
 
 
@@ -693,17 +699,19 @@ def main(arguments: Sequence[str]) -> int:
         print(__doc__, file=sys.stderr)
         return 2
     try:
-        game, lower, upper = proved(read(arguments[0]))
+        with open(arguments[0], "rb") as file:
+            game, lower, upper = proved(parsed(file.read(MOST_BYTES + 1)))
     except NotProved as fault:
         print(f"not proved: {fault}")
         return 1
-    except (BadFile, RecursionError, OverflowError, MemoryError) as fault:
-        cause = fault if isinstance(fault, BadFile) else "it is too large, or nested too deeply"
+    except (BadFile, OSError, RecursionError, OverflowError, MemoryError) as fault:
+        cause = fault if isinstance(fault, BadFile | OSError) else "it is too large, or too deep"
         print(f"bad file: {cause}", file=sys.stderr)
         return 2
-    print(f"proved: the value of the game below lies in [{', '.join(outwards(lower, upper))}]")
-    for title, value in described(game):
-        print(f"{title}: {shown(value)}")
+    verdict = f"proved: the value of the game below lies in [{', '.join(outwards(lower, upper))}]"
+    lines = (f"{title}: {shown(value)}" for title, value in described(game))
+    with suppress(BrokenPipeError):  # as when only the first line is wanted
+        print("\n".join([verdict, *lines]), flush=True)
     return 0
 
 

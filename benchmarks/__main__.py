@@ -9,7 +9,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from . import match, measure, questions, refusals, report, seeds, watched
+from . import certificates, match, measure, questions, refusals, report, seeds, watched
 from .cases import (
     CASES,
     CLASSIC,
@@ -105,7 +105,7 @@ def machine() -> str:
 
 def main(names: list[str]) -> None:
     parts = [*CASES, *MAPS, *RULES, *EXTENDED, *WATCHED, *MATCHES]
-    parts += ["questions", "seeds", "growth", "first", "refusals", "report"]
+    parts += ["questions", "certificates", "seeds", "growth", "first", "refusals", "report"]
     for name in set(names) - set(parts):
         sys.exit(f"no part is named {name}; the parts are {', '.join(parts)}")
     measured = json.loads(MEASURED.read_text()) if names and MEASURED.exists() else {}
@@ -122,6 +122,10 @@ def main(names: list[str]) -> None:
             measured[name] = for_the_match(name)
         elif name == "questions":
             measured[name] = {key: measure.isolated(questions.ask, key) for key in questions.ROWS}
+        elif name == "certificates":
+            measured[name] = {
+                n: measure.isolated(certificates.certify, n) for n in certificates.ROWS
+            }
         elif name == "seeds":
             measured["seeds"] = {key: seeds.beside_the_release(key) for key in SEEDED}
         elif name == "growth":

@@ -9,10 +9,12 @@ from typing import Any
 
 import numpy as np
 
+from blotto_core.model.result import interval
 from blotto_lab.plots import save
 from blotto_lab.plots.history import plain_logarithms
 from blotto_lab.plots.style import BLUE, GREEN, INK, RED, Figure, blank, styled
 
+from . import certificates
 from .cases import (
     CASES,
     CLASSIC,
@@ -45,6 +47,7 @@ _PARTS: dict[str, Iterable[str]] = {
     "watched steps": WATCHED,
     "the match": MATCHES,
     "a planner's questions": ["questions"],
+    "exact certificates": ["certificates"],
     "ten times the sites or support": ["growth"],
     "the first solve": ["first"],
     "input past a limit": ["refusals"],
@@ -125,6 +128,10 @@ def sections(measured: dict[str, Any]) -> dict[str, str]:
         "questions": _table(
             ["Question", "Answer", "Target", "Time", "Against cold", "MB"],
             [_question(name, run) for name, run in measured.get("questions", {}).items()],
+        ),
+        "certificates": _table(
+            ["Game", "Solve's gap", "Checked", "By", "Writing", "Checking", "File", "Target"],
+            [_certificate(name, run) for name, run in measured.get("certificates", {}).items()],
         ),
         "pushes": _table(["Game", "Aim", "Proved", "MB"], pushes),
         "first": _table(["Game", "Compiling", "Solving"], first),
@@ -265,6 +272,22 @@ def _question(name: str, run: Run) -> list[str]:
         ratio = run["seconds"] / run["cold"]
         cold = f"{ratio:.2f} of {run['cold']:.1f} s" + ", **missed**" * (ratio > MOST_OF_COLD)
     return [row.title, run["answer"], f"{row.within:g} s", taken, cold, _peak(run)]
+
+
+def _certificate(name: str, run: Run) -> list[str]:
+    row = certificates.ROWS[name]
+    gap = run["upper"] - run["lower"]
+    target = ""
+    if row.within:
+        aim = f"a gap of {row.widest:g}" if row.widest < math.inf else f"above {row.lower:g}"
+        soon = run["writing"] + run["checking"] < row.within
+        met = soon and run["lower"] > row.lower and gap <= row.widest
+        target = f"{aim} in {row.within:g} s" + ", **missed**" * (not met)
+    checked = f"{interval(run['lower'], run['upper'], 3)}, gap {_up(gap) if gap else 0}"
+    times = (f"{run[key]:.1f} s" for key in ("writing", "checking"))
+    reasons = " and ".join(dict.fromkeys(run["reasons"]))
+    size = f"{run['bytes'] / 1e6:.2f} MB"
+    return [row.title, _up(run["solved"]), checked, reasons, *times, size, target]
 
 
 def _up(gap: float) -> str:

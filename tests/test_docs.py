@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+import blotto_check
 import blotto_lab as blotto
 from benchmarks import report
 from blotto_core import formulations
@@ -27,6 +28,7 @@ PAGES = {page.name: page for page in [ROOT / "README.md", *ROOT.glob("docs/*.md"
     [
         "README.md",
         "api.md",
+        "certificates.md",
         "files.md",
         "maps.md",
         "match.md",
@@ -40,7 +42,7 @@ PAGES = {page.name: page for page in [ROOT / "README.md", *ROOT.glob("docs/*.md"
     ],
 )
 def test_examples(name, tmp_path, monkeypatch):
-    """A block that begins `# file: NAME` is written; `$ blotto` lines and `>>>` lines are run."""
+    """A block that begins `# file: NAME` is written; lines after `$` and `>>>` are run."""
     monkeypatch.chdir(tmp_path)
     shutil.copytree(ROOT / "data", "data")
     names, ran = {}, 0
@@ -52,6 +54,8 @@ def test_examples(name, tmp_path, monkeypatch):
         for line in re.findall(r"(?m)^\$ blotto (.*)", block):
             assert main(shlex.split(line, comments=True)) == (3 if "# exits 3" in line else 0), line
             ran += 1
+        for path in re.findall(r"(?m)^\$ python -m blotto_check (.*)", block):
+            assert blotto_check.main([path]) == 0
         if kind == "pycon":
             test = doctest.DocTestParser().get_doctest(block, names, name, name, 0)
             outcome = doctest.DocTestRunner().run(test, clear_globs=False)

@@ -66,7 +66,7 @@ def test_a_forged_bound_fails(name, bound, sign):
     verdict = blotto.verify(
         dataclasses.replace(result, **{bound: result.value + sign * 1e-5}), time_limit=4
     )
-    assert not verdict and f"{bound} is false" in repr(verdict)
+    assert not verdict and f"fault: {bound} is false" in repr(verdict)
 
 
 def test_a_bound_that_is_not_proved_again_fails_even_if_nothing_breaks_it(monkeypatch):
@@ -75,7 +75,18 @@ def test_a_bound_that_is_not_proved_again_fails_even_if_nothing_breaks_it(monkey
     result = solved("cyclic, by tables on moves")
     found = blotto.best_response(result.game, "red", result.blue, gap=100).value
     forged = dataclasses.replace(result, upper=found + 0.8 * (result.upper - found))
-    assert "upper could not be proved again" in repr(blotto.verify(forged))
+    verdict = blotto.verify(forged)
+    assert not verdict and verdict.unchecked == verdict.faults
+    assert "not checked: upper could not be proved again" in repr(verdict)
+    assert "nothing was found false" in repr(verdict) and "fault" not in repr(verdict)
+    both = blotto.verify(dataclasses.replace(forged, lower=result.value))
+    assert [line.split(": ")[0] for line in repr(both).splitlines()] == ["fault", "not checked"]
+    assert both.unchecked == both.faults[1:]
+
+
+def test_a_time_limit_leaves_bounds_unchecked_and_finds_none_false():
+    verdict = blotto.verify(solved("cyclic"), time_limit=1e-9)
+    assert not verdict and verdict.unchecked == verdict.faults and "fault" not in repr(verdict)
 
 
 def test_other_forgeries_fail():

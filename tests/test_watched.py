@@ -236,11 +236,11 @@ def test_the_tables_of_a_game_with_other_payoffs_are_proved_again():
 @pytest.mark.parametrize(
     ("changes", "fault"),
     [
-        ({"lower": 13 / 6 + 1e-7, "upper": 3, "value": 31 / 12}, "lower is not proved"),
+        ({"lower": 13 / 6 + 1e-7, "upper": 3, "value": 31 / 12}, "fault: lower is not proved"),
         ({"upper": 13 / 6 - 1e-7, "lower": 2}, "upper is not proved"),
         ({"value": 2.0}, "not the middle"),
         ({"target_gap": 1e-12}, "status is converged"),
-        ({"red": blotto.Mix([[2, 1, 1]])}, "lower is not proved"),
+        ({"red": blotto.Mix([[2, 1, 1]])}, "not checked: lower is not proved"),
         ({"red": blotto.Mix([[4, 0, 0]])}, "red cannot move to 4 at 0 in step 1"),
         ({"blue": blotto.Mix([[0.5, 1.5, 1]])}, "no whole number"),
         ({"game": g2(4)}, "lacks the tables"),

@@ -1,4 +1,4 @@
-"""How many seconds the checker will take. The rates were measured on a Xeon at 2.8 GHz.
+"""How many seconds the checker will take. On a Xeon at 2.8 GHz, it takes up to half less.
 
 They only choose among reasons, and are counted rather than timed so that a result always gives the
 same certificate.
@@ -15,7 +15,7 @@ from blotto_core.model.battle_order import Ordered
 from ..games.steps import step_weights
 from ..games.time_expanded import TimeExpandedNetwork
 from ..solvers.curves import site_curves
-from ..solvers.problem import Problem
+from .unrolled import UnrolledProblem
 
 _FLOW_ENTRY = 2.5e-5  # to round, write and check the flows, for each amount in a mix
 _PAYOFF = 2e-5  # one force at one place
@@ -27,6 +27,7 @@ _PAIR = 2e-7  # of entries in a convolution
 _KEY = 2e-6  # of a convolution's box
 _PLAN = 3e-5  # to list one
 _PLAN_PLACE = 2e-6  # and to score it, for each place
+_ROBOTS = 50  # make a formation twice as dear, in time and in memory
 _TERM = 4e-8  # of a total in the match, if it is a whole number
 _JUDGED = 2.5e-7  # such a total
 _POSITION = 5e-4  # to find a policy's mix there, and to check it
@@ -39,7 +40,7 @@ def of_mix(mix: Mix) -> float:
     return _FLOW_ENTRY * np.count_nonzero(mix.allocations)
 
 
-def _payoffs(problem: Problem, counts: Floats) -> float:
+def _payoffs(problem: UnrolledProblem, counts: Floats) -> float:
     """Price so many payoffs at each place."""
     rule = problem.rule
     bends = rule.contest.bends(rule.widths)
@@ -49,28 +50,26 @@ def _payoffs(problem: Problem, counts: Floats) -> float:
     return float(counts @ (_PAYOFF + each * np.diff(problem.marginals().first)))
 
 
-def of_curves(problem: Problem) -> float:
+def of_curves(problem: UnrolledProblem) -> float:
     network = problem.network
     if network.whole and network.types == 1:
         return _payoffs(problem, network.most[0] - network.least[0] + 1)
     return _payoffs(problem, np.diff(site_curves(problem).first))
 
 
-def of_grid(problem: Problem, spacings: Floats) -> float:
+def of_grid(problem: UnrolledProblem, spacings: Floats) -> float:
     network = problem.network
     in_play = network.in_range.any(axis=0)
     cells = np.ceil(network.most.T / spacings) - np.ceil(network.least.T / spacings) + 1
     sizes = cells.prod(axis=1)
     room = float(np.prod(network.totals / spacings + 1 + in_play.sum() * (not network.whole)))
     seconds = _payoffs(problem, sizes) + _KEY * room
-    if network.types == 1:  # amounts beyond the last knot that rises are left out
+    if network.types == 1 and problem.rule.on_curves:  # amounts that add nothing are left out
         curves = site_curves(problem)
         tops = np.repeat(curves.payoff[curves.first[1:] - 1], np.diff(curves.first))
         rising = np.where(curves.payoff < tops, curves.strength, 0)
-        sizes = np.minimum(
-            sizes,
-            np.maximum.reduceat(rising, curves.first[:-1]) / problem.rule.robots.forms[0, 0] + 2,
-        )
+        robots = np.maximum.reduceat(rising, curves.first[:-1]) / problem.rule.robots.forms[0, 0]
+        sizes = np.minimum(sizes, robots + 2)
     totals = 1.0
     for size in np.sort(sizes[in_play])[:-1]:
         seconds += _PAIR * (totals * size + room)
@@ -85,9 +84,8 @@ def loads_of(network: TimeExpandedNetwork) -> Floats:
     return (most[:, origins[arcs.source]] * usable).T
 
 
-def of_tables(problem: Problem) -> float:
+def of_tables(problem: UnrolledProblem) -> float:
     network = problem.network
-    assert isinstance(network, TimeExpandedNetwork)
     arcs, origins, _, width = network.timetable
     entries = (loads_of(network) + 1).prod(axis=1)
     sizes = (np.hstack([network.start[:, :width], network.most]) + 1).prod(axis=0)
@@ -96,8 +94,9 @@ def of_tables(problem: Problem) -> float:
     return _payoffs(problem, sizes[width:]) + _PAIR * float(pairs) + 3 * _KEY * sizes.sum()
 
 
-def plan_count(network: TimeExpandedNetwork) -> float:
+def plan_count(problem: UnrolledProblem) -> float:
     """Bound the plans: by each start's choice of routes, and by each step's choice of nodes."""
+    network = problem.network
     arcs, origins, usable, width = network.timetable
     leaves = origins[arcs.source]
     logarithm = 0.0
@@ -117,16 +116,25 @@ def plan_count(network: TimeExpandedNetwork) -> float:
     return math.exp(min(logarithm, math.log(1e100)))
 
 
+def bulk(robots: float) -> float:
+    """Return for how many small formations one of so many robots counts."""
+    return 1 + robots / _ROBOTS
+
+
+def listed_size(problem: UnrolledProblem) -> float:
+    return plan_count(problem) * bulk(problem.network.totals.sum())
+
+
 def _log_ways(choices: Floats, robots: Floats | float) -> Floats:
     return -special.betaln(choices, robots + 1) - np.log(choices + robots)
 
 
-def of_listing(problem: Problem, game: Game) -> float:
+def of_listing(problem: UnrolledProblem, game: Game) -> float:
     network = problem.network
-    assert isinstance(network, TimeExpandedNetwork)
-    plans = plan_count(network)
+    plans = plan_count(problem)
     columns = np.minimum((network.most - network.least + 1).prod(axis=0), plans)
-    seconds = plans * (_PLAN + _PLAN_PLACE * network.sites) + _payoffs(problem, columns)
+    seconds = _PLAN * listed_size(problem) + _PLAN_PLACE * plans * network.sites
+    seconds += _payoffs(problem, columns)
     if game.objective == "total":
         return seconds
     places = network.steps * len(game.sites)
@@ -140,7 +148,7 @@ def _term(game: Game) -> float:
     return _TERM if game.contest == "majority" and not (weights % 1).any() else _FRACTION
 
 
-def of_formations(moves: int) -> float:
+def of_formations(moves: float) -> float:
     return _PLAN * moves
 
 

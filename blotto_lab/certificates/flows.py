@@ -11,10 +11,11 @@ import numpy as np
 
 from blotto_core.model import SIDES, Floats, InputError, Ints, Side
 
+from ..games.cases import starts_of
 from ..games.mixes import HiddenMix, each_mix
 from ..games.time_expanded import TimeExpandedNetwork
 from .numbers import apportioned, common_denominator, exact
-from .statement import Move, chances_of, moves_of, starts_of
+from .statement import Move, chances_of, moves_of
 from .unrolled import Unrolled
 
 _WEIGHTS = 10**12  # in all: rounding to them moves a bound far less than the solver's allowance

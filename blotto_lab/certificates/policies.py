@@ -22,11 +22,11 @@ def policy_of(result: Result, side: Side, charge: Callable[[float], None]) -> di
     game = policy.listed
     watcher = opponent(side)
     moves = sum(len(each.to) for each in game.formations[watcher].transitions)
-    if moves > _MOST_MOVES:
-        raise not_covered(
-            f"watched games with over {_MOST_MOVES:,} moves a side, and {watcher} has {moves:,}"
-        )
-    charge(costs.of_formations(moves))
+    robots = getattr(result.game, watcher).sum()
+    if moves * costs.bulk(robots) > _MOST_MOVES:
+        listed = f"{watcher}'s {robots:,.0f} robots have {moves:,} moves"
+        raise not_covered(f"watched games with too much to list ({listed})")
+    charge(costs.of_formations(moves * costs.bulk(robots)))
     numbers: dict[tuple[Side, int, int], int] = {}
 
     def number(who: Side, played: int, formation: int) -> int:
@@ -53,8 +53,8 @@ def policy_of(result: Result, side: Side, charge: Callable[[float], None]) -> di
         outcomes += len(reached)
         if outcomes > _MOST_OUTCOMES:
             raise not_covered(
-                f"watched games with over {_MOST_OUTCOMES:,} positions against one policy, and "
-                f"{side}'s meets {outcomes:,} by step {step}"
+                f"watched games with over {_MOST_OUTCOMES:,} positions against one policy "
+                f"({side}'s meets {outcomes:,} by step {step})"
             )
         charge(costs.of_watched_step(result.game, 0, pairs, len(reached)))
         reached = reached[game.rewards.goes_on(step, game.sums(step).pairs(*reached.T))]

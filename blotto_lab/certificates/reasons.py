@@ -7,21 +7,21 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from blotto_core.model import Floats, Game, InputError, Side
+from blotto_core.model import SIDES, Floats, Game, Side
 from blotto_core.model.game import is_match, objective_title
 
 from ..games.steps import step_count
-from ..games.time_expanded import TimeExpandedNetwork
 from ..runtime.budget import Budget
-from ..solvers.problem import Problem
+from ..solvers.curves import site_curves
 from . import costs
 from .statement import not_covered
 from .tables import TableSearch, exact_grid
 from .trees import TreeSearch
-from .unrolled import Unrolled
+from .unrolled import Unrolled, UnrolledProblem
 
-GRID_SITES = 3  # on so few, a range for each site and the total are all that the moves demand
+_GRID_SITES = 3  # on so few, a range for each site and the total are all that the moves demand
 _MOST_PLANS = 400_000  # for one side: the checker's memory for both
+_MOST_ROBOTS = 100_000  # likewise, since a listing follows each robot
 _MOST_TABLES = 1_000_000  # entries, likewise
 _MOST_PRICES = 1_000_000  # in one side's trees: 15 MB
 _BRIEF = 1.0  # seconds: a longer listing gives way to a tree, which is as exact for one type
@@ -75,31 +75,22 @@ class Terms(NamedTuple):
     denominator: int
 
 
-class TooSlow(InputError):
-    """A certificate could be had, but not in the time allowed."""
-
-    def __init__(self, title: str, seconds: float) -> None:
-        super().__init__(title)
-        self.title = title
-        self.seconds = seconds
-
-
 def needs_grid(game: Game) -> bool:
     """Tell whether only a grid will do, and refuse divisible robots for which none does."""
-    if game.whole or game.rule.robots.kind in ("homogeneous", "linear"):
+    if game.whole or game.robots.kind in ("homogeneous", "linear"):
         return False
     if game.robots.kind == "ordered":
         raise not_covered("divisible robots in a battle order")
     if step_count(game) > 1:
         raise not_covered("divisible cyclic robots over several steps")
-    for network in (game.reach(side).network for side in ("red", "blue")):
-        if np.count_nonzero(network.in_range.any(axis=0)) > GRID_SITES:
-            raise not_covered(f"divisible cyclic robots on more than {GRID_SITES} sites")
+    for network in (game.reach(side).network for side in SIDES):
+        if np.count_nonzero(network.in_range.any(axis=0)) > _GRID_SITES:
+            raise not_covered(f"divisible cyclic robots on more than {_GRID_SITES} sites")
     return True
 
 
 def approach_for(unrolled: Unrolled, side: Side, terms: Terms) -> Approach:
-    """Return the tightest way to bound the side's best responses that fits."""
+    """Return the tightest way to bound the side's responses that fits, or else the quickest."""
     game = unrolled.game
     problems = unrolled.problems(side)
     if needs_grid(game):
@@ -110,37 +101,34 @@ def approach_for(unrolled: Unrolled, side: Side, terms: Terms) -> Approach:
             return approach
         quickest = min(quickest or approach, approach, key=lambda each: each.seconds)
     if quickest:
-        raise TooSlow(quickest.title, quickest.seconds)
-    plans = f"{side} has up to {sum(map(_plan_count, problems)):.2g} plans"
+        return quickest
+    robots = max(problem.network.totals.sum() for problem in problems)
+    count = sum(map(costs.plan_count, problems))
+    plans = f"{side}'s {robots:,.0f} robots have up to {count:.2g} plans"
     if is_match(game):
-        what = f"the objective {objective_title(game)} with over {_MOST_PLANS:,} plans a side"
-        raise not_covered(f"{what}, and {plans}")
+        what = f"the objective {objective_title(game)} with too much to list"
+        raise not_covered(f"{what} ({plans})")
     raise not_covered(
-        f"so many whole robots of several types: {plans}, and tables on its moves would have over "
-        f"{_MOST_TABLES:,} entries"
+        f"so many whole robots under this rule ({plans}, and tables on their moves would have "
+        f"over {_MOST_TABLES:,} entries)"
     )
 
 
-def _plan_count(problem: Problem) -> float:
-    assert isinstance(problem.network, TimeExpandedNetwork)
-    return costs.plan_count(problem.network)
-
-
-def _approaches(game: Game, problems: list[Problem], terms: Terms) -> Iterator[Approach]:
+def _approaches(game: Game, problems: list[UnrolledProblem], terms: Terms) -> Iterator[Approach]:
     """Yield those that apply, with the exact ones first."""
     rule = problems[0].rule
     one_type = rule.on_curves and (game.robots.types == 1 or not game.whole)
     exact = []
-    if game.whole and sum(map(_plan_count, problems)) <= _MOST_PLANS:
+    few = sum(problem.network.totals.sum() for problem in problems) <= _MOST_ROBOTS
+    if game.whole and few and sum(map(costs.listed_size, problems)) <= _MOST_PLANS:
         seconds = sum(costs.of_listing(problem, game) for problem in problems)
         if is_match(game) or not one_type or seconds <= _BRIEF:
             exact.append(Approach("listing", seconds, [_Fixed("listing")] * len(problems)))
     if game.whole and not is_match(game) and all(map(_is_knapsack, problems)):
         ones = np.ones(game.robots.types)
         seconds = sum(costs.of_grid(problem, ones) for problem in problems)
-        exact.append(
-            Approach("a knapsack", seconds, [_Fixed({"grid": [1] * len(ones)})] * len(problems))
-        )
+        reason = {"grid": [1] * len(ones)}
+        exact.append(Approach("a knapsack", seconds, [_Fixed(reason)] * len(problems)))
     yield from sorted(exact, key=lambda each: each.seconds)
     if is_match(game):
         return
@@ -150,26 +138,25 @@ def _approaches(game: Game, problems: list[Problem], terms: Terms) -> Iterator[A
         yield _trees(problems, terms)
 
 
-def _is_knapsack(problem: Problem) -> bool:
+def _is_knapsack(problem: UnrolledProblem) -> bool:
     """Tell whether the map restricts nothing but what each site can hold."""
     network = problem.network
     in_play = network.in_range[:, network.in_range.any(axis=0)]
     free = bool((in_play == network.totals[:, None]).all())
-    return network.steps == 1 and (free or in_play.shape[1] <= GRID_SITES)
+    return network.steps == 1 and (free or in_play.shape[1] <= _GRID_SITES)
 
 
-def _trees(problems: list[Problem], terms: Terms) -> Approach:
+def _trees(problems: list[UnrolledProblem], terms: Terms) -> Approach:
     places = sum(np.count_nonzero(each.network.in_range.any(axis=0)) for each in problems)
     most = _MOST_PRICES // max(int(places), 1)
-    searches = [TreeSearch(problem, terms.unit, most) for problem in problems]
     if not terms.timed:
-        knots = sum(len(search.places) for search in searches)
-        for search in searches:
-            search.most_leaves = min(most, _USUAL_LEAVES, _USUAL_KNOTS // knots)
+        knots = sum(len(site_curves(problem).strength) for problem in problems)
+        most = min(most, _USUAL_LEAVES, _USUAL_KNOTS // knots)
+    searches = [TreeSearch(problem, terms.unit, most) for problem in problems]
     return Approach("a tree of prices", sum(map(costs.of_curves, problems)), searches)
 
 
-def _tables(problems: list[Problem], terms: Terms) -> Approach | None:
+def _tables(problems: list[UnrolledProblem], terms: Terms) -> Approach | None:
     searches: list[Search] = []
     entries = 0
     for problem in problems:
@@ -185,7 +172,7 @@ def _tables(problems: list[Problem], terms: Terms) -> Approach | None:
     return Approach("tables on the moves", seconds, searches) if entries <= _MOST_TABLES else None
 
 
-def _grid(problems: list[Problem], terms: Terms) -> Approach:
+def _grid(problems: list[UnrolledProblem], terms: Terms) -> Approach:
     """Take the finest that fits. A cell of each type is worth the same at most."""
     worths = problems[0].rule.worths.max(axis=0)
     totals = np.max([problem.network.totals for problem in problems], axis=0)
@@ -210,7 +197,6 @@ def search(approach: Approach, chances: Floats | None, enough: float, budget: Bu
         for each in waiting:
             each.improve(budget)
         bounds = np.array([each.bound for each in searches])
-        if (
-            max(bounds) if chances is None else chances[chances > 0] @ bounds[chances > 0]
-        ) <= enough:
+        overall = bounds.max() if chances is None else chances[chances > 0] @ bounds[chances > 0]
+        if overall <= enough:
             return

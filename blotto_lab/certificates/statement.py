@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from blotto_core.model import SIDES, Floats, Game, InputError, Side
+from blotto_core.model import SIDES, Game, InputError, Side
 from blotto_core.model.battle_order import Ordered
 from blotto_core.model.contests import Contest
 from blotto_core.model.game import cases_of
@@ -13,6 +13,7 @@ from blotto_core.model.outcome_interface import Cyclic
 from blotto_core.model.robots import Homogeneous, Linear
 
 from ..compiled.network import compiled_network
+from ..games.cases import starts_of
 from ..games.steps import step_weights
 from ..games.time_expanded import timed_arcs
 from .numbers import exact, spelt, stated
@@ -86,11 +87,6 @@ def _side(game: Game, side: Side) -> dict[str, Any]:
         "moves": [list(move) for move in moves_of(game, side)],
         "limits": limits,
     }
-
-
-def starts_of(game: Game, side: Side) -> Floats:
-    """Return an array (cases, types, sites)."""
-    return np.array([case.start for case in cases_of(game, side)] or [getattr(game, side)])
 
 
 def chances_of(game: Game, side: Side) -> list[Fraction] | None:

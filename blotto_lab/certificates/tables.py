@@ -5,18 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from ..games.time_expanded import TimeExpandedNetwork
 from ..runtime.budget import Budget
 from ..solvers.dual_decomposition.annealing import Annealing, PriceGrid, grids_for
 from ..solvers.overestimators.look_ahead import LOOK_AHEAD
 from ..solvers.overestimators.shares import Shares
-from ..solvers.problem import Problem
 from .costs import loads_of
+from .unrolled import UnrolledProblem
 
 _STALLED = 1e-5  # of the weight: a run that gains less is the last, since prices are float32
 
 
-def exact_grid(problem: Problem) -> PriceGrid | None:
+def exact_grid(problem: UnrolledProblem) -> PriceGrid | None:
     """Return the layout of tables that hold every load, if they fit in memory."""
     return next((grid for grid in grids_for(Shares(problem), LOOK_AHEAD) if grid.exact), None)
 
@@ -24,7 +23,9 @@ def exact_grid(problem: Problem) -> PriceGrid | None:
 class TableSearch:
     """Each annealing run takes twice the work of the last, up to `most_work`."""
 
-    def __init__(self, problem: Problem, grid: PriceGrid, unit: Fraction, most_work: float) -> None:
+    def __init__(
+        self, problem: UnrolledProblem, grid: PriceGrid, unit: Fraction, most_work: float
+    ) -> None:
         self.problem = problem
         self.grid = grid
         self.unit = unit
@@ -49,14 +50,11 @@ class TableSearch:
 
     def reason(self) -> dict[str, Any]:
         """The checker wants no price for a load that the limits at a move's origin rule out."""
-        network = self.problem.network
-        assert isinstance(network, TimeExpandedNetwork)
+        loads = loads_of(self.problem.network)
         chains = self.grid.chains
         prices = np.split(np.rint(self._prices / float(self.unit)), chains.first_price[1:-1])
         tables = []
-        for own, cells, most in zip(
-            prices, chains.cells, loads_of(network)[chains.arc], strict=True
-        ):
+        for own, cells, most in zip(prices, chains.cells, loads[chains.arc], strict=True):
             kept = own.reshape(cells + 1)[tuple(slice(int(n) + 1) for n in most)]
             tables.append([int(price) for price in kept.ravel()])
         return {"tables": tables}

@@ -16,11 +16,10 @@ from scipy import sparse
 from blotto_core.milp.highs import run_highs
 from blotto_core.model import Floats, Ints
 
-from ..games.time_expanded import TimeExpandedNetwork
 from ..runtime.budget import Budget
 from ..solvers.curves import site_curves
-from ..solvers.problem import Problem
 from .numbers import stated
+from .unrolled import UnrolledProblem
 
 _EXACT = 1e-10  # of the mean weight: a leaf whose envelopes are all this close is not divided
 _DEEPEST = 300  # each split nests the file twice, and Python's parser stops near 1,000
@@ -42,8 +41,7 @@ class _Branch:
 class TreeSearch:
     """The linear program counts strength in thresholds, and payoffs in mean weights."""
 
-    def __init__(self, problem: Problem, unit: Fraction, most_leaves: int) -> None:
-        assert isinstance(problem.network, TimeExpandedNetwork)
+    def __init__(self, problem: UnrolledProblem, unit: Fraction, most_leaves: int) -> None:
         self.network = problem.network
         self.rule = problem.rule
         self.unit = unit

@@ -1,5 +1,7 @@
 """A result on the networks that the checker sees: in time, and with no two sites' robots pooled."""
 
+from dataclasses import dataclass
+
 from blotto_core.model import SIDES, InputError, Mix, Result, Side, opponent
 
 from ..compiled.network import CompiledNetwork
@@ -8,6 +10,11 @@ from ..games.time_expanded import TimeExpandedNetwork, timed_arcs
 from ..solvers.overreach import out_of_reach
 from ..solvers.presolve.sites import Presolve
 from ..solvers.problem import Problem
+
+
+@dataclass(frozen=True, eq=False)
+class UnrolledProblem(Problem):
+    network: TimeExpandedNetwork
 
 
 class Unrolled:
@@ -26,12 +33,12 @@ class Unrolled:
         self.networks = {side: list(map(_by_site, networks[side].cases)) for side in SIDES}
         self.chances = {side: networks[side].chances for side in SIDES}
 
-    def problems(self, side: Side) -> list[Problem]:
+    def problems(self, side: Side) -> list[UnrolledProblem]:
         """Return the side's best-response problem in each of its cases."""
         rule = self.rule.seen_by(side)
         against = self.mixes[opponent(side)]
         mix = against.allocations, against.probabilities
-        return [Problem(rule, network, *mix) for network in self.networks[side]]
+        return [UnrolledProblem(rule, network, *mix) for network in self.networks[side]]
 
 
 def _by_site(network: CompiledNetwork) -> TimeExpandedNetwork:

@@ -3,7 +3,6 @@
 import contextlib
 import json
 import math
-import time
 import warnings
 from dataclasses import dataclass
 from fractions import Fraction
@@ -13,27 +12,21 @@ import numpy as np
 
 import blotto_check
 from blotto_core.milp.stopping import Stopped
-from blotto_core.model import SIDES, SIGN, Game, InputError, Result, Side, checks, opponent
+from blotto_core.model import SIDES, SIGN, Game, Result, Side, checks, opponent
 from blotto_core.model.certificates import BOUND_OF, ProofError
 from blotto_core.model.result import interval
 
 from ..games.steps import step_weights
 from ..io.text import PathLike, require_writable, write_atomically
-from ..runtime.budget import AT_ONCE, Budget
-from ..runtime.compilation import COMPILATION
+from ..runtime.budget import Budget
 from . import costs, reasons
+from .clock import Clock
 from .flows import denominator_for, mix_of
 from .numbers import spelt
 from .policies import policy_of
 from .statement import not_covered, statement
 from .unrolled import Unrolled
 
-_USUAL_SECONDS = 120  # that checking may take without a time limit
-_USUAL_GRID_SECONDS = 15  # of those, for grids: a sixth finer would take twice as long
-_LONGEST = 400  # seconds: the checker refuses more work than this
-_CHECKING = 0.75  # of a time limit may be planned for the check, as estimates are rough
-_SEARCHING = 0.7  # of the rest: checking a tree's leaves takes under half the time of finding them
-_LEEWAY = 1.0  # seconds of checking that any time limit allows
 _ACCURACY = 1e-10  # of a share: what rounding an amount may cost, far below the solver's allowance
 _GRID_ACCURACY = 1e-4  # the same, beside a grid's far greater loss
 _UNIT = 1e-12  # of the mean weight, at most: what rounding a payoff or a price may cost
@@ -74,7 +67,7 @@ def certify(result: Result, path: PathLike, *, time_limit: float | None = None) 
     The checker runs once, within the `time_limit`. More time narrows an interval that rests on a
     grid, and may narrow one that rests on prices. A game that is not covered raises `InputError`.
     """
-    clock = _Clock(None if time_limit is None else checks.positive(time_limit, "time_limit"))
+    clock = Clock(None if time_limit is None else checks.positive(time_limit, "time_limit"))
     require_writable(path)
     game = result.game
     document: dict[str, Any] = {"format": blotto_check.FORMAT, "claim": None}
@@ -83,13 +76,11 @@ def certify(result: Result, path: PathLike, *, time_limit: float | None = None) 
     build = _with_policies if game.watched else _with_mixes
     denominator, proofs, titles = build(result, unit, clock)
     document |= {"denominator": denominator, "unit": spelt(unit), **proofs}
-    size = len(_text(document))
-    if size > blotto_check.MOST_BYTES:
-        raise not_covered(f"mixes that take {size / 1e6:,.0f} MB", "`shorten` them first")
     try:
-        _, lower, upper = blotto_check.proved(document)
+        _, lower, upper = blotto_check.proved(blotto_check.parsed(_text(document).encode()))
     except (blotto_check.BadFile, OverflowError) as fault:
-        raise not_covered(f"this game, since the checker says that {fault}") from None
+        remedy = "if the mixes are long, `shorten` them first"
+        raise not_covered(f"this result, of which the checker says: {fault}", remedy) from None
     except blotto_check.NotProved as fault:
         raise ProofError(f"the checker refused a certificate, since {fault}") from None
     document["claim"] = claim = blotto_check.outwards(lower, upper)
@@ -116,59 +107,22 @@ def _unit(game: Game) -> Fraction:
     return Fraction(10) ** math.floor(math.log10(_UNIT * weight / max(1, *map(np.max, fleets))))
 
 
-class _Clock:
-    """Adds up what the check is expected to take, and refuses more than the limit allows."""
-
-    def __init__(self, limit: float | None) -> None:
-        self.limit = limit
-        self.allowed = _USUAL_SECONDS if limit is None else max(_CHECKING * limit, _LEEWAY)
-        self.allowed = min(self.allowed, _LONGEST)
-        self.planned = 0.0
-        self._began = time.monotonic() - COMPILATION.seconds
-
-    def charge(self, seconds: float) -> None:
-        self.planned += seconds
-        if self.planned > self.allowed:
-            raise self.refusal(self.planned)
-
-    def refusal(self, seconds: float) -> InputError:
-        if seconds > _LONGEST:
-            return not_covered(f"a game so large that checking it would take {seconds:.2g} s")
-        return InputError(
-            f"checking this result exactly would take about {seconds:.0f} s or more: give a time "
-            f"limit of at least {math.ceil(seconds / _CHECKING)} s"
-        )
-
-    def for_searching(self) -> float | None:
-        if self.limit is None:
-            return None
-        elapsed = time.monotonic() - COMPILATION.seconds - self._began
-        return max(_SEARCHING * (self.limit - elapsed - self.planned), AT_ONCE)
-
-
 Parts = tuple[int, dict[str, Any], tuple[str, str]]  # the denominator, both proofs and their titles
 
 
-def _with_policies(result: Result, _: Fraction, clock: _Clock) -> Parts:
+def _with_policies(result: Result, _: Fraction, clock: Clock) -> Parts:
     proofs = {BOUND_OF[side]: policy_of(result, side, clock.charge) for side in SIDES}
     return 1, proofs, ("backward induction", "backward induction")
 
 
-def _with_mixes(result: Result, unit: Fraction, clock: _Clock) -> Parts:
+def _with_mixes(result: Result, unit: Fraction, clock: Clock) -> Parts:
     accuracy = _GRID_ACCURACY if reasons.needs_grid(result.game) else _ACCURACY
     unrolled = Unrolled(result)
     clock.charge(sum(map(costs.of_mix, unrolled.mixes.values())))
     denominator = denominator_for(unrolled, accuracy)
-    timed = clock.limit is not None
-    each = (clock.allowed - clock.planned) / 2
-    terms = reasons.Terms(
-        each, each if timed else _USUAL_GRID_SECONDS / 2, timed, unit, denominator
-    )
-    try:
-        approaches = {side: reasons.approach_for(unrolled, side, terms) for side in SIDES}
-    except reasons.TooSlow as slow:
-        raise clock.refusal(clock.planned + 2 * slow.seconds) from None
-    clock.planned += sum(approach.seconds for approach in approaches.values())
+    terms = reasons.Terms(clock.left / 2, clock.for_grids / 2, clock.timed, unit, denominator)
+    approaches = {side: reasons.approach_for(unrolled, side, terms) for side in SIDES}
+    clock.charge(sum(approach.seconds for approach in approaches.values()))
 
     def search(side: Side) -> None:
         chances = unrolled.chances[side]

@@ -55,6 +55,11 @@ def summed_up(starts: Sequence[Floats], cases: list[Case]) -> tuple[Floats, tupl
     return mean, tuple(case._replace(start=own) for case, own in zip(cases, starts, strict=True))
 
 
+def starts_of(game: Game, side: Side) -> Floats:
+    """Return the side's start in each case (cases, types, sites). A known start is one case."""
+    return np.array([case.start for case in cases_of(game, side)] or [getattr(game, side)])
+
+
 def position(names: Sequence[str], name: Any, side: str) -> int:
     """Find one of a side's cases."""
     if not names:

@@ -14,11 +14,12 @@ from blotto_core.model.checks import Infeasible, frozen
 from blotto_core.model.result import interval
 from blotto_core.model.robots import titles
 
+from ..games.cases import starts_of
 from . import monotonicity
 from .placements import Group, Placements
 from .starts import branches, guessed, neighbours, start_count
 from .study import Study, counted
-from .variants import columns_among, starts_of
+from .variants import columns_among
 
 _SMALL = 3000  # starts: up to so many, the search goes on to the end even without a time limit
 _PATIENCE = 10  # otherwise, the work of local search, and again that of branching

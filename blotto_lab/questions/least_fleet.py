@@ -13,10 +13,11 @@ from blotto_core.model.game import cases_of
 from blotto_core.model.result import interval
 from blotto_core.model.robots import titles
 
+from ..games.cases import starts_of
 from ..games.steps import step_weights
 from . import monotonicity
 from .study import Study
-from .variants import column_of, rows_of, starts_of, with_starts
+from .variants import column_of, rows_of, with_starts
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -12,11 +12,12 @@ from blotto_core.model.robots import Shape
 from blotto_core.model.rules import LEAST_ERROR
 
 from ..compiled.network import compiled_network
+from ..games.cases import starts_of
 from ..games.steps import step_count, step_weights
 from ..games.time_expanded import timed_arcs
 from ..solvers.presolve.sites import site_sum_of
 from ..solvers.stakes import game_rounding
-from .variants import movements_of, starts_of, with_starts, without_limits
+from .variants import movements_of, with_starts, without_limits
 
 _LENIENT = 1 + 1e-9  # for rounding; movement itself exceeds a range by a little
 

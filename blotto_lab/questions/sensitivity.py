@@ -13,11 +13,12 @@ from blotto_core.model import Game, InputError, Result, Side, checks
 from blotto_core.model.checks import Infeasible
 from blotto_core.model.result import rounded
 
+from ..games.cases import starts_of
 from ..games.travel import with_type_names
 from ..options import CHANGES
 from . import monotonicity
 from .study import Study
-from .variants import Roads, columns_among, rows_of, starts_of, with_starts
+from .variants import Roads, columns_among, rows_of, with_starts
 
 if TYPE_CHECKING:
     import pandas as pd

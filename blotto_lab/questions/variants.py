@@ -4,7 +4,6 @@ from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
 import networkx as nx
-import numpy as np
 
 from blotto_core.model import Floats, Game, InputError, Side, checks, type_names
 from blotto_core.model.game import cases_of
@@ -37,11 +36,6 @@ def rows_of(game: Game, robot_type: int | str | None) -> list[int]:
     if robot_type is None:
         return list(range(robots.types))
     return [type_names.position(robot_type, robots.names, robots.types, "the question")]
-
-
-def starts_of(game: Game, side: Side) -> Floats:
-    """Return the side's start in each case (cases, types, sites). A known start is one case."""
-    return np.array([case.start for case in cases_of(game, side)] or [getattr(game, side)])
 
 
 def with_starts(game: Game, side: Side, starts: Floats, **changes: Any) -> Game:
