@@ -14,6 +14,7 @@ import decimal
 import json
 import math
 import re
+import reprlib
 import sys
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
@@ -85,9 +86,9 @@ class Item:
 
     def must(self, holds: bool, what: str, among: range | None = None) -> None:
         if not holds:
-            ends = () if among is None else map(decimal.Decimal, (among.start, among.stop - 1))
-            span = " to ".join(f"{end:.6g}" for end in ends)
-            raise BadFile(f"{self.path} must {what}" + f", from {span}" * bool(span))
+            ends = () if among is None else sorted({among.start, among.stop - 1})
+            span = f" ({' to '.join(f'{end:.12g}' for end in ends)})" * bool(ends)
+            raise BadFile(f"{self.path} must {what}{span}, but is {reprlib.repr(self.value)}.")
 
     def having(self, keys: str) -> "Item":
         fits = isinstance(self.value, dict) and set(self.value) == set(keys.split(", "))
@@ -104,11 +105,11 @@ class Item:
     def items(self, count: int | range = NATURAL) -> Iterator["Item"]:
         among = range(count, count + 1) if isinstance(count, int) else count
         self.must(isinstance(self.value, list), "be a list")
-        self.must(len(self.value) in among, "have another number of entries", among)
+        self.must(len(self.value) in among, "have another length", among)
         return (Item(value, f"{self.path}[{n}]") for n, value in enumerate(self.value))
 
     def integer(self, among: range) -> int:
-        self.must(type(self.value) is int and self.value in among, "be a whole number", among)
+        self.must(type(self.value) is int and self.value in among, "be an integer", among)
         return int(self.value)
 
     def integers(self, *ranges: range) -> Any:
@@ -136,6 +137,7 @@ class SiteRule:
     """Red's share of a site, which never falls when red gains robots or blue loses some.
 
     Margins are counted in units of 1 / `scale`, which makes them whole numbers, except in duels.
+    A side's "force" at a site is its three linear forms, or for duels its amounts.
     """
 
     def __init__(self, game: Item, sites: int, denominator: int) -> None:
@@ -176,7 +178,6 @@ class SiteRule:
         self.work = 3 + len(curves[0]) + fractions  # of a share, for each opposing force
 
     def force_of(self, amounts: Amounts) -> Amounts:
-        """Return all that a margin needs to know of one side's robots at a site."""
         return amounts if self.robots == "ordered" else tuple(dot(f, amounts) for f in self.forms)
 
     def after_duels(self, red: Amounts, blue: Amounts) -> Any:
@@ -229,8 +230,8 @@ class ExactGame:
         self.unit = file["unit"].number([1])
         self.rule = SiteRule(game, len(self.sites), self.denominator)
         self.nobody = (0,) * len(self.rule.types)
-        other = (("first_lead",), ()) if self.watched else (("match",), ("at_least",))
-        self.objective, level = game["objective"].choice(("total", *other[0]), other[1])
+        words = ("total", "first_lead" if self.watched else "match")
+        self.objective, level = game["objective"].choice(words, ["at_least"] * (not self.watched))
         self.level = level.number() if self.objective == "at_least" else 0
         smooth = bool(self.rule.curves[0]) and self.objective == "total" and not self.watched
         game.must(self.whole or smooth, "have whole robots, if it is watched or its payoff jumps")
@@ -528,9 +529,7 @@ def by_listing(game: ExactGame, fleet: Fleet, mix: Mixture, _: Item) -> Exact:
         totals = map(sum, zip(*(column(at, game.force(held, at)) for at in places), strict=True))
         if game.objective == "total":
             return sum(totals)
-        won = (
-            map(sign_of, totals) if game.objective == "match" else (t >= game.level for t in totals)
-        )
+        won = (sign_of(t) if game.objective == "match" else t >= game.level for t in totals)
         return mix.sign * dot(mix.weights, won) / game.unit / sum(mix.weights)
 
     return greatest(map(score, plans))
@@ -559,10 +558,12 @@ def against_policy(game: ExactGame, sign: int, policy: Item) -> Exact:
     listed = policy["formations"].items()
     formations = [tuple(robot.integers(*nodes) for robot in each.items()) for each in listed]
     numbers = range(len(formations))
+    longest = max(map(len, formations), default=0)
     mixes = {}
     for position, mix in (entry.items(2) for entry in policy["policy"].items()):
         step, own, other = position.integers(nodes[0], numbers, numbers)
-        moves = (move.integers(POSITIVE, numbers) for move in mix.items(POSITIVE))
+        moves = [move.integers(POSITIVE, numbers) for move in mix.items(POSITIVE)]
+        game.spend((2 + len(moves)) * longest * FRACTION, "its policies")
         mixes[step, formations[other], formations[own]] = [(w, formations[n]) for w, n in moves]
 
     @cache
@@ -685,9 +686,8 @@ def parsed(data: bytes) -> Any:
         Item(pairs, "an object").must(len(dict(pairs)) == len(pairs), "have each key once")
         return dict(pairs)
 
-    file = Item(data, "file")
-    file.must(len(data) <= MOST_BYTES, f"have at most {MOST_BYTES:,} bytes")
-    file.must(sum(map(data.count, b",[{")) <= MOST_VALUES, f"have at most {MOST_VALUES:,} values")
+    if len(data) > MOST_BYTES or sum(map(data.count, b",[{")) > MOST_VALUES:
+        raise BadFile(f"it is too large: the limits are {MOST_BYTES} bytes, {MOST_VALUES} values")
     try:
         return json.loads(data, parse_float=str, object_pairs_hook=once_each)
     except ValueError as error:

@@ -57,8 +57,8 @@ HIDDEN = edited(
         "upper.reasons": ["listing", "listing"],
     },
 )
-# Red's start, blue's, red's move to both sites, and blue's staying.
-FORMATIONS = [[[0, 0, 0], [0, 0, 0]], [[0, 1, 0]], [[1, 0, 0], [1, 1, 0]], [[1, 1, 0]]]
+# Red's start, blue's, red's move to both sites, and blue's two moves.
+FORMATIONS = [[[0, 0, 0], [0, 0, 0]], [[0, 1, 0]], [[1, 0, 0], [1, 1, 0]], [[1, 1, 0]], [[1, 0, 0]]]
 WATCHED = edited(
     LISTED,
     {
@@ -80,6 +80,14 @@ VALID = {
     "match": (MATCH, "[1, 1]"),
     "hidden": (HIDDEN, "[0.5, 1]"),
     "watched": (WATCHED, "[1, 2]"),
+    # Each half of a split has the point itself, where these prices earn most.
+    "dear above": (edited(DIVISIBLE, {f"{SPLIT}.above.prices": [0, 5000]}), "[0, 6]"),
+    "cheap below": (edited(DIVISIBLE, {f"{SPLIT}.below.prices": [0, -5000]}), "[0, 6]"),
+    # Coarse units round away from the value. Against blue's mix, red earns 5/3.
+    "coarse": (edited(LISTED, {"unit": "0.7"}), "[0.7, 2.1]"),
+    "coarse steps": (edited(WATCHED, {"unit": "0.7"}), "[0.7, 2.1]"),
+    "coarse lead": (edited(WATCHED, {"unit": "0.7", "game.objective": "first_lead"}), "[0.7, 1.4]"),
+    "coarse policy": (edited(WATCHED, {"unit": 1, "upper.policy.0.1": [[2, 3], [1, 4]]}), "[1, 2]"),
 }
 
 # Status 1: the base, its changes, and what the checker must say.
@@ -246,6 +254,7 @@ CHARGES = [
             "mixes": 0,
             "robots": 4,
             "formations": 2,
+            "policies": 2,
             "replies": 2,
             "positions": 5,
             "encounters": 10,

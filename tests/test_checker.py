@@ -73,6 +73,21 @@ def test_decimals_are_read_exactly(tmp_path):
     assert exactly.interval(check_document(tied, tmp_path)[1]) == [-1, 0]
 
 
+@pytest.mark.parametrize(
+    ("whole", "spacing", "cells"), [(False, 10, 8), (False, 25, 5), (True, 3, 4)]
+)
+def test_a_grid_allows_for_all_that_rounding_up_can_add(whole, spacing, cells, tmp_path):
+    """Six robots on three sites, each of which pays a hundredth a robot. (0.1, 0.1, 5.8) fills
+    eight cells of 1, (0.1, 2.6, 3.3) five of 2.5, and (1, 1, 4) four of 3."""
+    changes = {"game.contest": {"thresholds": [100] * 3}, "game.whole": whole, "unit": "1e-6"}
+    changes |= {"upper.reasons.0.grid": [spacing], "lower.reasons.0": {"grid": [1]}}
+    parts = 1 if whole else 10
+    changes |= {"denominator": parts, "lower.mix.0.flow.0.2": 6 * parts}
+    document = edited(faulty.on_sites(faulty.GRID, 3, 1, 6), changes)
+    _, upper = exactly.interval(check_document(document, tmp_path)[1])
+    assert upper == Fraction(cells * spacing, 100 * parts)
+
+
 def test_the_interval_is_rounded_outwards(tmp_path):
     thirds = edited(faulty.LISTED, {"game.weights": ["1/3", "2/3"], "unit": "1/3"})
     assert "[0.333333333333, 0.666666666667]\n" in check_document(thirds, tmp_path)[1]
@@ -131,7 +146,7 @@ def keeps_to_its_limits(checker, folder):
     for what, most in (("bytes", len(json.dumps(faulty.LISTED)) - 1), ("values", 50)):
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr(checker, f"MOST_{what.upper()}", most)
-            if not refuses(checker, folder, faulty.LISTED, 2, f"at most {most} {what}"):
+            if not refuses(checker, folder, faulty.LISTED, 2, f" {most} {what}"):
                 return False
     for document, expected in faulty.CHARGES:
         charges = []

@@ -8,6 +8,7 @@ from base64 import b64decode
 
 import pytest
 
+import blotto_check
 import blotto_core as blotto
 from blotto_lab.io.results import document_of
 from blotto_lab.io.writing import scenario_of
@@ -86,6 +87,11 @@ def test_a_stored_result_opens_whole_and_verifies(name):
             table |= {key: zlib.decompress(b64decode(table[key])) for key in ("lower", "width")}
     assert [key for key in stored if again[key] != stored[key]] == []
     assert blotto.verify(result).faults == ()
+
+
+@pytest.mark.parametrize("path", sorted(reference.ROOT.glob("tests/released/*/certificates/*")))
+def test_a_stored_certificate_still_proves_its_claim(path):
+    assert json.loads(path.read_text())["claim"] and blotto_check.main([str(path)]) == 0
 
 
 @pytest.mark.parametrize("release", RELEASES)

@@ -10,7 +10,7 @@ from ..runtime.compilation import COMPILATION
 from .statement import not_covered
 
 _USUAL_SECONDS = 120  # that checking may take without a time limit
-_USUAL_GRID_SECONDS = 15  # of those, for grids: a sixth finer would take twice as long
+_USUAL_GRID_SECONDS = 24  # of those, for grids: a sixth finer would take twice as long
 _LONGEST = 300  # seconds: the checker refuses much more work than this
 _CHECKING = 0.75  # of a time limit may be planned for the check, as estimates are rough
 _SEARCHING = 0.7  # of the rest: checking a tree's leaves takes under half the time of finding them

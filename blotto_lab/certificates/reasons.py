@@ -32,7 +32,7 @@ _USUAL_LEAVES = 3000
 _USUAL_WORK = 5.0
 
 
-class Search(Protocol):
+class ReasonSearch(Protocol):
     """Finds the reason for one case. It has a valid one from the start, and never a worse one."""
 
     bound: float
@@ -62,10 +62,10 @@ class _Fixed:
 class Approach(NamedTuple):
     title: str
     seconds: float  # of the checker, apart from the leaves of trees
-    searches: Sequence[Search]  # by case
+    searches: Sequence[ReasonSearch]  # by case
 
 
-class Terms(NamedTuple):
+class Conditions(NamedTuple):
     """What a side's reasons must fit."""
 
     seconds: float
@@ -89,15 +89,15 @@ def needs_grid(game: Game) -> bool:
     return True
 
 
-def approach_for(unrolled: Unrolled, side: Side, terms: Terms) -> Approach:
+def approach_for(unrolled: Unrolled, side: Side, conditions: Conditions) -> Approach:
     """Return the tightest way to bound the side's responses that fits, or else the quickest."""
     game = unrolled.game
     problems = unrolled.problems(side)
     if needs_grid(game):
-        return _grid(problems, terms)
+        return _grid(problems, conditions)
     quickest = None
-    for approach in _approaches(game, problems, terms):
-        if approach.seconds <= terms.seconds:
+    for approach in _approaches(game, problems, conditions):
+        if approach.seconds <= conditions.seconds:
             return approach
         quickest = min(quickest or approach, approach, key=lambda each: each.seconds)
     if quickest:
@@ -114,7 +114,9 @@ def approach_for(unrolled: Unrolled, side: Side, terms: Terms) -> Approach:
     )
 
 
-def _approaches(game: Game, problems: list[UnrolledProblem], terms: Terms) -> Iterator[Approach]:
+def _approaches(
+    game: Game, problems: list[UnrolledProblem], conditions: Conditions
+) -> Iterator[Approach]:
     """Yield those that apply, with the exact ones first."""
     rule = problems[0].rule
     one_type = rule.on_curves and (game.robots.types == 1 or not game.whole)
@@ -132,10 +134,10 @@ def _approaches(game: Game, problems: list[UnrolledProblem], terms: Terms) -> It
     yield from sorted(exact, key=lambda each: each.seconds)
     if is_match(game):
         return
-    if not one_type and (tables := _tables(problems, terms)):
+    if not one_type and (tables := _tables(problems, conditions)):
         yield tables
     if rule.on_curves:
-        yield _trees(problems, terms)
+        yield _trees(problems, conditions)
 
 
 def _is_knapsack(problem: UnrolledProblem) -> bool:
@@ -146,18 +148,18 @@ def _is_knapsack(problem: UnrolledProblem) -> bool:
     return network.steps == 1 and (free or in_play.shape[1] <= _GRID_SITES)
 
 
-def _trees(problems: list[UnrolledProblem], terms: Terms) -> Approach:
+def _trees(problems: list[UnrolledProblem], conditions: Conditions) -> Approach:
     places = sum(np.count_nonzero(each.network.in_range.any(axis=0)) for each in problems)
     most = _MOST_PRICES // max(int(places), 1)
-    if not terms.timed:
+    if not conditions.timed:
         knots = sum(len(site_curves(problem).strength) for problem in problems)
         most = min(most, _USUAL_LEAVES, _USUAL_KNOTS // knots)
-    searches = [TreeSearch(problem, terms.unit, most) for problem in problems]
+    searches = [TreeSearch(problem, conditions.unit, most) for problem in problems]
     return Approach("a tree of prices", sum(map(costs.of_curves, problems)), searches)
 
 
-def _tables(problems: list[UnrolledProblem], terms: Terms) -> Approach | None:
-    searches: list[Search] = []
+def _tables(problems: list[UnrolledProblem], conditions: Conditions) -> Approach | None:
+    searches: list[ReasonSearch] = []
     entries = 0
     for problem in problems:
         if not problem.network.totals.any():
@@ -166,13 +168,13 @@ def _tables(problems: list[UnrolledProblem], terms: Terms) -> Approach | None:
         if (grid := exact_grid(problem)) is None:
             return None
         entries += grid.chains.first_price[-1] + (problem.network.most + 1).prod(axis=0).sum()
-        work = math.inf if terms.timed else _USUAL_WORK / len(problems)
-        searches.append(TableSearch(problem, grid, terms.unit, work))
+        work = math.inf if conditions.timed else _USUAL_WORK / len(problems)
+        searches.append(TableSearch(problem, grid, conditions.unit, work))
     seconds = sum(map(costs.of_tables, problems))
     return Approach("tables on the moves", seconds, searches) if entries <= _MOST_TABLES else None
 
 
-def _grid(problems: list[UnrolledProblem], terms: Terms) -> Approach:
+def _grid(problems: list[UnrolledProblem], conditions: Conditions) -> Approach:
     """Take the finest that fits. A cell of each type is worth the same at most."""
     worths = problems[0].rule.worths.max(axis=0)
     totals = np.max([problem.network.totals for problem in problems], axis=0)
@@ -184,9 +186,9 @@ def _grid(problems: list[UnrolledProblem], terms: Terms) -> Approach:
         return sum(costs.of_grid(problem, spacings(cells)) for problem in problems)
 
     cells = 1
-    while cells < _FINEST and seconds(cells + 1) <= terms.grid_seconds:
+    while cells < _FINEST and seconds(cells + 1) <= conditions.grid_seconds:
         cells += 1
-    reason = {"grid": [math.ceil(h * terms.denominator) for h in spacings(cells).tolist()]}
+    reason = {"grid": [math.ceil(h * conditions.denominator) for h in spacings(cells).tolist()]}
     return Approach(f"a grid of {cells}", seconds(cells), [_Fixed(reason)] * len(problems))
 
 

@@ -120,8 +120,10 @@ def _with_mixes(result: Result, unit: Fraction, clock: Clock) -> Parts:
     unrolled = Unrolled(result)
     clock.charge(sum(map(costs.of_mix, unrolled.mixes.values())))
     denominator = denominator_for(unrolled, accuracy)
-    terms = reasons.Terms(clock.left / 2, clock.for_grids / 2, clock.timed, unit, denominator)
-    approaches = {side: reasons.approach_for(unrolled, side, terms) for side in SIDES}
+    conditions = reasons.Conditions(
+        clock.left / 2, clock.for_grids / 2, clock.timed, unit, denominator
+    )
+    approaches = {side: reasons.approach_for(unrolled, side, conditions) for side in SIDES}
     clock.charge(sum(approach.seconds for approach in approaches.values()))
 
     def search(side: Side) -> None:

@@ -32,16 +32,17 @@ def on_processes(
     import loky
 
     idle = list(range(count or max(loky.cpu_count() // 2, 1)))[::-1]
-    waiting = iter(tasks)
+    started: set[str] = set()
     finished: queue.SimpleQueue[tuple[int, str, Any]] = queue.SimpleQueue()
     executors: dict[int, Any] = {}
     lifeline, held = multiprocessing.Pipe(duplex=False)
 
     def fill() -> None:
-        for name in itertools.islice(waiting, len(idle)):
+        for name in list(itertools.islice(tasks, len(started), len(started) + len(idle))):
             start(idle.pop(), name)
 
     def start(slot: int, name: str) -> None:
+        started.add(name)
         if slot not in executors:
             executors[slot] = loky.ProcessPoolExecutor(1, initializer=_serve, initargs=(lifeline,))
         future = executors[slot].submit(function, *tasks[name])

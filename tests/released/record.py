@@ -7,6 +7,7 @@ import argparse
 import importlib
 import inspect
 import json
+import tempfile
 from pathlib import Path
 
 import networkx as nx
@@ -18,6 +19,7 @@ from blotto_lab.cli import main
 from blotto_lab.cli.arguments import parser
 
 MODULES = ("plots", "baselines", "formulations")
+CERTIFIED = ("cases", "curve", "enumeration", "moves", "at_least", "first_lead")
 
 
 def parameters(function):
@@ -59,6 +61,8 @@ def interface():
     objects += [secret, secret.hidden.blue, secret.hidden.blue.cases[0]]
     objects += [blotto_lab.least_fleet(game, "red", 0.1, at=0), blotto_lab.best_start(game, "red")]
     objects += [blotto.formulations.best_response(game, "red", game.blue)]
+    with tempfile.TemporaryDirectory() as folder:
+        objects += [blotto_lab.certify(result, Path(folder, "certificate.json"))]
     for thing in objects:
         title = type(thing).__name__
         for name in set(dir(thing)) - set(dir(())) - {"rule", "network"}:
@@ -96,7 +100,7 @@ def march():
 
 
 def store(folder):
-    """Store a result from each prover, a checkpoint, scenarios, tables and a sweep."""
+    """Store each prover's result, certificates, a checkpoint, scenarios, tables and a sweep."""
     rows = {"red": [[2, 0, 1], [0, 1, 0]], "blue": [[0, 3, 0], [1, 0, 0]]}
     linear = ring().replace(robots=blotto.Linear([1, 2.3]), whole=True, **rows)
     off_lattice = cyclic(4).replace(red=cyclic(4).red * 0.77, name="off the lattice")
@@ -134,6 +138,11 @@ def store(folder):
     for name, (game, options) in solves.items():
         result = blotto.solve(game, progress=False, **options)
         blotto.save_result(result, folder / f"{name}.json")
+    for name in CERTIFIED:
+        result = blotto.load_result(folder / f"{name}.json")
+        blotto_lab.certify(result, folder / f"certificates/{name}.json")
+    rough = blotto.solve(cyclic(3), max_rounds=1, progress=False)
+    blotto_lab.certify(rough, folder / "certificates/grid.json", time_limit=0.1)
     blotto.solve(ring(), max_rounds=2, progress=False, checkpoint=folder / "checkpoint.json")
     main(["example", str(folder)])
     town = blotto.load_scenario(folder / "town.yaml")
