@@ -28,7 +28,7 @@ from typing import Any
 FORMAT = "blotto certificate 1"
 MOST_BYTES = 100_000_000
 MOST_VALUES = 12_000_000  # in a file, counted by its commas and brackets: seconds to parse
-MOST_WORK = 5 * 10**9  # operations on small integers: about ten minutes
+MOST_WORK = 5 * 10**9  # operations on small integers: several minutes
 ENTRY = 2000  # the work charged for a thing that is kept, so that 2.5 million fit in memory
 FRACTION = 30  # and for an operation on fractions
 DIGITS = 12  # of a printed bound
