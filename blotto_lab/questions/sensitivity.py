@@ -106,7 +106,7 @@ def sensitivity(
     table["note"] = [row.note for row in rows]
     if over == "robots":
         table = with_type_names(game, table.astype({"type": int}))
-    table.attrs.update(side=side)
+    table.attrs.update(side=side, over=over)
     study.warn_if_interrupted(table)
     return table
 
